@@ -1,0 +1,130 @@
+package htmltext
+
+import (
+	"iter"
+	"net/url"
+	"strings"
+
+	"golang.org/x/net/html"
+)
+
+const space = " \t\r\n"
+
+// Charset returns the charset that the page's first <meta> declaration names,
+// or "".
+func Charset(page string) string {
+	for start, end := range declarations(page) {
+		return page[start:end]
+	}
+	return ""
+}
+
+// DeclareUTF8 makes every <meta> declaration of a charset name UTF-8.
+func DeclareUTF8(page string) string {
+	var out strings.Builder
+	done := 0
+	for start, end := range declarations(page) {
+		if !strings.EqualFold(page[start:end], "utf-8") {
+			if done == 0 {
+				out.Grow(len(page) + len("utf-8"))
+			}
+			out.WriteString(page[done:start])
+			out.WriteString("utf-8")
+			done = end
+		}
+	}
+	if done == 0 {
+		return page
+	}
+	out.WriteString(page[done:])
+	return out.String()
+}
+
+// declarations lists where the charset labels of <meta> tags start and end.
+func declarations(page string) iter.Seq2[int, int] {
+	return func(yield func(int, int) bool) {
+		for at := 0; ; {
+			next := strings.IndexByte(page[at:], '<')
+			if next < 0 {
+				return
+			}
+			if at += next + 1; !hasPrefixFold(page[at:], "meta") {
+				continue
+			}
+			tag, _, _ := strings.Cut(page[at:], ">")
+			if start, end := label(tag); start < end && !yield(at+start, at+end) {
+				return
+			}
+			at += len(tag)
+		}
+	}
+}
+
+// label finds the value of "charset=" in the text of a tag.
+func label(tag string) (start, end int) {
+	for i := range len(tag) {
+		if !hasPrefixFold(tag[i:], "charset") {
+			continue
+		}
+		if rest, ok := strings.CutPrefix(strings.TrimLeft(tag[i+len("charset"):], space), "="); ok {
+			rest = strings.TrimLeft(rest, space+`"'`)
+			return len(tag) - len(rest), len(tag) - len(rest) + len(upTo(rest, space+`"';/`))
+		}
+	}
+	return 0, 0
+}
+
+func hasPrefixFold(s, prefix string) bool {
+	return len(s) >= len(prefix) && s[0]|0x20 == prefix[0] && strings.EqualFold(s[:len(prefix)], prefix)
+}
+
+// upTo returns s before the first of the stop characters.
+func upTo(s, stops string) string {
+	if i := strings.IndexAny(s, stops); i >= 0 {
+		return s[:i]
+	}
+	return s
+}
+
+// ContentIDs returns the content ids that the page cites in cid: URLs, in
+// lower case, both as they are written and with their escapes undone.
+func ContentIDs(page string) map[string]bool {
+	ids := make(map[string]bool)
+	for at := 0; ; {
+		next := strings.IndexByte(page[at:], ':')
+		if next < 0 {
+			return ids
+		}
+		colon := at + next
+		at = colon + 1
+		if colon < len("cid") || !hasPrefixFold(page[colon-len("cid"):], "cid") {
+			continue
+		}
+		stops := space + `"'>)`
+		if before := colon - len("cid") - 1; before >= 0 && (page[before] == '"' || page[before] == '\'') {
+			stops = page[before:before+1] + ">\r\n"
+		}
+		id := upTo(page[at:], stops)
+		at += len(id)
+		ids[strings.ToLower(id)] = true
+		if plain, err := url.PathUnescape(html.UnescapeString(id)); err == nil {
+			ids[strings.ToLower(plain)] = true
+		}
+	}
+}
+
+// Sources returns the values of the page's src and background attributes.
+func Sources(page string) map[string]bool {
+	sources := make(map[string]bool)
+	z := html.NewTokenizer(strings.NewReader(page))
+	for kind := z.Next(); kind != html.ErrorToken; kind = z.Next() {
+		_, more := z.TagName()
+		for more {
+			var key, value []byte
+			if key, value, more = z.TagAttr(); string(key) == "src" || string(key) == "background" {
+				sources[string(value)] = true
+			}
+		}
+	}
+	return sources
+}

@@ -1,0 +1,120 @@
+// Package safefile writes files that are either whole or absent, under names
+// that are safe on every system.
+package safefile
+
+import (
+	"errors"
+	"io"
+	"io/fs"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"strconv"
+)
+
+// TempPrefix starts the name of a file that is still being written. Only a
+// killed process leaves one behind.
+const TempPrefix = ".oxmsg-"
+
+// Options adjust [Write].
+type Options struct {
+	// Sync makes the new content reach the disk before it replaces an existing
+	// file. Set it where that file may be the only copy.
+	Sync bool
+	// Approve sees the whole new content before it replaces an existing file,
+	// and can prevent that.
+	Approve func(r io.ReaderAt, size int64) error
+}
+
+// Write makes the file at path hold what fill writes, or on any failure leaves
+// it as it was. A file that it replaces keeps its permissions, and a symbolic
+// link its target. A device or a pipe is simply written to.
+func Write(path string, fill func(io.Writer) error, opts *Options) error {
+	old, err := os.Lstat(path)
+	if err == nil && old.Mode()&fs.ModeSymlink != 0 {
+		if old, err = os.Stat(path); err == nil && old.Mode().IsRegular() {
+			path, err = filepath.EvalSymlinks(path)
+		}
+	}
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
+		return replace(path, nil, fill, Options{})
+	case err != nil:
+		return err
+	case !old.Mode().IsRegular():
+		return writeSpecial(path, fill)
+	case opts == nil:
+		return replace(path, old, fill, Options{})
+	}
+	return replace(path, old, fill, *opts)
+}
+
+// WriteFrom is [Write] for content that comes from a reader.
+func WriteFrom(path string, r io.Reader) error {
+	return Write(path, func(w io.Writer) error {
+		_, err := io.Copy(w, r)
+		return err
+	}, nil)
+}
+
+func writeSpecial(path string, fill func(io.Writer) error) error {
+	f, err := os.OpenFile(path, os.O_WRONLY, 0)
+	if err != nil {
+		return err
+	}
+	return errors.Join(fill(f), f.Close())
+}
+
+func replace(path string, old fs.FileInfo, fill func(io.Writer) error, opts Options) error {
+	mode := fs.FileMode(0o666)
+	if old != nil {
+		mode = old.Mode().Perm()
+	}
+	temp := filepath.Join(filepath.Dir(path), TempPrefix+strconv.FormatUint(rand.Uint64(), 36)+".tmp")
+	f, err := os.OpenFile(temp, os.O_RDWR|os.O_CREATE|os.O_EXCL|noPolling, mode)
+	if err != nil {
+		return aboutFinal(err, temp, path)
+	}
+	if old != nil {
+		// This only undoes the umask, which some file systems cannot do.
+		_ = f.Chmod(mode)
+	}
+	err = finish(f, fill, opts)
+	if closeErr := f.Close(); err == nil {
+		err = closeErr
+	}
+	if err == nil {
+		err = os.Rename(temp, path)
+	}
+	if err != nil {
+		_ = os.Remove(temp)
+	}
+	return aboutFinal(err, temp, path)
+}
+
+func finish(f *os.File, fill func(io.Writer) error, opts Options) error {
+	if err := fill(f); err != nil {
+		return err
+	}
+	if opts.Approve != nil {
+		info, err := f.Stat()
+		if err != nil {
+			return err
+		}
+		if err := opts.Approve(f, info.Size()); err != nil {
+			return err
+		}
+	}
+	if opts.Sync {
+		return f.Sync()
+	}
+	return nil
+}
+
+// aboutFinal makes an error name the file that the user asked for.
+func aboutFinal(err error, temp, path string) error {
+	if e, ok := errors.AsType[*fs.PathError](err); ok && e.Path == temp {
+		e.Path = path
+	}
+	return err
+}
