@@ -130,7 +130,7 @@ func quotedString(s string) (text string, n int) {
 // comment reads the comment that s starts with. One that is never closed ends
 // before the next address.
 func comment(s string) (text string, n int) {
-	const longestComment = 4096
+	const longestComment = 1024
 	near, depth := s[:min(len(s), longestComment)], 0
 	for i := 0; i < len(near); i++ {
 		switch s[i] {
@@ -191,7 +191,9 @@ func (p *addressParser) startGroup() {
 	e := &p.entry
 	if name := string(e.phrase); !strings.EqualFold(name, "mailto") && !strings.EqualFold(name, "smtp") {
 		p.endGroup()
-		p.group = Address{Name: p.name(name), Email: DecodeWords(e.comment, p.codePage)}
+		if p.group = splitName(p.name(name)); e.comment != "" {
+			p.group = Address{Name: p.name(name), Email: DecodeWords(e.comment, p.codePage)}
+		}
 	}
 	p.entry, p.surname = entry{phrase: e.phrase[:0], spec: e.spec[:0]}, false
 }
@@ -236,8 +238,11 @@ func (p *addressParser) address() Address {
 		}
 		return Address{Name: p.name(e.comment), Email: addrSpec(spec)}
 	}
-	name := p.name(string(e.phrase))
-	// Some programs quote or encode the address along with the name.
+	return splitName(p.name(string(e.phrase)))
+}
+
+// splitName finds an address that was quoted or encoded along with the name.
+func splitName(name string) Address {
 	if i := strings.LastIndexByte(name, '<'); i >= 0 && strings.HasSuffix(name, ">") && strings.Contains(name[i:], "@") {
 		return Address{Name: strings.Trim(name[:i], `" `), Email: addrSpec(name[i+1 : len(name)-1])}
 	}

@@ -1,5 +1,51 @@
 package mime
 
+import (
+	"bytes"
+	"slices"
+
+	"github.com/segmentio/asm/base64"
+)
+
+// decodeBase64 joins the lines in place and gives them to the vector decoder.
+// What that refuses takes the slow way.
+func decodeBase64(state *decodeState, dst, src []byte, last bool) ([]byte, int) {
+	d, text := &state.base64, joinLines(src)
+	for d.count > 0 && len(text) > 0 {
+		dst, text = d.decodeSlowly(dst, text[:1]), text[1:]
+	}
+	whole := len(text) &^ 3
+	dst = slices.Grow(dst, len(text)+vectorSlack)
+	if n, err := base64.StdEncoding.Decode(dst[len(dst):cap(dst)], text[:whole]); err == nil {
+		dst, text = dst[:len(dst)+n], text[whole:]
+	}
+	if dst = d.decodeSlowly(dst, text); last {
+		dst = d.finish(dst)
+	}
+	return dst, len(src)
+}
+
+// joinLines removes the line ends from b, in place.
+func joinLines(b []byte) []byte {
+	n := 0
+	for at, width := 0, 0; at < len(b); {
+		// Lines tend to be of one length. After a wrong guess, the decoder
+		// skips the line end that was missed.
+		if at+width >= len(b) || b[at+width] != '\n' {
+			if width = bytes.IndexByte(b[at:], '\n'); width < 0 {
+				return b[:n+copy(b[n:], b[at:])]
+			}
+		}
+		line := b[at : at+width]
+		if width > 0 && line[width-1] == '\r' {
+			line = line[:width-1]
+		}
+		n += copy(b[n:], line)
+		at += width + 1
+	}
+	return b[:n]
+}
+
 // A base64Decoder decodes as mail clients do: it skips what is not in the
 // alphabet, needs no padding, and goes on after it.
 type base64Decoder struct {

@@ -18,7 +18,7 @@ func TestParseHeader(t *testing.T) {
 		"mbox":       "From a@example.com Mon Jan  2 15:04:05 2006\n" + block,
 		"banner":     "Microsoft Mail Internet Headers Version 2.0\r\n" + block,
 		"empty line": "\r\n" + block,
-		"terminator": block[:strings.Index(block, "\r\n\r\n")] + "\x00",
+		"terminator": strings.TrimSuffix(block, "\r\n\r\nBody: no\r\n") + "\x00",
 	} {
 		h := ParseHeader([]byte(input))
 		if len(h) != 3 || h.Get("SUBJECT") != "one two" || h[1].Name != "subject" || h.Has("Body") ||

@@ -91,15 +91,6 @@ func decodeRaw(s string, cp int) string {
 	return codepage.Decode(cp, []byte(s))
 }
 
-func isASCII(s string) bool {
-	for i := range len(s) {
-		if s[i] >= utf8.RuneSelf {
-			return false
-		}
-	}
-	return true
-}
-
 // A word is an RFC 2047 encoded word.
 type word struct {
 	charset, text string

@@ -1,0 +1,135 @@
+package mbox
+
+import (
+	"bufio"
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/oxmsg/oxmsg"
+)
+
+const (
+	byteOrderMark = "\uFEFF"
+	// lookAhead is enough for a From line and the start of the line after it.
+	lookAhead = 1024
+)
+
+// Is reports whether the first bytes of a file are those of a mailbox.
+func Is(head []byte) bool {
+	rest, ok := bytes.CutPrefix(head[prologue(head):], []byte(fromLine))
+	return ok && !bytes.HasPrefix(bytes.TrimLeft(rest, " \t"), []byte(":"))
+}
+
+// prologue measures the byte order mark and empty lines that a file starts with.
+func prologue(head []byte) int {
+	return len(head) - len(bytes.TrimLeft(bytes.TrimPrefix(head, []byte(byteOrderMark)), "\r\n"))
+}
+
+// A Reader splits a mailbox into messages, as a tar.Reader does an archive:
+// Next moves to a message, and Read gives its bytes, unquoted.
+//
+// Not every program quotes "From ", so a line starts a message only if it
+// also has a time of day and a header field follows it.
+type Reader struct {
+	in        *bufio.Reader
+	started   bool
+	inLine    bool
+	pending   []byte // of the current line, in the buffer of in
+	remainder error  // what Read returns after pending: io.EOF at the message's end
+}
+
+// NewReader returns a reader that stands before the first message.
+func NewReader(r io.Reader) *Reader {
+	return &Reader{in: bufio.NewReaderSize(r, bufferSize), remainder: io.EOF}
+}
+
+// Next moves to the next message. After the last it returns io.EOF.
+func (r *Reader) Next() error {
+	if _, err := io.Copy(io.Discard, r); err != nil {
+		return err
+	}
+	head, err := r.in.Peek(lookAhead)
+	if err != nil && !errors.Is(err, io.EOF) {
+		return err
+	}
+	if prologue(head) == len(head) {
+		return io.EOF
+	}
+	if !r.started && !Is(head) {
+		return fmt.Errorf("%w: a mailbox starts with a From line", oxmsg.ErrFormat)
+	}
+	_, _ = r.in.Discard(prologue(head)) // it is in the buffer
+	for err = bufio.ErrBufferFull; errors.Is(err, bufio.ErrBufferFull); {
+		_, err = r.in.ReadSlice('\n')
+	}
+	if err != nil && !errors.Is(err, io.EOF) {
+		return err
+	}
+	r.started, r.inLine, r.remainder = true, false, nil
+	return nil
+}
+
+// Read reads from the current message.
+func (r *Reader) Read(p []byte) (n int, err error) {
+	for n < len(p) {
+		if len(r.pending) == 0 {
+			if r.remainder != nil {
+				return n, r.remainder
+			}
+			r.remainder = r.advance()
+		}
+		copied := copy(p[n:], r.pending)
+		n, r.pending = n+copied, r.pending[copied:]
+	}
+	return n, nil
+}
+
+// advance makes the next line, or piece of a long one, pending.
+func (r *Reader) advance() error {
+	if !r.inLine {
+		head, err := r.in.Peek(lookAhead)
+		if err != nil && !errors.Is(err, io.EOF) {
+			return err
+		}
+		// The empty line before a From line or the end is the mailbox's own.
+		if rest := trimEmptyLine(head); len(rest) == 0 || startsMessage(rest) {
+			return io.EOF
+		}
+	}
+	line, err := r.in.ReadSlice('\n')
+	if !r.inLine && len(line) > 0 && line[0] == '>' && bytes.HasPrefix(bytes.TrimLeft(line, ">"), []byte(fromLine)) {
+		line = line[1:]
+	}
+	if r.pending, r.inLine = line, errors.Is(err, bufio.ErrBufferFull); r.inLine {
+		return nil
+	}
+	return err
+}
+
+func trimEmptyLine(b []byte) []byte {
+	if rest, ok := bytes.CutPrefix(b, []byte("\r\n")); ok {
+		return rest
+	}
+	return bytes.TrimPrefix(b, []byte("\n"))
+}
+
+func startsMessage(b []byte) bool {
+	if !bytes.HasPrefix(b, []byte(fromLine)) {
+		return false
+	}
+	line, next, _ := bytes.Cut(b, []byte("\n"))
+	name, _, isField := bytes.Cut(next, []byte(":"))
+	isField = isField && len(name) > 0 && !bytes.ContainsAny(name, " \t\r\n") || bytes.HasPrefix(next, []byte(">"+fromLine))
+	return isField && (hasClock(line) || string(bytes.TrimSpace(line[len(fromLine):])) == "-" || len(bytes.TrimSpace(line)) < len(fromLine))
+}
+
+func hasClock(line []byte) bool {
+	for i := 1; i+1 < len(line); i++ {
+		if line[i] == ':' && line[i-1]-'0' <= 9 && line[i+1]-'0' <= 9 {
+			return true
+		}
+	}
+	return false
+}
