@@ -152,7 +152,7 @@ func parseDIB(data []byte) (*bitmap, error) {
 // masks after a header that already holds them.
 func (b *bitmap) skipRepeatedMasks() {
 	c := wire.NewCursor(b.bits)
-	repeated := c.U32() == b.masks[0] && c.U32() == b.masks[1] && c.U32() == b.masks[2]
+	repeated := [3]uint32{c.U32(), c.U32(), c.U32()} == [3]uint32(b.masks[:3])
 	if b.compression == compressBitFields && repeated && int64(c.Len()) >= b.stride*int64(b.height) {
 		b.bits = c.Rest()
 	}

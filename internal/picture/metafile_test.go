@@ -68,8 +68,8 @@ func emfFile(width, height int32, records ...[]byte) []byte {
 	return b
 }
 
-func emfQuad(x, y, width, height int32) []byte {
-	return emrWith(emrStretchDIBits, quad, 60, 10, 0, 0, 0, 0, x, y, 0, 0, 2, 2, 0, 0, 0, 0, 0, ropCopy, width, height)
+func emfQuad(width, height int32) []byte {
+	return emrWith(emrStretchDIBits, quad, 60, 10, 0, 0, 0, 0, 0, 0, 0, 0, 2, 2, 0, 0, 0, 0, 0, ropCopy, width, height)
 }
 
 // commented cuts an enhanced metafile into two comment records.
@@ -101,7 +101,7 @@ func wrapperCases() []struct {
 	blt := func(kind uint32, dib []byte, headerSize, rop, height int32) []byte {
 		return emrWith(kind, dib, headerSize, 19, 0, 0, 0, 0, 0, 0, 2, height, rop, 0, 0, one, 0, 0, one, 0, 0, 0, 0, 0, 0, 0, 0, 2, height)
 	}
-	plain := emfFile(20, 20, emfQuad(0, 0, 20, 20))
+	plain := emfFile(20, 20, emfQuad(20, 20))
 	return []struct {
 		name string
 		data []byte
@@ -122,9 +122,9 @@ func wrapperCases() []struct {
 		{"EMF", plain, "RG/BW"},
 		{"EMF after a copy of its header", slices.Concat(unhex("58000000"), plain[:88], plain), "RG/BW"},
 		{"EMF in comments", wmfFile(commented(plain), line), "RG/BW"},
-		{"EMF mapped", emfFile(4, 2, emr(emrSetMapMode, 8), emr(emrSetWindowExtEx, 10, 10), emr(emrSetViewportExtEx, 2, 2), emfQuad(0, 0, 10, 10), emr(emrSetViewportOrgEx, 2, 0), emfQuad(0, 0, 10, 10)), "RGRG/BWBW"},
-		{"EMF transformed", emfFile(2, 2, emr(emrModifyWorldTransform, one, 0, 0, -0x40800000, 0, 0x40000000, 2), emfQuad(0, 0, 2, 2)), "BW/RG"},
-		{"EMF region", emfFile(2, 2, emr(emrExtSelectClipRgn, 48, 5, 32, 1, 1, 16, 0, 0, 0, 0, 0, 0, 2, 1), emfQuad(0, 0, 2, 2)), "RG/WW"},
+		{"EMF mapped", emfFile(4, 2, emr(emrSetMapMode, 8), emr(emrSetWindowExtEx, 10, 10), emr(emrSetViewportExtEx, 2, 2), emfQuad(10, 10), emr(emrSetViewportOrgEx, 2, 0), emfQuad(10, 10)), "RGRG/BWBW"},
+		{"EMF transformed", emfFile(2, 2, emr(emrModifyWorldTransform, one, 0, 0, -0x40800000, 0, 0x40000000, 2), emfQuad(2, 2)), "BW/RG"},
+		{"EMF region", emfFile(2, 2, emr(emrExtSelectClipRgn, 48, 5, 32, 1, 1, 16, 0, 0, 0, 0, 0, 0, 2, 1), emfQuad(2, 2)), "RG/WW"},
 		{"EMF source from the top", emfFile(2, 1, blt(emrStretchBlt, quad, 60, ropCopy, 1)), "RG"},
 		{"EMF alpha", emfFile(2, 1, blt(emrAlphaBlend, dib(2, 1, 32, 0, 0, "00008080 00000000"), 40, 0x01FF0000, 1)), "r."},
 	}
@@ -152,8 +152,8 @@ func TestMetafilesThatDrawMore(t *testing.T) {
 		"vast margin.wmf":  wmfFile(window(30000, 30000), stretch(ropCopy, quad, all, all)),
 		"many pixels.wmf":  wmfFile(window(4, 2), stretch(ropCopy, quad, all, all)),
 		"part is EMF.wmf":  wmfFile(line, commented(emfFile(2, 2, emfLine))),
-		"line.emf":         emfFile(2, 2, emfQuad(0, 0, 2, 2), emfLine),
-		"EMF+ only.emf":    emfFile(2, 2, emr(emrComment, 8, 0x2B464D45, 0x4001), emfQuad(0, 0, 2, 2)),
+		"line.emf":         emfFile(2, 2, emfQuad(2, 2), emfLine),
+		"EMF+ only.emf":    emfFile(2, 2, emr(emrComment, 8, 0x2B464D45, 0x4001), emfQuad(2, 2)),
 		"from comment.emf": wmfFile(commented(emfFile(2, 2, emfLine)), line),
 	} {
 		p, err := Decode(data, Size{}, oxmsg.Limits{Pixels: 7})
