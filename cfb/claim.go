@@ -20,7 +20,10 @@ type allocator struct {
 	doubtFrom int64
 	// stalled lists the claims that did not go to plan.
 	stalled []*claim
-	chains  []chain // spare ones, allocated in bulk
+	// lengths and heads are worked out only if a claim has stalled.
+	lengths []uint32            // sectors from each to the end of its chain, or 0
+	heads   map[uint32][]uint32 // loose sectors, by the length of their chain
+	chains  []chain             // spare ones, allocated in bulk
 }
 
 // A claim is the state of one chain that is being followed.
@@ -31,7 +34,11 @@ type claim struct {
 
 	start, last uint32
 	have        int64 // sectors claimed so far
-	sure        int64 // how many of them come before the first guess
+	sure        int64 // how many of them come before the first doubt
+
+	// fits, if set, tells by its content whether a sector can be part of the
+	// chain, which may then be looked for anywhere.
+	fits func(sector uint32) bool
 }
 
 func (a *allocator) init(t *table) {
@@ -88,7 +95,7 @@ func (a *allocator) take(c *claim, s uint32) {
 // several links to one sector, that from the sector before it is believed.
 func (a *allocator) clear(c *claim) bool {
 	s := a.ahead(c)
-	return a.unclaimed(s) && (a.state[s]&contested == 0 || c.have > 0 && s == c.last+1)
+	return a.unclaimed(s) && a.inUse(s) && (a.state[s]&contested == 0 || c.have > 0 && s == c.last+1)
 }
 
 // advance follows a chain for as long as it is wanted and beyond doubt, and
@@ -98,6 +105,15 @@ func (a *allocator) advance(c *claim) bool {
 		a.take(c, a.ahead(c))
 	}
 	return c.have == c.want && a.ahead(c) == endOfChain
+}
+
+// doubt notes that the claim cannot be trusted from a position on.
+func (c *claim) doubt(position int64) { c.sure = min(c.sure, position) }
+
+// extend follows a chain as far as is clear, whatever size it should have.
+func (a *allocator) extend(c *claim) {
+	c.want = math.MaxInt64
+	a.advance(c)
 }
 
 // list returns the sectors of a claim.

@@ -3,7 +3,6 @@ package cfb
 import (
 	"fmt"
 	"math"
-	"slices"
 	"strings"
 
 	"github.com/oxmsg/oxmsg"
@@ -11,61 +10,124 @@ import (
 
 // A node is a directory entry while the file is being opened.
 type node struct {
-	entry              *Entry // nil if the record is unused
+	entry              *Entry // nil if the record is blank, garbage or missing
 	size               int64
 	left, right, child uint32
 	start              uint32
-	reached            bool
+
+	referrers uint8 // how many links lead to it, counted up to two
+	unused    bool  // its type says so, but it has a name
+	odd       bool  // its type or its name length is wrong
+	reached   bool
+	ownsData  bool // it is outside the tree, but its sectors are its own
 }
 
+func (n *node) isStream() bool { return n.entry != nil && n.entry.dir == nil }
+
+// isOrphan reports whether the node is a sound entry that nothing has reached.
+func (n *node) isOrphan() bool { return n.entry != nil && !n.reached && !n.odd && n.entry.name != "" }
+
+// slabs hand out the memory of a file's entries from a few allocations.
+type slabs struct {
+	entries  []Entry
+	storages []storage
+	names    strings.Builder
+}
+
+// usualName is the length of a name in a message.
+const usualName = 21
+
+// readDirectory decodes the directory's records (MS-CFB 2.6).
 func (p *parser) readDirectory() {
-	c := p.fat.newClaim(nil, p.header.dirStart, math.MaxInt64)
-	p.fat.advance(&c)
-	var pool strings.Builder
-	for _, s := range p.fat.list(&c) {
-		for b := p.sector(s); len(b) >= recordSize; b = b[recordSize:] {
-			r := (*record)(b)
-			n := node{left: r.left(), right: r.right(), child: r.child(), start: r.start(), size: int64(r.size() & math.MaxInt64)}
-			if p.header.major != 4 {
-				n.size &= math.MaxUint32
+	chain := p.traceDirectory()
+	if p.err != nil {
+		return
+	}
+	perSector := 1 << p.shift / recordSize
+	p.nodes = make([]node, len(chain)*perSector)
+	memory := slabs{entries: make([]Entry, len(p.nodes))}
+	memory.names.Grow(len(p.nodes) * usualName)
+	count := 0
+	for i, s := range chain {
+		b := p.sector(s)
+		p.incomplete = p.incomplete || len(b) < 1<<p.shift && p.fat.cut
+		for id := i * perSector; len(b) >= recordSize; id, b = id+1, b[recordSize:] {
+			if p.decode((*record)(b), id, &memory) {
+				count++
 			}
-			if r.kind() != typeUnused {
-				n.entry = &Entry{frozen: true, verbatim: true, isRoot: len(p.nodes) == 0}
-				units, _ := r.nameUnits()
-				n.entry.setKey(r.name(units, &pool))
-				if r.kind() != typeStream {
-					n.entry.dir = &storage{attrs: r.attributes()}
+		}
+	}
+	if count == 0 {
+		p.fail(fmt.Errorf("%w: the compound file's directory is missing", oxmsg.ErrCorrupt))
+		return
+	}
+	p.fail(p.limits.Check(oxmsg.LimitEntries, int64(count)))
+	if p.nodes[0].entry == nil {
+		// A link to entry 0 is a broken one, which leaves room for orphans.
+		p.nodes[0] = node{entry: &Entry{dir: new(storage), frozen: true}, start: endOfChain, child: 0}
+		p.nodes[0].entry.setKey(keyOf(rootName))
+		p.storages = append([]*Entry{p.nodes[0].entry}, p.storages...)
+		p.incomplete = true
+	}
+	p.nodes[0].entry.isRoot = true
+}
+
+// decode makes a node of a record, and reports whether it is in use.
+func (p *parser) decode(r *record, id int, memory *slabs) bool {
+	units, agreed := r.nameUnits()
+	if !r.hasValidKind() && (units == 0 || !agreed) {
+		return false
+	}
+	e := &memory.entries[id]
+	e.frozen, e.verbatim = true, true
+	e.setKey(r.name(units, &memory.names))
+	n := &p.nodes[id]
+	*n = node{
+		entry: e, size: p.sizeOf(r), start: r.start(), left: r.left(), right: r.right(), child: noEntry,
+		unused: r.kind() == typeUnused, odd: !agreed || !r.hasValidKind() || r.kind() == typeRoot,
+	}
+	if id == 0 || r.kind() == typeStorage || r.kind() != typeStream && r.child() != noEntry {
+		if len(memory.storages) == 0 {
+			memory.storages = make([]storage, max(8, len(p.storages)/2))
+		}
+		e.dir, memory.storages = &memory.storages[0], memory.storages[1:]
+		e.dir.attrs, n.child = r.attributes(), r.child()
+		p.storages = append(p.storages, e)
+	}
+	return !n.unused
+}
+
+// sizeOf returns a record's size. In version 3 its high half can be junk.
+func (p *parser) sizeOf(r *record) int64 {
+	if p.header.major == 4 && p.shift == shiftV4 {
+		return int64(r.size() & math.MaxInt64)
+	}
+	return int64(r.size() & math.MaxUint32)
+}
+
+// spareDepth is the nesting allowed beyond two storages for each message.
+const spareDepth = 64
+
+// checkDepth refuses storages that nest too deep for whoever walks them.
+func (p *parser) checkDepth() {
+	most := p.limits.Max(oxmsg.LimitDepth)
+	if int64(len(p.storages)-spareDepth)/2 < most {
+		return
+	}
+	level := append([]*Entry{p.nodes[0].entry}, p.orphans...)
+	for depth := int64(0); len(level) > 0; depth++ {
+		if depth > 2*most+spareDepth {
+			p.fail(&oxmsg.LimitError{Limit: oxmsg.LimitDepth, Max: most})
+			return
+		}
+		var below []*Entry
+		for _, e := range level {
+			for _, child := range e.Children() {
+				if child.IsStorage() {
+					below = append(below, child)
 				}
 			}
-			p.nodes = append(p.nodes, n)
 		}
-	}
-	if len(p.nodes) == 0 || p.nodes[0].entry == nil || p.nodes[0].entry.dir == nil {
-		p.fail(fmt.Errorf("%w: the compound file has no directory", oxmsg.ErrCorrupt))
-	}
-	p.fail(p.limits.Check(oxmsg.LimitEntries, int64(len(p.nodes))))
-}
-
-func (p *parser) buildTree() {
-	p.nodes[0].reached = true
-	for storages := []uint32{0}; len(storages) > 0; storages = storages[1:] {
-		parent := p.nodes[storages[0]]
-		for ids := []uint32{parent.child}; len(ids) > 0; ids = ids[1:] {
-			id := ids[0]
-			if id == noEntry {
-				continue
-			}
-			if int64(id) >= int64(len(p.nodes)) || p.nodes[id].reached || p.nodes[id].entry == nil {
-				p.spoil(parent.entry, "the storage has a broken link")
-				continue
-			}
-			n := &p.nodes[id]
-			n.reached, n.entry.parent = true, parent.entry
-			parent.entry.dir.children = append(parent.entry.dir.children, n.entry)
-			if ids = append(ids, n.left, n.right); n.entry.dir != nil {
-				storages = append(storages, id)
-			}
-		}
-		slices.SortStableFunc(parent.entry.dir.children, compareEntries)
+		level = below
 	}
 }

@@ -80,7 +80,7 @@ func (e *Entry) Size() int64 { return e.size }
 // Damaged reports whether the entry cannot be trusted. A damaged stream is cut
 // short, or some of its bytes were found by guessing. A damaged storage may
 // lack children, or have some that belong elsewhere; it says nothing of the
-// children's own state. The file has a warning for each.
+// children's own state. The file's warnings give the causes.
 func (e *Entry) Damaged() bool { return e.damaged }
 
 func (e *Entry) attribute(offset int) *wire.Cursor {

@@ -84,7 +84,7 @@ func (f *File) Root() *Entry { return f.root }
 func (f *File) Version() int { return f.version }
 
 // Orphans returns the entries of a damaged file for which no storage could be
-// found, in the order of the directory. Their paths start with their own names.
+// found. Their paths start with their own names.
 func (f *File) Orphans() []*Entry { return slices.Clone(f.orphans) }
 
 // Warnings returns the faults that were found. Oddities that sound software

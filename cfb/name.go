@@ -107,16 +107,14 @@ func (r *record) nameUnits() (n int, agreed bool) {
 	if n == 0 && stated == 0 {
 		return 0, true
 	}
-	// One odd character past the stated length is a spoilt terminator.
-	if stated == 2*n && !isWordUnit(r.nameUnit(n-1)) {
+	// A stray character where the terminator should be is not part of the name.
+	if stated == 2*n && n > 1 && isVisibleASCII(r.nameUnit(n-2)) && !isVisibleASCII(r.nameUnit(n-1)) {
 		return n - 1, false
 	}
 	return n, stated == 2*n+2
 }
 
-func isWordUnit(u uint16) bool {
-	return u < utf8.RuneSelf && (unicode.IsLetter(rune(u)) || unicode.IsDigit(rune(u)))
-}
+func isVisibleASCII(unit uint16) bool { return ' ' < unit && unit <= '~' }
 
 // name decodes the first n code units of the record's name. ASCII names, which
 // are nearly all, are cut from pool instead of being allocated one by one.

@@ -27,13 +27,17 @@ type parser struct {
 	fat     allocator
 	mini    allocator
 
-	nodes   []node
-	orphans []*Entry
+	nodes      []node
+	storages   []*Entry // the root comes first
+	incomplete bool     // part of the directory is known to be missing
+	tree       tree
+	orphans    []*Entry
 
 	faults      []fault
 	unlisted    int
 	unlistedMax oxmsg.WarningKind
 	scratch     []byte
+	sectorBuf   []byte
 }
 
 // A fault is a warning whose path is not settled until salvage is over.
@@ -50,7 +54,7 @@ func parse(src *source, opts *Options) (*File, error) {
 	p := &parser{src: src, limits: opts.Limits}
 	for _, step := range [...]func(*parser){
 		(*parser).readHeader, (*parser).readFAT, (*parser).readDirectory,
-		(*parser).buildTree, (*parser).locateStreams,
+		(*parser).buildTree, (*parser).locateStreams, (*parser).adoptOrphans, (*parser).checkDepth,
 	} {
 		if step(p); p.err != nil {
 			return nil, p.err
@@ -81,8 +85,33 @@ func (p *parser) view(offset, n int64) []byte {
 	return data
 }
 
-// sector returns as much of a sector as the file has, as view does.
-func (p *parser) sector(s uint32) []byte { return p.view((int64(s)+1)<<p.shift, 1<<p.shift) }
+// sector returns as much of a sector as the file has, which lasts until the
+// next call. Unlike view, it expects the neighbours to be wanted too.
+func (p *parser) sector(s uint32) []byte {
+	offset, size := (int64(s)+1)<<p.shift, int64(1)<<p.shift
+	if p.src.inMemory() || p.err != nil {
+		return p.view(offset, size)
+	}
+	if p.sectorBuf == nil {
+		p.sectorBuf = make([]byte, size)
+	}
+	data := p.sectorBuf[:p.src.present(offset, size)]
+	if _, err := readFull(p.src, data, offset); err != nil {
+		p.fail(err)
+		return nil
+	}
+	return data
+}
+
+// held returns the part of a chain that is worth a place in memory: not the
+// sectors at its end that the file lacks, nor more than the file could hold.
+func (p *parser) held(chain []uint32) []uint32 {
+	chain = chain[:min(len(chain), int(p.sectors))]
+	for len(chain) > 0 && chain[len(chain)-1] >= p.sectors {
+		chain = chain[:len(chain)-1]
+	}
+	return chain
+}
 
 func (p *parser) warn(kind oxmsg.WarningKind, e *Entry, format string, args ...any) {
 	if len(p.faults) == maxWarnings {

@@ -36,7 +36,6 @@ type Map struct {
 	ids      map[Name]uint16 // by canonical name; nil while slots is short
 	hashed   map[hashKey]uint16
 	reserved map[uint16]struct{}
-	sets     []uuid.UUID // the GUID stream as it was read
 	warnings []oxmsg.Warning
 }
 
@@ -112,7 +111,7 @@ func (m *Map) Add(name Name) (uint16, error) {
 		for next <= LastID && m.isReserved(uint16(next)) {
 			next++
 		}
-		if next > LastID {
+		if next > LastID || !m.hasRoomFor(name.Set) {
 			return 0, fmt.Errorf("%w: no id is left for the named property %v", oxmsg.ErrInvalid, name)
 		}
 		id = uint16(next)
@@ -140,15 +139,32 @@ func (m *Map) isReserved(id uint16) bool {
 
 func (m *Map) set(id uint16, name Name) {
 	i := int(id - FirstID)
-	if i >= len(m.slots) {
-		m.slots = append(m.slots, make([]slot, i+1-len(m.slots))...)
-	}
+	m.grow(i + 1)
 	m.slots[i] = slot{name, true}
 	if m.ids == nil {
 		m.index()
 	} else {
 		m.ids[name] = id
 	}
+}
+
+// grow gives the map at least n slots.
+func (m *Map) grow(n int) {
+	m.slots = append(m.slots, make([]slot, max(0, n-len(m.slots)))...)
+}
+
+// hasRoomFor reports whether a set has a GUID index, or can still be given one.
+func (m *Map) hasRoomFor(set uuid.UUID) bool {
+	if len(m.slots) < maxSets {
+		return true
+	}
+	sets := map[uuid.UUID]bool{MAPI: true, PublicStrings: true, set: true}
+	for _, s := range m.slots {
+		if s.known {
+			sets[s.name.Set] = true
+		}
+	}
+	return len(sets) <= maxSets+2
 }
 
 // index builds the hash table, if the map is long enough to need one.

@@ -53,6 +53,11 @@ func (n Name) String() string {
 	return fmt.Sprintf("{%s}:0x%04X", set, n.LID)
 }
 
+// isBlank reports whether a string name looks to have been overwritten.
+func (n Name) isBlank() bool {
+	return n.IsString && (n.Text == "" || strings.ContainsRune(n.Text, 0))
+}
+
 // canonical returns the form in which names are compared and written.
 func (n Name) canonical() Name {
 	if n.IsString || n.Text != "" {

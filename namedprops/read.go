@@ -2,6 +2,7 @@ package namedprops
 
 import (
 	"fmt"
+	"strings"
 
 	"github.com/google/uuid"
 
@@ -13,50 +14,141 @@ import (
 
 // Options adjust [Read].
 type Options struct {
+	// Limits bound the number of names.
 	Limits oxmsg.Limits
 	// Strict makes the first warning an error.
 	Strict bool
 }
 
-// Read reads the mapping storage of a message. A nil storage gives an empty
-// map. What damage leaves of the map is returned, with warnings.
+const maxNames = LastID - FirstID + 1
+
+// textAllowance is how many times over the names may use the string stream.
+// Each has a place of its own there, but hostile entries can share a long one.
+const textAllowance = 4
+
+// A decoder holds the streams of a mapping that is being read.
+type decoder struct {
+	*Map
+	storage                 *cfb.Entry
+	guids, entries, strings []byte
+	textLeft                int64
+	// suspect says that something is amiss, which makes the hash streams worth
+	// reading.
+	suspect bool
+}
+
+// Read reads the mapping storage of a message, the one named [StorageName]. A
+// nil storage gives an empty map.
+//
+// Damage is no error. Names that the entry stream has lost are recovered from
+// the hash streams, which are read only then, and the map has warnings.
 func Read(storage *cfb.Entry, opts *Options) (*Map, error) {
+	if storage == nil {
+		return new(Map), nil
+	}
 	if opts == nil {
 		opts = new(Options)
 	}
-	m := new(Map)
-	var data [3][]byte
-	for i, name := range [...]string{guidStream, entryStream, stringStream} {
-		if s := storage.Child(name); s != nil && !s.IsStorage() {
-			var err error
-			if data[i], err = s.Bytes(); err != nil {
-				return nil, err
-			}
+	d := decoder{Map: new(Map), storage: storage, suspect: storage.Damaged()}
+	if err := d.load(); err != nil {
+		return nil, err
+	}
+	if err := opts.Limits.Check(oxmsg.LimitEntries, int64(len(d.entries)/recordSize)); err != nil {
+		return nil, err
+	}
+	d.readEntries()
+	if d.suspect {
+		if err := d.salvage(); err != nil {
+			return nil, err
 		}
 	}
-	m.sets = []uuid.UUID{{}, MAPI, PublicStrings}
-	for c := wire.NewCursor(data[0]); c.Len() >= guidSize; {
-		m.sets = append(m.sets, c.GUID())
+	if opts.Strict && len(d.warnings) > 0 {
+		return nil, d.warnings[0].Err()
 	}
-	for c := wire.NewCursor(data[1]); c.Len() >= recordSize && len(m.slots) <= LastID-FirstID; {
-		r := readRecord(c)
-		s := slot{known: r.set != 0 && int(r.set) < len(m.sets)}
-		if s.known && r.isString {
-			text := wire.NewCursor(data[2]).At(int(r.key))
-			s.name = Named(m.sets[r.set], codepage.DecodeUTF16(text.Bytes(int(text.U32()))))
-			s.known = text.Err() == nil
-		} else if s.known {
-			s.name = Numbered(m.sets[r.set], r.key)
-		}
-		if !s.known {
-			w := oxmsg.Warning{Kind: oxmsg.Lost, Path: storage.Path(), Text: fmt.Sprintf("the name of property %04X is lost", FirstID+len(m.slots))}
-			if opts.Strict {
-				return nil, w.Err()
-			}
-			m.warnings = append(m.warnings, w)
-		}
-		m.slots = append(m.slots, s)
+	d.index()
+	return d.Map, nil
+}
+
+func (d *decoder) load() (err error) {
+	if d.guids, err = d.stream(guidStream); err != nil {
+		return err
 	}
-	m.index()
-	return m, nil
+	if d.entries, err = d.stream(entryStream); err != nil {
+		return err
+	}
+	d.strings, err = d.stream(stringStream)
+	d.textLeft = textAllowance * int64(len(d.strings))
+	return err
+}
+
+// stream returns the content of a stream, which is empty if it is missing.
+func (d *decoder) stream(name string) ([]byte, error) {
+	s := d.storage.Child(name)
+	if s == nil || s.IsStorage() {
+		d.suspect = true
+		return nil, nil
+	}
+	d.suspect = d.suspect || s.Damaged()
+	return s.Bytes()
+}
+
+func (d *decoder) warn(kind oxmsg.WarningKind, format string, args ...any) {
+	d.warnings = append(d.warnings, oxmsg.Warning{Kind: kind, Path: d.storage.Path(), Text: fmt.Sprintf(format, args...)})
+}
+
+// readEntries reads the entry stream (MS-OXMSG 2.2.3.1.2). The position of an
+// entry gives its id, whatever index it states.
+func (d *decoder) readEntries() {
+	count := len(d.entries) / recordSize
+	if count > maxNames {
+		d.warn(oxmsg.Malformed, "the entry stream has %d names, but there are ids for only %d", count, maxNames)
+	}
+	d.suspect = d.suspect || count == 0 && len(d.guids)+len(d.strings) > 0 || len(d.entries)%recordSize != 0
+	d.slots = make([]slot, min(count, maxNames))
+	c := wire.NewCursor(d.entries)
+	for i := range d.slots {
+		r, s := readRecord(c), &d.slots[i]
+		set, ok := d.setAt(r.set)
+		if s.name = Numbered(set, r.key); ok && r.isString {
+			var text []byte
+			text, ok = d.textAt(r.key)
+			s.name = decodeName(set, text)
+		}
+		if s.known = ok; !ok {
+			s.name = Name{}
+		}
+		d.suspect = d.suspect || !ok || int(r.index) != i || s.name.isBlank()
+	}
+}
+
+// setAt returns the property set for a GUID index.
+func (d *decoder) setAt(index uint16) (uuid.UUID, bool) {
+	switch at := (int(index) - firstStoredSet) * guidSize; {
+	case index == mapiSet:
+		return MAPI, true
+	case index == publicStringsSet:
+		return PublicStrings, true
+	case at >= 0 && at+guidSize <= len(d.guids):
+		return wire.NewCursor(d.guids[at:]).GUID(), true
+	}
+	return uuid.Nil, false
+}
+
+// textAt returns the name at an offset of the string stream (MS-OXMSG 2.2.3.1.3).
+func (d *decoder) textAt(offset uint32) ([]byte, bool) {
+	if uint64(offset) > uint64(len(d.strings)) {
+		return nil, false
+	}
+	c := wire.NewCursor(d.strings[offset:])
+	text := c.Bytes(int(c.U32()))
+	if c.Err() != nil || int64(len(text)) > d.textLeft {
+		return nil, false
+	}
+	d.textLeft -= int64(len(text))
+	return text, true
+}
+
+// decodeName drops the terminator that a name should not have.
+func decodeName(set uuid.UUID, text []byte) Name {
+	return Named(set, strings.TrimRight(codepage.DecodeUTF16(text), "\x00"))
 }
