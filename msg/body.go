@@ -1,0 +1,256 @@
+package msg
+
+import (
+	"bytes"
+	"cmp"
+	"fmt"
+	"strings"
+
+	"github.com/oxmsg/oxmsg"
+	"github.com/oxmsg/oxmsg/internal/codepage"
+	"github.com/oxmsg/oxmsg/internal/htmltext"
+	"github.com/oxmsg/oxmsg/msg/prop"
+	"github.com/oxmsg/oxmsg/msg/rtf"
+)
+
+// A Format is the form that a body was written in.
+type Format int
+
+// The formats of a body. The numbers are those of PidTagNativeBody.
+const (
+	FormatNone Format = iota
+	FormatText
+	FormatRTF
+	FormatHTML
+)
+
+// String returns "none", "text", "rtf" or "html".
+func (f Format) String() string {
+	if names := [...]string{"none", "text", "rtf", "html"}; f >= 0 && int(f) < len(names) {
+		return names[f]
+	}
+	return fmt.Sprintf("Format(%d)", int(f))
+}
+
+// Text returns the body as plain text: as it is stored, or else derived from
+// the RTF or HTML body. It is "" if there is no body.
+func (m *Message) Text() (string, error) {
+	if text := prop.Body.Or(m, ""); text != "" {
+		return text, m.Err()
+	}
+	b, err := m.body()
+	if err != nil {
+		return "", err
+	}
+	return b.Text, m.Err()
+}
+
+// HTML returns the body as HTML in UTF-8: as it is stored, taken out of the RTF
+// that wraps it, or rendered from native RTF. It is "" for a body in plain
+// text. [Message.Content] also gives the pictures that it cites.
+//
+// The HTML is its sender's. It is not sanitized.
+func (m *Message) HTML() (string, error) {
+	b, err := m.body()
+	if err != nil {
+		return "", err
+	}
+	return b.HTML, m.Err()
+}
+
+// RTF returns the stored RTF body, uncompressed, or nil if there is none. It
+// may only wrap HTML or text: see [rtf.Detect].
+func (m *Message) RTF() ([]byte, error) {
+	document, err := m.rtf()
+	if err = cmp.Or(err, m.Err()); err != nil {
+		return nil, err
+	}
+	return bytes.Clone(document), nil
+}
+
+// rtf is RTF without the copy. Damage is a warning, since the rest of the
+// message is still of use.
+func (m *Message) rtf() ([]byte, error) {
+	p, _ := m.bag.Get(prop.RtfCompressed.ID())
+	if p.Value.Type() != prop.TypeBinary || p.Value.Size() == 0 {
+		return nil, nil
+	}
+	compressed, err := p.Value.Bytes()
+	if err != nil {
+		return nil, err
+	}
+	opts := m.rtfOptions()
+	document, err := rtf.Decompress(compressed, opts)
+	return document, spare(err, opts.Warn)
+}
+
+// rtfTag is the tag of PidTagRtfCompressed.
+const rtfTag = 0x10090102
+
+func (m *Message) rtfOptions() *rtf.Options {
+	opts := &rtf.Options{Limits: m.opts.Limits, Warn: func(w oxmsg.Warning) {
+		w.Tag = rtfTag
+		m.Warn(w)
+	}}
+	if m.text.codePage != 0 || len(statedCodePages(m)) > 0 {
+		opts.CodePage = m.CodePage()
+	}
+	return opts
+}
+
+// rtfCodePage returns the code page that the RTF body names, or 0.
+func (m *Message) rtfCodePage() int {
+	const head = 256
+	p, _ := m.bag.Get(prop.RtfCompressed.ID())
+	if p.Value.Source() == nil {
+		return 0
+	}
+	start := make([]byte, head)
+	n, _ := p.Value.Source().ReadAt(start, 0)
+	document, _ := rtf.Decompress(start[:n], nil)
+	_, digits, _ := bytes.Cut(document, []byte(`\ansicpg`))
+	var cp int
+	_, _ = fmt.Sscanf(string(digits), "%d", &cp)
+	return codepage.ANSI(cp)
+}
+
+// storedHTML decodes PidTagHtml.
+func (m *Message) storedHTML() (string, error) {
+	p, _ := m.bag.Get(prop.Html.ID())
+	if p.Value.Type() != prop.TypeBinary {
+		page, _ := prop.As[string](p.Value)
+		return strings.TrimPrefix(page, byteOrderMark), nil
+	}
+	data, err := p.Value.Bytes()
+	if err != nil {
+		return "", err
+	}
+	page := codepage.Decode(m.htmlCodePage(data), data)
+	return strings.TrimPrefix(strings.TrimRight(page, "\x00"), byteOrderMark), nil
+}
+
+// body decodes the bodies. Of the files, the result has only those that an RTF
+// body holds or has a place for.
+func (m *Message) body() (*Content, error) {
+	c := &Content{Text: prop.Body.Or(m, "")}
+	var err error
+	if c.HTML, err = m.storedHTML(); err != nil {
+		return nil, err
+	}
+	if strings.TrimSpace(c.HTML) == "" {
+		c.HTML = ""
+		if err := m.readRTF(c); err != nil {
+			return nil, err
+		}
+	}
+	switch native := Format(prop.NativeBody.Or(m, 0)); {
+	case c.Format != FormatNone:
+	case c.HTML != "" && native == FormatRTF && prop.RtfCompressed.Has(m):
+		c.Format = FormatRTF
+	case c.HTML != "" && (native != FormatText || c.Text == ""):
+		c.Format = FormatHTML
+	case c.Text != "":
+		c.Format = FormatText
+	}
+	if c.Text == "" && c.HTML != "" {
+		c.Text = htmltext.Plain(c.HTML)
+	}
+	c.HTML = htmltext.DeclareUTF8(c.HTML)
+	return c, nil
+}
+
+// readRTF fills c from the RTF body, if there is one.
+func (m *Message) readRTF(c *Content) error {
+	document, err := m.rtf()
+	if err != nil || len(document) == 0 {
+		return err
+	}
+	opts := m.rtfOptions()
+	kind := rtf.Detect(document)
+	if kind == rtf.FromHTML {
+		c.HTML, err = rtf.HTML(document, opts)
+		return spare(err, opts.Warn)
+	}
+	if c.Text == "" {
+		if c.Text, err = rtf.Text(document, opts); err != nil {
+			return spare(err, opts.Warn)
+		}
+	}
+	if kind == rtf.Native {
+		c.Format = FormatRTF
+	}
+	return nil
+}
+
+// The properties that hold a body, or a copy or digest of part of one.
+var bodyProperties = [...]uint16{
+	0x1000, 0x1009, 0x1013, 0x1016, 0x0E1F, // text, RTF, HTML, native format, RTF in sync
+	0x1006, 0x1007, 0x1008, 0x1010, 0x1011, // how the RTF relates to the text
+	0x1014, 0x1015, 0x64F0, // the body's place in the MIME entity that it came from
+	0x3FD9, 0x3FDA, // preview and abstract
+}
+
+// editorFormats gives the PidTagMessageEditorFormat of each Format.
+var editorFormats = [...]int32{FormatText: 1, FormatHTML: 2, FormatRTF: 3}
+
+// replaceBody removes every trace of the body, and stores a new plain text.
+func (m *Message) replaceBody(format Format, text string) {
+	for _, number := range bodyProperties {
+		m.bag.Remove(prop.Tagged(number))
+	}
+	// Exchange keeps the addresses, numbers and sentences that it found in the body.
+	for p := range m.bag.Clone().All() {
+		if name, named := p.ID.Name(); named && name.Set == prop.SetXMLExtractedEntities {
+			m.bag.Remove(p.ID)
+		}
+	}
+	prop.Body.Put(m, text)
+	prop.NativeBody.Put(m, int32(format))
+	prop.MessageEditorFormat.Put(m, editorFormats[format])
+}
+
+func (m *Message) putRTF(document []byte) {
+	prop.RtfCompressed.Put(m, rtf.Compress(document))
+	prop.RtfInSync.Put(m, true)
+}
+
+// SetText replaces the body, in all its forms, with plain text.
+func (m *Message) SetText(text string) { m.replaceBody(FormatText, text) }
+
+// SetHTML replaces the body with HTML, and derives the plain text and the RTF
+// form that Outlook needs to edit a draft. Add its pictures with
+// [Attachment.SetInline].
+func (m *Message) SetHTML(html string) { m.SetBody(htmltext.Plain(html), html) }
+
+// SetBody is [Message.SetHTML] with a plain text of the caller's.
+func (m *Message) SetBody(text, html string) {
+	if html == "" {
+		m.SetText(text)
+		return
+	}
+	html = htmltext.DeclareUTF8(strings.ToValidUTF8(html, "\uFFFD"))
+	m.replaceBody(FormatHTML, text)
+	if m.text.codePage != 0 {
+		// PidTagInternetCodepage may have been all that told it.
+		prop.MessageCodepage.Put(m, int32(m.text.codePage))
+	}
+	prop.InternetCodepage.Put(m, codepage.UTF8)
+	prop.Html.Put(m, []byte(html))
+	m.putRTF(rtf.EncapsulateHTML(html))
+}
+
+// SetRTF replaces the body with an uncompressed RTF document, and derives the
+// plain text.
+func (m *Message) SetRTF(document []byte) error {
+	if !bytes.HasPrefix(bytes.TrimLeft(document, byteOrderMark+" \t\r\n"), []byte(`{\rtf`)) {
+		return fmt.Errorf("%w: the body is not RTF", oxmsg.ErrInvalid)
+	}
+	document = document[bytes.IndexByte(document, '{'):]
+	text, err := rtf.Text(document, &rtf.Options{Limits: m.opts.Limits.ForInput(int64(len(document)))})
+	if err != nil {
+		return err
+	}
+	m.replaceBody([...]Format{rtf.Native: FormatRTF, rtf.FromHTML: FormatHTML, rtf.FromText: FormatText}[rtf.Detect(document)], text)
+	m.putRTF(document)
+	return nil
+}

@@ -1,0 +1,139 @@
+package msg
+
+import (
+	"bytes"
+	"context"
+	"io"
+	"strings"
+
+	"github.com/oxmsg/oxmsg"
+	"github.com/oxmsg/oxmsg/cfb"
+	"github.com/oxmsg/oxmsg/internal/filetype"
+	"github.com/oxmsg/oxmsg/internal/htmltext"
+	"github.com/oxmsg/oxmsg/msg/prop"
+)
+
+// Content is a message as its reader sees it, however it is stored.
+type Content struct {
+	// Format is the form that the body was written in.
+	Format Format
+	// Text is the body as [Message.Text] gives it.
+	Text string
+	// HTML is the body as [Message.HTML] gives it. Any charset that it declares
+	// is UTF-8.
+	HTML string
+	// Inline are the pictures that HTML cites, by ContentID or ContentLocation.
+	Inline []File
+	// Files are the other attachments, and the objects in an RTF body. The
+	// changed occurrences of an appointment are not among them.
+	Files []File
+}
+
+// A File is an attachment or a picture, in the form that a person would want.
+// It has exactly one of Data, Message and Link.
+type File struct {
+	// Name is never empty. Like [Attachment.Name], it is not safe as a path.
+	Name string
+	// MediaType is a valid MIME type without parameters.
+	MediaType string
+	// ContentID, without angle brackets, and ContentLocation may be empty.
+	ContentID, ContentLocation string
+
+	// Data is the content of a file. For an OLE object, that is the document or
+	// picture inside.
+	Data *io.SectionReader
+	// Message is an embedded message.
+	Message *Message
+	// Link is the path or URL of content that is absent.
+	Link string
+
+	// Attachment is what the file came from. It is nil for a picture or object
+	// in an RTF body.
+	Attachment *Attachment
+}
+
+// Content decodes the bodies, and sorts the attachments into the body's
+// pictures and other files. The data of attachments is not read.
+func (m *Message) Content() (*Content, error) {
+	c, err := m.body()
+	if err != nil {
+		return nil, err
+	}
+	cited := citations{page: c.HTML}
+	for _, a := range m.attachments {
+		if a.isException() {
+			continue
+		}
+		f, err := a.File()
+		switch {
+		case err != nil:
+			return nil, err
+		case f.Data != nil && cited.has(f):
+			c.Inline = append(c.Inline, f)
+		default:
+			c.Files = append(c.Files, f)
+		}
+	}
+	if err := m.Err(); err != nil {
+		return nil, err
+	}
+	return c, nil
+}
+
+// citations scans a page, at most once, for the files that it cites.
+type citations struct {
+	page         string
+	ids, sources map[string]bool
+}
+
+func (c *citations) has(f File) bool {
+	if f.ContentID != "" && c.ids == nil {
+		c.ids = htmltext.ContentIDs(c.page)
+	}
+	if f.ContentID != "" && c.ids[strings.ToLower(f.ContentID)] {
+		return true
+	}
+	if f.ContentLocation != "" && c.sources == nil {
+		c.sources = htmltext.Sources(c.page)
+	}
+	return f.ContentLocation != "" && c.sources[f.ContentLocation]
+}
+
+// attachIsException is the bit of PidTagAttachmentFlags for a changed
+// occurrence of an appointment (MS-OXOCAL 2.2.10.1.2).
+const attachIsException = 0x2
+
+func (a *Attachment) isException() bool {
+	return a.message != nil && prop.AttachmentFlags.Or(a, 0)&attachIsException != 0 && prop.AppointmentRecur.Has(a.owner)
+}
+
+// File returns the attachment in the form that a person would want, whatever
+// its method. One whose content is lost gives an empty file.
+func (a *Attachment) File() (File, error) {
+	f := File{
+		Name: a.Name(), MediaType: a.MediaType(), ContentID: a.ContentID(),
+		ContentLocation: strings.TrimSpace(prop.AttachContentLocation.Or(a, "")),
+		Message:         a.message, Link: a.Link(), Attachment: a,
+	}
+	var err error
+	switch method := a.Method(); {
+	case f.Message != nil, f.Link != "":
+	case method == MethodValue:
+		f.Data, err = a.Open()
+	case method == MethodStorage:
+		var b bytes.Buffer
+		err = cfb.Write(context.Background(), &b, a.Storage(), nil)
+		f.Data, f.MediaType = section(b.Bytes()), filetype.Binary
+	default:
+		a.warn(oxmsg.Malformed, "attachment \""+f.Name+"\" has no content")
+		f.Data = section(nil)
+	}
+	if err != nil {
+		return File{}, err
+	}
+	return f, nil
+}
+
+func section(data []byte) *io.SectionReader {
+	return io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data)))
+}

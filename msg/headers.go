@@ -1,0 +1,90 @@
+package msg
+
+import (
+	"iter"
+	stdmime "mime"
+	"strings"
+	"sync"
+
+	"github.com/oxmsg/oxmsg/internal/codepage"
+	"github.com/oxmsg/oxmsg/internal/mime"
+	"github.com/oxmsg/oxmsg/msg/prop"
+)
+
+// storedHeaders is the parsed form of one value of the transport headers.
+type storedHeaders struct {
+	value  prop.Value
+	header mime.Header
+	// recipients maps the lower-case names in To, Cc and Bcc to their address,
+	// or to "" if a name has several.
+	recipients func() map[string]string
+}
+
+// stored parses the transport headers, once for each value that they have.
+func (m *Message) stored() *storedHeaders {
+	p, _ := m.bag.Get(prop.TransportMessageHeaders.ID())
+	if known := m.headers.Load(); known != nil && known.value == p.Value {
+		return known
+	}
+	text, _ := prop.As[string](p.Value)
+	s := &storedHeaders{value: p.Value, header: mime.ParseHeaderString(text)}
+	s.recipients = sync.OnceValue(func() map[string]string {
+		byName := make(map[string]string)
+		for _, a := range s.addresses("To", "Cc", "Bcc") {
+			name := nameKey(a.Name)
+			if known, seen := byName[name]; seen && !strings.EqualFold(known, a.Email) {
+				a.Email = ""
+			}
+			byName[name] = a.Email
+		}
+		delete(byName, "")
+		return byName
+	})
+	m.headers.Store(s)
+	return s
+}
+
+// addresses returns the people in the fields of the given names.
+func (s *storedHeaders) addresses(fields ...string) []Address {
+	var all []Address
+	for _, field := range fields {
+		for _, value := range s.header.Values(field) {
+			for _, a := range mime.ParseAddresses(value, 0) {
+				all = append(all, addressOf(a.Name, "", a.Email))
+			}
+		}
+	}
+	return all
+}
+
+// Headers lists the Internet headers that the message was received with, in
+// order, as names and decoded values. Sent items and drafts have none. For the
+// text as it is stored, use [prop.TransportMessageHeaders].
+func (m *Message) Headers() iter.Seq2[string, string] {
+	return func(yield func(string, string) bool) {
+		for _, field := range m.stored().header {
+			if !yield(field.Name, mime.DecodeWords(field.Value, 0)) {
+				return
+			}
+		}
+	}
+}
+
+// Header returns the decoded value of the first of [Message.Headers] that has
+// the name, in any letter case, or "".
+func (m *Message) Header(name string) string {
+	return mime.DecodeWords(m.stored().header.Get(name), 0)
+}
+
+// headerCodePage returns the system code page that the charset in the
+// transport headers suggests, or 0.
+func (m *Message) headerCodePage() int {
+	header := m.stored().header
+	_, params, _ := stdmime.ParseMediaType(header.Get("Content-Type"))
+	label := params["charset"]
+	if _, word, found := strings.Cut(header.Get("Subject"), "=?"); found && label == "" {
+		label, _, _ = strings.Cut(word, "?")
+	}
+	cp, _ := codepage.ByName(label)
+	return codepage.ANSI(cp)
+}

@@ -1,0 +1,243 @@
+package msg
+
+import (
+	"cmp"
+	"strings"
+
+	"github.com/oxmsg/oxmsg/msg/prop"
+)
+
+// A role is the group of properties that describe one person.
+type role struct {
+	name, addressType, address, smtp *prop.Key[string]
+	entryID, searchKey               *prop.Key[[]byte]
+}
+
+// Outlook writes these, though MS-OXPROPS does not list them.
+var (
+	creatorAddressType  = prop.NewKey[string](prop.Tagged(0x4022))
+	creatorAddress      = prop.NewKey[string](prop.Tagged(0x4023))
+	modifierAddressType = prop.NewKey[string](prop.Tagged(0x4024))
+	modifierAddress     = prop.NewKey[string](prop.Tagged(0x4025))
+	creatorSMTP         = prop.NewKey[string](prop.Tagged(0x5D0A))
+	modifierSMTP        = prop.NewKey[string](prop.Tagged(0x5D0B))
+	originalAddress     = prop.NewKey[string](prop.Tagged(0x403E))
+)
+
+var (
+	authorRole = role{
+		&prop.SentRepresentingName, &prop.SentRepresentingAddressType, &prop.SentRepresentingEmailAddress,
+		&prop.SentRepresentingSmtpAddress, &prop.SentRepresentingEntryId, &prop.SentRepresentingSearchKey,
+	}
+	senderRole = role{
+		&prop.SenderName, &prop.SenderAddressType, &prop.SenderEmailAddress,
+		&prop.SenderSmtpAddress, &prop.SenderEntryId, &prop.SenderSearchKey,
+	}
+	receiverRole = role{
+		&prop.ReceivedByName, &prop.ReceivedByAddressType, &prop.ReceivedByEmailAddress,
+		&prop.ReceivedBySmtpAddress, &prop.ReceivedByEntryId, &prop.ReceivedBySearchKey,
+	}
+	representedRole = role{
+		&prop.ReceivedRepresentingName, &prop.ReceivedRepresentingAddressType, &prop.ReceivedRepresentingEmailAddress,
+		&prop.ReceivedRepresentingSmtpAddress, &prop.ReceivedRepresentingEntryId, &prop.ReceivedRepresentingSearchKey,
+	}
+	receiptRole = role{
+		&prop.ReadReceiptName, &prop.ReadReceiptAddressType, &prop.ReadReceiptEmailAddress,
+		&prop.ReadReceiptSmtpAddress, &prop.ReadReceiptEntryId, &prop.ReadReceiptSearchKey,
+	}
+	creatorRole   = role{&prop.CreatorName, &creatorAddressType, &creatorAddress, &creatorSMTP, &prop.CreatorEntryId, nil}
+	modifierRole  = role{&prop.LastModifierName, &modifierAddressType, &modifierAddress, &modifierSMTP, &prop.LastModifierEntryId, nil}
+	recipientRole = role{&prop.DisplayName, &prop.AddressType, &prop.EmailAddress, &prop.SmtpAddress, &prop.EntryId, &prop.SearchKey}
+)
+
+// read returns what the role's own properties in h say.
+func (r *role) read(h prop.Holder, m *Message) Address {
+	a := addressOf(r.name.Or(h, ""), r.addressType.Or(h, ""), r.address.Or(h, ""))
+	if a.Email == "" {
+		a.Email = internetAddress(r.smtp.Or(h, ""))
+	}
+	if a.Email == "" || a.Name == "" {
+		if id, ok := ParseEntryID(r.entryID.Or(h, nil), m.CodePage()); ok {
+			a.fill(id)
+		}
+	}
+	if a.Email == "" && r.searchKey != nil {
+		a.fill(parseSearchKey(r.searchKey.Or(h, nil)))
+	}
+	return a
+}
+
+// write replaces the role's properties in h.
+func (r *role) write(h prop.Holder, a Address) {
+	for _, id := range [...]prop.ID{r.name.ID(), r.addressType.ID(), r.address.ID(), r.smtp.ID(), r.entryID.ID(), r.searchKey.ID()} {
+		h.Props().Remove(id)
+	}
+	if a.IsZero() {
+		return
+	}
+	r.name.Put(h, a.displayName())
+	if addressType, address := a.stored(); address != "" {
+		r.addressType.Put(h, addressType)
+		r.address.Put(h, address)
+		r.entryID.Put(h, a.EntryID())
+		r.searchKey.Put(h, a.searchKey())
+	}
+	if a.Email != "" {
+		r.smtp.Put(h, a.Email)
+	}
+}
+
+// emailInRoles looks for the Internet address of a mailbox among the people
+// that the message's own properties describe.
+func (m *Message) emailInRoles(a Address, roles ...*role) string {
+	for _, r := range roles {
+		if r.smtp.Has(m) {
+			if other := r.read(m, m); a.sameMailbox(other) && other.Email != "" {
+				return other.Email
+			}
+		}
+	}
+	return ""
+}
+
+// From returns the author of the message. Drafts usually have none.
+func (m *Message) From() Address {
+	author, sender := m.originators()
+	return cmp.Or(author, sender)
+}
+
+// Sender returns who sent the message. It is [Message.From], unless somebody
+// sent it on the author's behalf.
+func (m *Message) Sender() Address {
+	author, sender := m.originators()
+	return cmp.Or(sender, author)
+}
+
+// originators returns the author and, if that is somebody else, the sender.
+func (m *Message) originators() (author, sender Address) {
+	author, sender = authorRole.read(m, m), senderRole.read(m, m)
+	namesOnly := author.Email == "" && author.Native == "" || sender.Email == "" && sender.Native == ""
+	if author.IsZero() || sender.IsZero() || author.sameMailbox(sender) || namesOnly && author.Name == sender.Name {
+		author.fill(sender)
+		return m.resolveOriginator(author, "From"), Address{}
+	}
+	author, sender = m.resolveOriginator(author, "From"), m.resolveOriginator(sender, "Sender")
+	if author.sameMailbox(sender) {
+		return author, Address{}
+	}
+	return author, sender
+}
+
+// resolveOriginator looks everywhere else for the Internet address of the
+// person that a header field would name.
+func (m *Message) resolveOriginator(a Address, field string) Address {
+	if a.Email != "" {
+		return a
+	}
+	if stored := m.stored().addresses(field); len(stored) > 0 {
+		a.fill(stored[0])
+	}
+	if a.Email == "" {
+		a.Email = m.emailInRoles(a, &receiverRole, &representedRole, &receiptRole, &creatorRole, &modifierRole)
+	}
+	for i := 0; a.Email == "" && a.Native != "" && i < len(m.recipients); i++ {
+		if other := recipientRole.read(m.recipients[i], m); a.sameMailbox(other) {
+			a.Email = other.Email
+		}
+	}
+	for _, r := range [...]*role{&creatorRole, &modifierRole} {
+		// These often have a name and an Internet address, and nothing else.
+		if a.Email == "" && a.Name != "" {
+			if other := r.read(m, m); other.Native == "" && nameKey(other.Name) == nameKey(a.Name) {
+				a.Email = other.Email
+			}
+		}
+	}
+	return a.orNameAsEmail()
+}
+
+// orNameAsEmail serves an entry that was typed and never resolved, and so has
+// its address as its name.
+func (a Address) orNameAsEmail() Address {
+	if a.Email == "" && a.Native == "" {
+		a.Email = internetAddress(a.Name)
+	}
+	return a
+}
+
+// SetFrom sets the author, who is then also the sender. The zero Address
+// removes both.
+func (m *Message) SetFrom(a Address) {
+	authorRole.write(m, a)
+	senderRole.write(m, a)
+}
+
+// SetSender sets who sends the message on the author's behalf. Call it after
+// [Message.SetFrom].
+func (m *Message) SetSender(a Address) { senderRole.write(m, a) }
+
+// ReplyTo returns where replies should go, if not to the author.
+func (m *Message) ReplyTo() []Address {
+	ids := parseEntryList(prop.ReplyRecipientEntries.Or(m, nil))
+	stored := m.stored().addresses("Reply-To")
+	if len(ids) == 0 {
+		return stored
+	}
+	names := strings.Split(prop.ReplyRecipientNames.Or(m, ""), ";")
+	var all []Address
+	for i, id := range ids {
+		a, _ := ParseEntryID(id, m.CodePage())
+		if len(names) == len(ids) {
+			a.fill(Address{Name: strings.TrimSpace(names[i])})
+		}
+		if a.Email == "" && len(stored) == len(ids) {
+			a.fill(stored[i])
+		}
+		if a = m.resolveRecipient(a); !a.IsZero() {
+			all = append(all, a)
+		}
+	}
+	return all
+}
+
+// SetReplyTo sets where replies should go. Without arguments it removes that.
+func (m *Message) SetReplyTo(addresses ...Address) {
+	if len(addresses) == 0 {
+		prop.ReplyRecipientEntries.Remove(m)
+		prop.ReplyRecipientNames.Remove(m)
+		return
+	}
+	prop.ReplyRecipientEntries.Put(m, entryList(addresses))
+	prop.ReplyRecipientNames.Put(m, displayList(addresses))
+}
+
+// ReadReceiptTo returns who has asked to be told when the message is read. It
+// reports false if nobody has. The address is zero for a draft without an
+// author.
+func (m *Message) ReadReceiptTo() (Address, bool) {
+	if !prop.ReadReceiptRequested.Or(m, false) {
+		return Address{}, false
+	}
+	if a := m.resolveRecipient(receiptRole.read(m, m)); a.Email != "" {
+		return a, true
+	}
+	return m.From(), true
+}
+
+// SetReadReceiptTo asks for a read receipt. The zero Address means the author.
+func (m *Message) SetReadReceiptTo(a Address) {
+	prop.ReadReceiptRequested.Put(m, true)
+	receiptRole.write(m, a)
+}
+
+// resolveRecipient looks everywhere else for the Internet address of somebody
+// that the message is addressed to.
+func (m *Message) resolveRecipient(a Address) Address {
+	if a.Email == "" && a.Native != "" {
+		a.Email = m.emailInRoles(a, &authorRole, &senderRole, &receiverRole, &representedRole, &creatorRole, &modifierRole)
+	}
+	if a.Email == "" && a.Name != "" {
+		a.Email = m.stored().recipients()[nameKey(a.Name)]
+	}
+	return a.orNameAsEmail()
+}

@@ -1,0 +1,176 @@
+package prop
+
+import (
+	"fmt"
+	"iter"
+	"slices"
+
+	"github.com/oxmsg/oxmsg"
+)
+
+// Flags say what may be done with a property (MS-OXMSG 2.4.2.1).
+type Flags uint32
+
+// The flags of a property.
+const (
+	FlagMandatory Flags = 1 << iota // it must not be deleted
+	FlagReadable                    // it can be read
+	FlagWritable                    // it may be changed or deleted
+
+	// FlagsDefault are the flags of most properties.
+	FlagsDefault = FlagReadable | FlagWritable
+)
+
+// A Property is one entry of a [Bag].
+type Property struct {
+	ID    ID
+	Flags Flags
+	Value Value
+}
+
+// A Holder has properties. Messages, recipients, attachments and bags
+// themselves are holders.
+type Holder interface {
+	Props() *Bag
+}
+
+// A Bag holds the properties of one message, recipient or attachment, in
+// order. The zero value is an empty bag. Reads may run at once with each
+// other, but not with a change.
+//
+// [Bag.Set] and [Bag.Delete] obey a property's flags. [Bag.Put] and
+// [Bag.Remove] overrule them.
+type Bag struct {
+	props []Property
+	// present holds every ID in props, once adding to a large bag needs it.
+	present map[ID]struct{}
+}
+
+// smallBag is the size up to which a scan is as quick as a map.
+const smallBag = 256
+
+// NewBag returns a bag that takes over props as they are. As in some real
+// files, an ID may occur more than once.
+func NewBag(props []Property) *Bag { return &Bag{props: props} }
+
+// Props returns the bag itself.
+func (b *Bag) Props() *Bag { return b }
+
+// Len returns the number of properties.
+func (b *Bag) Len() int { return len(b.props) }
+
+// All lists the properties in order. The bag must not change meanwhile.
+func (b *Bag) All() iter.Seq[Property] { return slices.Values(b.props) }
+
+// Clone returns a copy of the bag.
+func (b *Bag) Clone() *Bag { return NewBag(slices.Clone(b.props)) }
+
+// index returns the first position of id from a position on, or -1.
+func (b *Bag) index(id ID, from int) int {
+	if b.present != nil {
+		if _, ok := b.present[id]; !ok {
+			return -1
+		}
+	}
+	for i := from; i < len(b.props); i++ {
+		if p := &b.props[i].ID; p.number == id.number && p.named == id.named && (!id.named || p.name == id.name) {
+			return i
+		}
+	}
+	return -1
+}
+
+// Get returns a property. If a file holds it with several types, Unicode text
+// wins over 8-bit text, and any value over an error code.
+func (b *Bag) Get(id ID) (Property, bool) {
+	best := b.index(id, 0)
+	if best < 0 {
+		return Property{}, false
+	}
+	for i := best; i >= 0 && rank(b.props[best].Value) > 0; i = b.index(id, i+1) {
+		if rank(b.props[i].Value) < rank(b.props[best].Value) {
+			best = i
+		}
+	}
+	return b.props[best], true
+}
+
+// rank orders the values of one ID: the lowest is the best.
+func rank(v Value) int {
+	switch {
+	case v.typ == TypeErrorCode:
+		return 3
+	case v.data != nil && !v.typ.IsList() && v.typ != TypeObject && v.data.Size() == 0:
+		return 2
+	case v.typ.Element() == TypeString8:
+		return 1
+	}
+	return 0
+}
+
+// Set adds a property or changes its value. It fails with [oxmsg.ErrInvalid]
+// if the property is there and is not writable.
+func (b *Bag) Set(id ID, v Value) error {
+	if old, ok := b.Get(id); ok && old.Flags.readOnly() {
+		return fmt.Errorf("%w: %s is read-only", oxmsg.ErrInvalid, old.Label())
+	}
+	b.replace(id, v)
+	return nil
+}
+
+// Delete removes a property, if it is there. It fails with
+// [oxmsg.ErrInvalid] if the property is mandatory or is not writable.
+func (b *Bag) Delete(id ID) error {
+	switch old, ok := b.Get(id); {
+	case ok && old.Flags.readOnly():
+		return fmt.Errorf("%w: %s is read-only", oxmsg.ErrInvalid, old.Label())
+	case ok && old.Flags&FlagMandatory != 0:
+		return fmt.Errorf("%w: %s is mandatory", oxmsg.ErrInvalid, old.Label())
+	}
+	b.Remove(id)
+	return nil
+}
+
+// readOnly does not count flags that some writers leave wholly unset.
+func (f Flags) readOnly() bool { return f&FlagsDefault == FlagReadable }
+
+// replace is Put, but with the flags that the property already has.
+func (b *Bag) replace(id ID, v Value) {
+	flags := FlagsDefault
+	if old, ok := b.Get(id); ok {
+		flags = old.Flags
+	}
+	b.Put(Property{id, flags, v})
+}
+
+// Put adds a property, or replaces all that have its ID.
+func (b *Bag) Put(p Property) {
+	if b.present == nil && len(b.props) > smallBag {
+		b.present = make(map[ID]struct{}, len(b.props))
+		for _, old := range b.props {
+			b.present[old.ID] = struct{}{}
+		}
+	}
+	if i := b.index(p.ID, 0); i >= 0 {
+		b.props[i] = p
+		b.removeFrom(p.ID, i+1)
+		return
+	}
+	b.props = append(b.props, p)
+	if b.present != nil {
+		b.present[p.ID] = struct{}{}
+	}
+}
+
+// Remove removes a property, if it is there.
+func (b *Bag) Remove(id ID) {
+	b.removeFrom(id, 0)
+	delete(b.present, id)
+}
+
+func (b *Bag) removeFrom(id ID, from int) {
+	if i := b.index(id, from); i >= 0 {
+		rest := slices.DeleteFunc(b.props[i:], func(p Property) bool { return p.ID == id })
+		b.props = b.props[:i+len(rest)]
+	}
+}

@@ -1,0 +1,50 @@
+package prop
+
+import (
+	"fmt"
+
+	"github.com/oxmsg/oxmsg/namedprops"
+)
+
+// An ID says which property is meant, whatever its type. IDs are comparable.
+//
+// A tagged property has the same number in every file. A named property has a
+// name, and each file gives it a number of its own when it is saved.
+type ID struct {
+	number uint16
+	named  bool
+	name   namedprops.Name
+}
+
+// Tagged returns the ID of a tagged property, such as 0x0037 for the subject.
+func Tagged(number uint16) ID { return ID{number: number} }
+
+// Named returns the ID of a named property.
+func Named(name namedprops.Name) ID {
+	if name.IsString {
+		return ID{named: true, name: namedprops.Named(name.Set, name.Text)}
+	}
+	return ID{named: true, name: namedprops.Numbered(name.Set, name.LID)}
+}
+
+// Number returns the number of a tagged property. It is 0x8000 or more for a
+// property whose file has no name for it.
+func (id ID) Number() (uint16, bool) { return id.number, !id.named }
+
+// Name returns the name of a named property.
+func (id ID) Name() (namedprops.Name, bool) { return id.name, id.named }
+
+// A Tag is a property's number in one file, in the upper half, and its type.
+type Tag uint32
+
+// MakeTag joins a number and a type.
+func MakeTag(number uint16, t Type) Tag { return Tag(number)<<16 | Tag(t) }
+
+// Number returns the upper half of the tag.
+func (t Tag) Number() uint16 { return uint16(t >> 16) }
+
+// Type returns the lower half of the tag.
+func (t Tag) Type() Type { return Type(t) }
+
+// String returns eight hexadecimal digits, such as "0037001F".
+func (t Tag) String() string { return fmt.Sprintf("%08X", uint32(t)) }

@@ -1,0 +1,286 @@
+package msg
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/oxmsg/oxmsg"
+	"github.com/oxmsg/oxmsg/cfb"
+	"github.com/oxmsg/oxmsg/internal/wire"
+	"github.com/oxmsg/oxmsg/msg/prop"
+	"github.com/oxmsg/oxmsg/namedprops"
+)
+
+// A table reads the properties of one storage (MS-OXMSG 2.1 and 2.4).
+type table struct {
+	*reader
+	owner   *Message
+	storage *cfb.Entry
+
+	// The storage's children by role, each list in order of number.
+	stream                  *cfb.Entry
+	values                  []numbered
+	items                   []numbered
+	recipients, attachments []numbered
+	extras                  []*cfb.Entry
+
+	recipientCount, attachmentCount uint32
+	// broken is set if entries may be missing from the property stream.
+	broken bool
+}
+
+// numbered is a stream or storage with the number in its name. An item of a
+// list has its tag in the upper half.
+type numbered struct {
+	number  uint64
+	entry   *cfb.Entry
+	claimed bool
+}
+
+func (rd *reader) table(owner *Message, storage *cfb.Entry, isMessage bool) *table {
+	t := &table{reader: rd, owner: owner, storage: storage, values: make([]numbered, 0, len(storage.Children()))}
+	for _, e := range storage.Children() {
+		if !t.sortValue(e) && !(isMessage && t.sortChild(e)) {
+			if !e.IsStorage() && strings.EqualFold(e.Name(), propertiesName) {
+				t.stream = e
+			} else {
+				t.extras = append(t.extras, e)
+			}
+		}
+	}
+	for _, list := range [...][]numbered{t.values, t.items, t.recipients, t.attachments} {
+		slices.SortFunc(list, func(a, b numbered) int { return cmp.Compare(a.number, b.number) })
+	}
+	return t
+}
+
+func (t *table) sortValue(e *cfb.Entry) bool {
+	tag, rest, ok := cutNumber(e.Name(), valuePrefix)
+	if !ok || e.IsStorage() != (prop.Tag(tag).Type() == prop.TypeObject) {
+		return false
+	}
+	if rest == "" {
+		t.values = append(t.values, numbered{number: uint64(tag), entry: e})
+		return true
+	}
+	index, rest, ok := cutNumber(rest, "-")
+	if ok = ok && rest == "" && lengthSize(prop.Tag(tag).Type()) > 0; ok {
+		t.items = append(t.items, numbered{number: uint64(tag)<<32 | uint64(index), entry: e})
+	}
+	return ok
+}
+
+func (t *table) sortChild(e *cfb.Entry) bool {
+	if !e.IsStorage() {
+		return false
+	}
+	if n, rest, ok := cutNumber(e.Name(), recipientPrefix); ok && rest == "" {
+		t.recipients = append(t.recipients, numbered{number: uint64(n), entry: e})
+		return true
+	}
+	n, rest, ok := cutNumber(e.Name(), attachmentPrefix)
+	if ok = ok && rest == ""; ok {
+		t.attachments = append(t.attachments, numbered{number: uint64(n), entry: e})
+	}
+	return ok
+}
+
+func search(list []numbered, number uint64) (int, bool) {
+	return slices.BinarySearchFunc(list, number, func(n numbered, target uint64) int { return cmp.Compare(n.number, target) })
+}
+
+func (t *table) warn(kind oxmsg.WarningKind, tag prop.Tag, format string, args ...any) {
+	t.owner.log.add(oxmsg.Warning{Kind: kind, Path: t.storage.Path(), Tag: uint32(tag), Text: fmt.Sprintf(format, args...)})
+}
+
+// read fills o from the storage.
+func (t *table) read(o *object, headerSize int) error {
+	c, err := t.entries(headerSize)
+	if err != nil {
+		return err
+	}
+	if err := t.owner.opts.Limits.Check(oxmsg.LimitEntries, int64(c.Len()/entrySize)); err != nil {
+		return err
+	}
+	props := make([]prop.Property, 0, c.Len()/entrySize)
+	for c.Len() >= entrySize {
+		tag, flags, bits := prop.Tag(c.U32()), prop.Flags(c.U32()), c.U64()
+		if tag == 0 {
+			continue // padding, or a blank sector
+		}
+		if v, ok := t.value(tag, bits); ok {
+			props = append(props, prop.Property{ID: t.id(tag), Flags: flags, Value: v})
+		}
+	}
+	props = t.adopt(o, props)
+	o.bag, o.storage, o.extras = *prop.NewBag(props), t.storage, t.extras
+	return nil
+}
+
+// entries reads the header of the property stream, and stops at its entries.
+func (t *table) entries(headerSize int) (*wire.Cursor, error) {
+	var data []byte
+	if t.stream != nil {
+		var err error
+		if data, err = t.stream.Bytes(); err != nil {
+			return nil, err
+		}
+		t.broken = t.damaged && t.stream.Damaged()
+	}
+	// Some writers give an embedded message the header of a top-level one, or
+	// the other way round.
+	if headerSize != childHeaderSize && len(data)%entrySize == (headerSize+8)%entrySize && !t.broken {
+		if other := topHeaderSize + embeddedHeaderSize - headerSize; startsEntries(data, other) {
+			headerSize = other
+		}
+	}
+	if len(data) < headerSize {
+		t.broken = true
+		t.warn(oxmsg.Lost, 0, "the property stream is missing: text and binary values are recovered, but not numbers and dates")
+		return wire.NewCursor(nil), nil
+	}
+	if headerSize != childHeaderSize {
+		counts := wire.NewCursor(data[16:])
+		t.recipientCount, t.attachmentCount = counts.U32(), counts.U32()
+	}
+	return wire.NewCursor(data[headerSize:]), nil
+}
+
+// startsEntries reports whether a plausible entry, or the end, is at offset.
+func startsEntries(data []byte, offset int) bool {
+	c := wire.NewCursor(data).At(offset)
+	tag, flags := prop.Tag(c.U32()), c.U32()
+	return len(data) == offset || c.Err() == nil && tag.Type().Known() && flags < 8
+}
+
+func (t *table) id(tag prop.Tag) prop.ID {
+	if tag.Number() >= namedprops.FirstID {
+		if name, ok := t.file.names.Name(tag.Number()); ok {
+			return prop.Named(name)
+		}
+	}
+	return prop.Tagged(tag.Number())
+}
+
+// value finds the value of an entry, whose last 8 bytes are bits.
+func (t *table) value(tag prop.Tag, bits uint64) (prop.Value, bool) {
+	typ, size := tag.Type(), uint32(bits)
+	if typ.IsFixed() {
+		return prop.Fixed(typ, bits), true
+	}
+	i, found := search(t.values, uint64(tag))
+	switch {
+	case found && t.values[i].claimed:
+		// Many entries for one stream would multiply its content.
+		return prop.Value{}, false
+	case found:
+		t.checkSize(tag, t.values[i].entry, int64(size))
+		return t.claim(&t.values[i]), true
+	case !typ.Known():
+		return prop.Fixed(typ, bits), true
+	case lengthSize(typ) > 0 && t.hasItems(tag):
+		t.warn(oxmsg.Malformed, tag, "the list has no length stream")
+		return t.list(tag, 0), true
+	case int64(size) <= int64(terminatorSize(typ)):
+		// Some writers make no stream for an empty value.
+		return prop.Value{}, false
+	}
+	kind := t.lossKind()
+	if isContent(tag) {
+		kind = oxmsg.Lost
+	}
+	t.warn(kind, tag, "the value of %s is missing", prop.Property{ID: t.id(tag), Value: prop.Stored(typ, nil)}.Label())
+	return prop.Value{}, false
+}
+
+// isContent reports whether a reader would miss the property.
+func isContent(tag prop.Tag) bool {
+	switch prop.Tagged(tag.Number()) {
+	case prop.Subject.ID(), prop.Body.ID(), prop.Html.ID(), prop.RtfCompressed.ID(), prop.AttachDataBinary.ID():
+		return true
+	}
+	return false
+}
+
+// checkSize compares a stream with the size in its entry. For a string, that
+// size counts the terminator, which may or may not be in the stream.
+func (t *table) checkSize(tag prop.Tag, stream *cfb.Entry, stated int64) {
+	excess := stream.Size() - stated
+	if stream.IsStorage() || stream.Damaged() || stated == 0 || stated == objectSize || stream.Size() >= objectSize ||
+		excess == 0 || excess == -int64(terminatorSize(tag.Type())) {
+		return
+	}
+	kind := t.lossKind()
+	if isContent(tag) && (excess < 0 || tag.Type() == prop.TypeBinary) {
+		kind = oxmsg.Lost
+	}
+	t.warn(kind, tag, "the value has %d bytes, but its entry states %d", stream.Size(), stated)
+}
+
+func (t *table) claim(n *numbered) prop.Value {
+	n.claimed = true
+	switch tag := prop.Tag(n.number); {
+	case tag.Type() == prop.TypeObject:
+		return prop.Object(n.entry)
+	case lengthSize(tag.Type()) > 0:
+		return t.list(tag, n.entry.Size()/int64(lengthSize(tag.Type())))
+	default:
+		return prop.Stored(tag.Type(), n.entry)
+	}
+}
+
+func (t *table) hasItems(tag prop.Tag) bool {
+	i, _ := search(t.items, uint64(tag)<<32)
+	return i < len(t.items) && prop.Tag(t.items[i].number>>32) == tag && !t.items[i].claimed
+}
+
+// list gathers the value streams of a list that should have a number of them.
+func (t *table) list(tag prop.Tag, stated int64) prop.Value {
+	element := tag.Type().Element()
+	var items []prop.Value
+	for i, _ := search(t.items, uint64(tag)<<32); i < len(t.items) && prop.Tag(t.items[i].number>>32) == tag; i++ {
+		t.items[i].claimed = true
+		items = append(items, prop.Stored(element, t.items[i].entry))
+	}
+	if int64(len(items)) < stated {
+		t.warn(t.lossKind(), tag, "the list states %d values, but only %d are there", stated, len(items))
+	}
+	// The items all have the element type, which has lists.
+	v, _ := prop.List(element, items)
+	return v
+}
+
+// adopt adds the values that have a stream but no entry.
+func (t *table) adopt(o *object, props []prop.Property) []prop.Property {
+	for i := range t.values {
+		n := &t.values[i]
+		if n.claimed {
+			continue
+		}
+		tag := prop.Tag(n.number)
+		if tag.Type().IsFixed() || !tag.Type().Known() {
+			t.extras = append(t.extras, n.entry)
+			continue
+		}
+		v := t.claim(n)
+		props = append(props, prop.Property{ID: t.id(tag), Flags: prop.FlagsDefault, Value: v})
+		switch {
+		case t.broken:
+		case t.damaged || isContent(tag):
+			t.warn(t.lossKind(), tag, "the property stream has no entry for this value, and may lack others")
+		default:
+			if o.unlisted == nil {
+				o.unlisted = make(map[prop.Value]bool)
+			}
+			o.unlisted[v.InCodePage(0)] = true
+		}
+	}
+	for _, n := range t.items {
+		if !n.claimed {
+			t.extras = append(t.extras, n.entry)
+		}
+	}
+	return props
+}
