@@ -1,6 +1,7 @@
 package rtf
 
 import (
+	"bytes"
 	"strings"
 	"unicode/utf16"
 	"unicode/utf8"
@@ -218,11 +219,14 @@ func runCodePage(run []byte, font, document int, inWord bool) int {
 		return document
 	case font == codepage.UTF8 && !strings.ContainsFunc(string(run), isDecoded):
 		return codepage.Western
-	case font != codepage.Western || len(run) < 2 || len(run) == 2 && inWord || isPunctuation(run):
+	case font != codepage.Western || len(run) < 2 || len(run) == 2 && inWord || bytes.Count(run, run[:1]) == len(run):
 		return font
-	case document != codepage.Western && codepage.Valid(document, run):
+	}
+	letters := countLetters(run)
+	switch {
+	case document != codepage.Western && (letters > 1 || letters == 1 && codepage.MultiByte(document)) && codepage.Valid(document, run):
 		return document
-	case len(run) >= longRun && !codepage.IsASCII(run):
+	case letters >= longRun:
 		return codepage.Guess(run)
 	}
 	return font
@@ -231,14 +235,15 @@ func runCodePage(run []byte, font, document int, inWord bool) int {
 // isDecoded reports whether c came from a valid UTF-8 sequence of several bytes.
 func isDecoded(c rune) bool { return c >= utf8.RuneSelf && c != utf8.RuneError }
 
-// isPunctuation reports whether a run has only the Western spaces, quotes,
-// dashes and dots that do come in rows, or repeats one byte.
-func isPunctuation(run []byte) bool {
-	const marks = "\t\n\r\x85\x91\x92\x93\x94\x95\x96\x97\xA0\xAB\xB7\xBB"
+// countLetters counts the bytes outside ASCII, except for the Western spaces,
+// quotes, dashes and signs that do come in rows.
+func countLetters(run []byte) int {
+	const marks = "\x80\x85\x91\x92\x93\x94\x95\x96\x97\x99\xA0\xA3\xA9\xAB\xAE\xB0\xB7\xBB"
+	n := 0
 	for _, c := range run {
-		if strings.IndexByte(marks, c) < 0 {
-			return strings.Count(string(run), string(run[:1])) == len(run)
+		if c >= utf8.RuneSelf && strings.IndexByte(marks, c) < 0 {
+			n++
 		}
 	}
-	return true
+	return n
 }

@@ -148,3 +148,39 @@ func BenchmarkHTML(b *testing.B) {
 func BenchmarkText(b *testing.B) {
 	benchmark(b, func(s body) error { _, err := rtf.Text(s.document, nil); return err })
 }
+
+func BenchmarkRender(b *testing.B) {
+	benchmark(b, func(s body) error { _, err := rtf.Render(s.document, nil); return err }, rtf.Native)
+}
+
+// The page and the plain text of native RTF, which are made apart, have the
+// same words.
+func TestCorpusPages(t *testing.T) {
+	bodies := corpusBodies(t)
+	for _, path := range testenv.Corpus(t, "rtf", ".rtf") {
+		bodies = append(bodies, body{name: filepath.Base(path), document: testenv.ReadFile(t, path)})
+	}
+	phrases := map[string]string{
+		"testRTF-ms932.rtf":              "こんにちは",
+		"testRTFUnicodeGothic.rtf":       "𐌲𐌿𐍄𐌹𐍃𐌺",
+		"testRTFWindowsCodepage1250.rtf": "zażółć gęślą jaźń",
+		"testRTFVarious.rtf":             "Here is a text box",
+	}
+	for _, b := range bodies {
+		page, err := rtf.Render(b.document, noWarnings(t, b.name))
+		if err != nil {
+			t.Fatal(b.name, err)
+		}
+		checkPage(t, page)
+		if rtf.Detect(b.document) != rtf.Native {
+			continue
+		}
+		text, _ := rtf.Text(b.document, nil)
+		visible := shown(page.HTML(nil))
+		for word := range strings.FieldsSeq(tidy(text) + " " + phrases[b.name]) {
+			if len(word) > 3 && !strings.Contains(word, "[1]") && !strings.Contains(visible, word) {
+				t.Errorf("%s: the page lacks %q", b.name, word)
+			}
+		}
+	}
+}

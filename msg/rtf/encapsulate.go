@@ -1,11 +1,12 @@
 package rtf
 
 import (
-	"html"
 	"strconv"
 	"strings"
 	"unicode/utf16"
 	"unicode/utf8"
+
+	"golang.org/x/net/html"
 )
 
 const (
@@ -64,14 +65,55 @@ func appendEscaped(out []byte, text string, anyLineEnd bool) []byte {
 // gives it back exactly, provided that it is valid UTF-8 without NUL. Readers
 // of plain RTF see its text, with paragraphs, line breaks, list markers, links,
 // and bold, italic and underlined type.
-func EncapsulateHTML(html string) []byte {
-	e := encapsulator{out: make([]byte, 0, len(documentTables)+2*len(html)+64)}
+func EncapsulateHTML(page string) []byte {
+	e := encapsulator{out: make([]byte, 0, len(documentTables)+2*len(page)+64)}
 	e.out = append(e.out, documentOpening+`\fromhtml1`+documentTables+`{\*\htmltag64}`...)
-	for html != "" {
-		html = html[e.piece(html):]
+	tokens := html.NewTokenizer(strings.NewReader(page))
+	for unseen := false; page != ""; {
+		kind := tokens.Next()
+		if kind == html.ErrorToken { // an unfinished tag
+			e.markup(page)
+			break
+		}
+		source := page[:len(tokens.Raw())]
+		page = page[len(source):]
+		if kind == html.TextToken && !unseen {
+			e.text(source)
+			continue
+		}
+		e.markup(source)
+		t := readTag(tokens, kind)
+		e.element(t)
+		unseen = !t.closing && hasUnseenText(t.name)
 	}
 	e.endLink()
 	return append(e.out, '}')
+}
+
+// A tag is what matters of an HTML token. Other tokens have no name.
+type tag struct {
+	name, link string
+	closing    bool
+}
+
+func readTag(tokens *html.Tokenizer, kind html.TokenType) tag {
+	name, more := tokens.TagName()
+	t := tag{name: string(name), closing: kind == html.EndTagToken}
+	for more && t.name == "a" && t.link == "" {
+		var key, value []byte
+		if key, value, more = tokens.TagAttr(); string(key) == "href" {
+			t.link = strings.TrimSpace(string(value))
+		}
+	}
+	return t
+}
+
+func hasUnseenText(element string) bool {
+	switch element {
+	case "style", "script", "title", "noscript", "noembed", "noframes", "iframe":
+		return true
+	}
+	return false
 }
 
 // An encapsulator follows MS-OXRTFEX 2.1.3.2. Plain words serve both kinds of
@@ -85,14 +127,15 @@ type encapsulator struct {
 	lists    []int // the next number of each open list, or 0 for bullets
 }
 
-// piece writes the start of s, and returns how much that was.
+func (e *encapsulator) text(s string) {
+	for s != "" {
+		s = s[e.piece(s):]
+	}
+}
+
+// piece writes the start of some text, and returns how much that was.
 func (e *encapsulator) piece(s string) int {
 	switch {
-	case startsTag(s):
-		t := parseTag(s)
-		e.markup(s[:t.size])
-		e.element(t)
-		return t.size
 	case s[0] == '&':
 		n := 1
 		for n < len(s) && (isLetter(s[n]) || isDigit(s[n]) || s[n] == '#') {
@@ -104,10 +147,6 @@ func (e *encapsulator) piece(s string) int {
 		e.markup(s[:n])
 		e.show(html.UnescapeString(s[:n]))
 		return n
-	case s[0] == '<':
-		e.markup("<")
-		e.show("<")
-		return 1
 	case isSpace(s[0]):
 		n := len(s) - len(strings.TrimLeft(s, htmlSpace))
 		e.space(s[:n])
@@ -124,7 +163,7 @@ func isSpace(c byte) bool { return c <= ' ' && strings.IndexByte(htmlSpace, c) >
 // wordsEnd returns the length of the words, with single spaces between them,
 // that s starts with.
 func wordsEnd(s string) int {
-	ends := func(i int) bool { return i == len(s) || s[i] == '<' || s[i] == '&' || isSpace(s[i]) }
+	ends := func(i int) bool { return i == len(s) || s[i] == '&' || isSpace(s[i]) }
 	n := 0
 	for !ends(n) || n < len(s) && s[n] == ' ' && !ends(n+1) {
 		n++
@@ -209,7 +248,7 @@ func (e *encapsulator) element(t tag) {
 		e.toggle(`\ul`, t)
 	case "a":
 		e.endLink()
-		e.startLink(t.attribute("href"))
+		e.startLink(t.link)
 	}
 }
 

@@ -38,7 +38,9 @@ type reader struct {
 	// author wrote it and not as it looks.
 	verbatim bool
 
-	out decoder
+	out   decoder
+	taken int // how much of out has been handed on
+
 	// starred is set if the latest word opens a group that may be ignored.
 	starred bool
 	opened  bool // nothing but \* has come since the opening brace

@@ -2,33 +2,27 @@ package rtf
 
 import (
 	"strconv"
-	"strings"
+
+	"github.com/oxmsg/oxmsg/internal/htmltext"
 )
 
 // Text returns the plain text of a document of any kind, with CRLF line ends.
-// Encapsulated text comes back as it was.
+// Encapsulated text comes back as it was, and encapsulated HTML gives the text
+// that it shows.
 //
-// Otherwise the result is what a reader sees. List items keep their markers,
-// a table row is a line with tabs between its cells, fields give their results,
-// and footnotes come last. Hidden and deleted text, page headers and page
-// footers are left out.
+// In native RTF, list items keep their markers, a table row is a line with tabs
+// between its cells, fields give their results, and footnotes come last. Hidden
+// and deleted text, comments, page headers and page footers are left out.
 func Text(rtf []byte, opts *Options) (string, error) {
-	kind := Detect(rtf)
-	if kind == FromText {
+	switch Detect(rtf) {
+	case FromText:
 		return deencapsulate(rtf, opts)
+	case FromHTML:
+		// What such a document shows to readers of plain RTF is often poor.
+		page, err := deencapsulate(rtf, opts)
+		return htmltext.Plain(page), err
 	}
-	text, err := visibleText(rtf, opts)
-	if err != nil || kind != FromHTML || strings.TrimSpace(text) != "" {
-		return text, err
-	}
-	// Some writers put all of the HTML into one \htmltag.
-	quiet := opts.forInput(rtf)
-	quiet.Warn = nil
-	html, err := deencapsulate(rtf, &quiet)
-	if err != nil {
-		return "", err
-	}
-	return visibleText(EncapsulateHTML(html), &quiet)
+	return visibleText(rtf, opts)
 }
 
 // A textGroup is the part of a group's state that plain text depends on.
@@ -44,7 +38,6 @@ type textReader struct {
 	outer []textGroup
 
 	body, notes []byte
-	taken       int  // how much of the reader's text is in body or notes
 	cellEnded   bool // a tab is due, unless the row ends
 	noteCount   int
 }
@@ -130,9 +123,7 @@ func (r *textReader) target() *[]byte {
 
 // write adds the text that has been read since the last call, and then s.
 func (r *textReader) write(s string) {
-	r.out.flush()
-	text, out := r.out.String()[r.taken:], r.target()
-	r.taken += len(text)
+	text, out := r.take(), r.target()
 	if r.cellEnded && len(text)+len(s) > 0 {
 		*out, r.cellEnded = append(*out, '\t'), false
 	}

@@ -47,7 +47,8 @@ func TestHTML(t *testing.T) {
 		{"character split by groups", "932", `\f1{\'82}{\'a0}`, "あ"},
 		{"UTF-8", "65001", `\f0 Char-\'c3\'a5-\f5\'e2\'82\'ac`, "Char-å-€"},
 		{"not UTF-8 after all", "65001", `\f5 caf\'e9`, "café"},
-		{"double bytes in a Western font", "932", `\f0\'82\'a0\'82\'a2 \'95\'5c`, "あい 表"},
+		{"double bytes in a Western font", "932", `\f0\'82\'a0\'82\'a2 \'83\'5c`, "あい ソ"},
+		{"Cyrillic in a Western font", "1251", `\f0\'e4\'e0 5\'a0\'80 \'a0\'e0\'a0`, "да 5\u00a0€ \u00a0à\u00a0"},
 		{"accents in a Chinese document", "936", `\f0 a\'e7\'e3o \'93x\'94 \'a0\'a0\'a0\'a0`, "ação “x” \u00a0\u00a0\u00a0\u00a0"},
 		{"symbols stay as written", "1252", `\f4 J`, "J"},
 	} {
@@ -131,7 +132,8 @@ func TestEncapsulatedHTMLIsReadable(t *testing.T) {
 		"<p title='>'>one  two<br>1 < 2 <A HREF=\"https://example.com/?a&amp;b\">link</A></p>" +
 		"<ol><li>x<li><p>y</ol><ul><li>z</ul><table><tr><td>a<td>b</table><pre>p\n q</pre>")
 	want := "Café\r\none two\r\n1 < 2 link\r\n1.\tx\r\n2.\ty\r\n•\tz\r\na\tb\r\np\r\n q\r\n"
-	if got, err := rtf.Text(document, nil); got != want || err != nil {
+	native := strings.Replace(string(document), `\fromhtml1`, "", 1)
+	if got, err := rtf.Text([]byte(native), nil); got != want || err != nil {
 		t.Errorf("got %q, %v; want %q", got, err, want)
 	}
 	if !strings.Contains(string(document), `HYPERLINK "https://example.com/?a&b"`) {
