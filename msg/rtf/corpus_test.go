@@ -5,12 +5,14 @@ import (
 	"encoding/json"
 	"io"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
 	"github.com/richardlehane/mscfb"
 	"golang.org/x/net/html"
 	"golang.org/x/text/unicode/norm"
+	"pgregory.net/rapid"
 
 	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/internal/testenv"
@@ -63,7 +65,7 @@ func shown(page string) string {
 			text.WriteString(t.Data)
 		case t.Data == "style":
 			hidden = t.Type == html.StartTagToken
-		case strings.Contains(" p div br li td ", " "+t.Data+" "):
+		case slices.Contains([]string{"p", "div", "br", "li", "td"}, t.Data):
 			text.WriteByte(' ')
 		}
 	}
@@ -105,7 +107,7 @@ func TestCorpus(t *testing.T) {
 	}
 }
 
-func checkHTML(t interface{ Fatalf(string, ...any) }, want string) {
+func checkHTML(t rapid.TB, want string) {
 	opts, kinds := watch()
 	if got, err := rtf.HTML(rtf.EncapsulateHTML(want), opts); got != want || err != nil || len(*kinds) > 0 {
 		t.Fatalf("got %q, %v, %v; want %q", got, err, *kinds, want)

@@ -138,7 +138,7 @@ func (p *parser) paragraphWord() bool {
 	case "pard":
 		*f = paragraphFormat{}
 	case "ql":
-		f.align = ""
+		f.align = "left"
 	case "qc":
 		f.align = "center"
 	case "qr":

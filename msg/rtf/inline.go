@@ -12,7 +12,7 @@ func (w *writer) content(p *paragraph) {
 	if len(p.runs) > 0 {
 		base = p.runs[0].charFormat
 	}
-	if p.align != "" {
+	if p.align != "" && (p.align != "left" || p.rightToLeft) {
 		w.style("text-align", p.align)
 	}
 	w.lineHeight(p.paragraphFormat)

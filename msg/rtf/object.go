@@ -1,15 +1,20 @@
 package rtf
 
 import (
+	"cmp"
 	"errors"
+	"strings"
 
 	"github.com/oxmsg/oxmsg"
+	"github.com/oxmsg/oxmsg/internal/codepage"
+	"github.com/oxmsg/oxmsg/internal/picture"
 	"github.com/oxmsg/oxmsg/oleobj"
 )
 
 // Objects returns the OLE objects of a document of any kind, in order. Unlike
 // [Page.Objects], they include those in page headers, footers and comments.
-// One that cannot be read gives a warning.
+// One that cannot be read gives a warning. Lesser faults are in each object's
+// own warnings.
 func Objects(rtf []byte, opts *Options) ([]*oleobj.Object, error) {
 	r, err := newReader(rtf, opts)
 	if err != nil {
@@ -36,7 +41,7 @@ func (r *reader) objectData() *oleobj.Object {
 	if len(data) == 0 {
 		return nil
 	}
-	object, err := oleobj.ParseOLE1(data, &oleobj.Options{Limits: r.opts.Limits})
+	object, err := oleobj.ParseOLE1(data, &oleobj.Options{Limits: r.opts.Limits, CodePage: codepage.ANSI(r.codePage)})
 	switch {
 	case errors.Is(err, oxmsg.ErrLimit):
 		r.fail(err)
@@ -50,10 +55,53 @@ func (r *reader) objectData() *oleobj.Object {
 type embedded struct {
 	object *oleobj.Object
 	name   string // of its file, if it has one
-	// What the story held before, to tell if the object has shown anything.
-	story        *story
-	runs, blocks int
+	shown  int64  // how many runs came before it
 }
 
-func (p *parser) readObject() {}
-func (p *parser) endObject()  {}
+func (p *parser) startObject() {
+	if p.flushText(); p.depth() > 1 && p.object == p.outer[len(p.outer)-1].object {
+		p.object = &embedded{shown: p.runCount}
+	}
+}
+
+func (p *parser) readObject() {
+	p.flushText()
+	object := p.objectData()
+	if object == nil {
+		return
+	}
+	p.page.Objects = append(p.page.Objects, object)
+	if p.object != nil {
+		p.object.object, p.object.name = object, object.FileName()
+	}
+}
+
+// endObject shows an object whose \result has shown nothing: by the picture
+// that it stores, or else by name.
+func (p *parser) endObject() {
+	o := p.object
+	if p.flushText(); o.object == nil || p.runCount > o.shown {
+		return
+	}
+	switch preview, err := o.object.Preview(); {
+	case errors.Is(err, oxmsg.ErrLimit):
+		p.fail(err)
+	case err == nil && preview.Displayable:
+		p.addPicture(&picture.Picture{Data: preview.Data, MediaType: preview.MediaType, Extension: preview.Extension},
+			&inset{width: preview.Width, height: preview.Height})
+	default:
+		link, _ := o.object.Link()
+		name := cmp.Or(o.name, link.Path, o.object.UserType(), o.object.ProgID(), "Object")
+		p.addRun(run{text: "[" + strings.ToValidUTF8(name, "\uFFFD") + "]"})
+	}
+}
+
+// replaces reports whether the object's file says all that a picture of it
+// would, had that to be attached beside it.
+func (o *embedded) replaces(pic *picture.Picture) bool {
+	if o.object == nil || pic.Displayable() {
+		return false
+	}
+	kind := o.object.Kind()
+	return kind == oleobj.KindDocument || kind == oleobj.KindFile || kind == oleobj.KindPicture
+}

@@ -34,13 +34,13 @@ type parser struct {
 	lists      listTable
 	borders    []border // those that border words describe
 
-	textFormat    charFormat // of the text that the reader holds
-	lastCharacter *charFormat
-	lastFormat    *paragraphFormat
-	notes         []*story
-	records       int64 // paragraphs and runs
-	noteCount     int
-	pictures      pictureSet
+	textFormat               charFormat // of the text that the reader holds
+	lastCharacter            *charFormat
+	lastFormat               *paragraphFormat
+	notes                    []*story
+	runCount, paragraphCount int64
+	noteCount                int
+	pictures                 pictureSet
 }
 
 // parse returns the body of the document.
@@ -91,7 +91,7 @@ func (p *parser) next() token {
 
 func (p *parser) flushText() {
 	if text := p.take(); text != "" {
-		p.story.runs = append(p.story.runs, run{charFormat: share(&p.lastCharacter, &p.textFormat), text: text})
+		p.appendRun(run{text: text}, &p.textFormat)
 	}
 }
 
@@ -108,9 +108,14 @@ func share[T comparable](last **T, format *T) *T {
 func (p *parser) addRun(r run) {
 	p.flushText()
 	if !p.muted {
-		r.charFormat = share(&p.lastCharacter, &p.character)
-		p.story.runs = append(p.story.runs, r)
+		p.appendRun(r, &p.character)
 	}
+}
+
+func (p *parser) appendRun(r run, format *charFormat) {
+	r.charFormat = share(&p.lastCharacter, format)
+	p.story.runs = append(p.story.runs, r)
+	p.runCount++
 }
 
 func (p *parser) flowWord() bool {
@@ -208,8 +213,8 @@ func (p *parser) endText(depth int) {
 func (p *parser) endParagraph(depth int) {
 	p.flushText()
 	s := p.story
-	p.records += int64(1 + len(s.runs))
-	if err := p.opts.Limits.Check(oxmsg.LimitEntries, p.records); err != nil {
+	p.paragraphCount++
+	if err := p.opts.Limits.Check(oxmsg.LimitEntries, p.paragraphCount+p.runCount); err != nil {
 		p.fail(err)
 	}
 	blocks := s.container(depth)

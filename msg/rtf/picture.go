@@ -1,6 +1,7 @@
 package rtf
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"errors"
 	"fmt"
@@ -44,8 +45,7 @@ func (p *parser) insetWord() bool {
 	case "objattph":
 		p.addPlaceholder()
 	case "object":
-		p.flushText()
-		p.object = &embedded{story: p.story, runs: len(p.story.runs), blocks: len(*p.story.innermost())}
+		p.startObject()
 	case "objdata":
 		p.readObject()
 	case "background":
@@ -239,12 +239,11 @@ func undecoded(data []byte) *picture.Picture {
 }
 
 func (p *parser) addPicture(pic *picture.Picture, in *inset) {
-	if o := p.object; o != nil && o.name != "" {
-		// The file says more than a drawing of its icon that cannot be shown.
-		if !pic.Displayable() {
+	if o := p.object; o != nil {
+		if o.replaces(pic) {
 			return
 		}
-		in.description = o.name
+		in.description = cmp.Or(o.name, in.description)
 	}
 	set, sum := &p.pictures, sha256.Sum256(pic.Data)
 	index, known := set.index[sum]

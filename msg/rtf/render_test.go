@@ -99,7 +99,7 @@ func TestRenderStyles(t *testing.T) {
 		`\uldb a`:                        `<u style="text-decoration-style:double">`,
 		`\qc\li720\fi-360\sb20\sa40 a`:   `margin:1pt 0 2pt 36pt;text-indent:-18pt;text-align:center`,
 		`\sl480\slmult1 a`:               `line-height:2.34`,
-		`\sa40\contextualspace a\par b`:  `<p style="margin:0;font-size:12pt">a`,
+		`\sa40\contextualspace a\par b`:  `margin:0;font-family:'Arial',sans-serif;font-size:12pt">a`,
 		`\brdrt\brdrs\brdrw20\brdrcf1 a`: `border-top:1pt solid #ff0000`,
 		`\box\brdrdot\shading5000 a`:     `border:0.75pt dotted #000000;background-color:#7f7f7f`,
 		`\ls1\ilvl1 a`:                   `list-style-type:'1.a) '`,

@@ -105,7 +105,7 @@ func TestWholeDocuments(t *testing.T) {
 		{`{\rtf1 a}b}}c\par}`, 0, "abc\r\n", []oxmsg.WarningKind{oxmsg.Malformed}},
 		{"{\\rtf1 a}\r\n\x00stale}", 0, "a", nil},
 		{`{\rtf1{\b a}cut`, 0, "acut", []oxmsg.WarningKind{oxmsg.Lost}},
-		{`{\rtf1\fromhtml1{\*\htmltag1 <p>a &amp; b</p>}}`, 0, "a & b\r\n", nil},
+		{`{\rtf1\fromhtml1{\*\htmltag1 <p>a &amp; b</p>}}`, 0, "a & b", nil},
 	} {
 		opts, kinds := watch()
 		opts.CodePage = c.codePage
