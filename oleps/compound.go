@@ -103,7 +103,7 @@ func (s *Storage) readEntry(entry *cfb.Entry, opts *Options) error {
 	if len(bytes.TrimLeft(data, "\x00")) == 0 { // room that was set aside and never used
 		return nil
 	}
-	stream, err := Parse(data, opts)
+	stream, err := parse(entry.Name(), data, opts)
 	if err != nil {
 		s.skip(entry, err)
 		return nil
@@ -146,8 +146,12 @@ func (s *Storage) Apply(storage *cfb.Entry) error {
 	if err != nil {
 		return err
 	}
+	kept := cfb.NewStorage("")
+	kept.Put(entries...)
 	for _, name := range s.read {
-		storage.Remove(name)
+		if kept.Child(name) == nil {
+			storage.Remove(name)
+		}
 	}
 	storage.Put(entries...)
 	return nil

@@ -50,7 +50,7 @@ type decoder struct {
 }
 
 // decodePacked runs read with each packing in turn, and keeps the first result
-// that is beyond doubt, or else the first that is whole, or else the first.
+// that is beyond doubt, or else that of the first packing.
 func decodePacked[T any](f encoding, data []byte, packings []packing, read func(*decoder) T) (T, *decoder) {
 	var best *decoder
 	var result T
@@ -60,7 +60,7 @@ func decodePacked[T any](f encoding, data []byte, packings []packing, read func(
 		if d.Err() == nil && !d.doubtful {
 			return got, d
 		}
-		if best == nil || best.Err() != nil && d.Err() == nil {
+		if best == nil {
 			result, best = got, d
 		}
 	}
@@ -87,7 +87,7 @@ func (d *decoder) pad(n int, unless packing) {
 // typedValue reads a TypedPropertyValue (section 2.15), but not its padding.
 func (d *decoder) typedValue() Value {
 	field := d.U32()
-	d.doubtful = d.doubtful || d.depth > 0 && field > math.MaxUint16
+	d.doubtful = d.doubtful || d.depth > 0 && (field > math.MaxUint16 || Type(field) == TypeEmpty)
 	v := Value{Type: Type(field)}
 	switch info := v.Type.info(); {
 	case info.name == "" || info.codec == nil && v.Type != v.Type.Scalar():
@@ -174,10 +174,10 @@ func (d *decoder) codePageString() string {
 	return d.text(cp, d.terminated(cp, data))
 }
 
-// bstr reads a CodePageString, and keeps all zeros but the terminator.
+// bstr reads a CodePageString, and keeps the zeros within it.
 func (d *decoder) bstr() string {
 	data := d.counted(1, padWide)
-	return strings.TrimSuffix(d.text(d.codePageOf(data), data), "\x00")
+	return strings.TrimRight(d.text(d.codePageOf(data), data), "\x00")
 }
 
 // codePageOf returns the code page of a CodePageString. That is the set's,

@@ -54,7 +54,7 @@ func (p *property) nameElement() error {
 // attach ties a stream to the entry that it was read from, and its indirect
 // values to their elements.
 func (s *Stream) attach(source *cfb.Entry) {
-	s.source, s.Name, s.NonSimple = source, source.Name(), source.IsStorage()
+	s.source, s.NonSimple, s.elements = source, source.IsStorage(), map[*cfb.Entry]bool{}
 	for p, value := range s.indirectValues() {
 		element := source.Child(value.Name)
 		if !p.value.Type.fits(element) {
@@ -64,7 +64,7 @@ func (s *Stream) attach(source *cfb.Entry) {
 		}
 		value.Entry = element
 		p.value.Data = value
-		s.elements = append(s.elements, value.Name)
+		s.elements[element] = true
 	}
 }
 
@@ -75,19 +75,26 @@ func (s *Stream) Entry() (*cfb.Entry, error) {
 	if err != nil {
 		return nil, err
 	}
+	if s.source != nil && s.source.IsStorage() == s.NonSimple && !s.changed() {
+		return s.source.Clone(s.name()), nil
+	}
 	if !s.NonSimple {
 		return cfb.NewStream(s.name(), data), nil
 	}
+	return s.storageWith(data)
+}
+
+// storageWith builds the storage of a non-simple set around its CONTENTS. It
+// keeps the children of the source that no value has ever referred to.
+func (s *Stream) storageWith(contents []byte) (*cfb.Entry, error) {
 	storage := cfb.NewStorage(s.name())
-	if s.source != nil && s.source.IsStorage() {
-		if storage = s.source.Clone(s.name()); !s.changed() {
-			return storage, nil
+	for _, child := range s.source.Children() {
+		if !s.elements[child] {
+			storage.Put(child)
 		}
 	}
-	for _, name := range s.elements {
-		storage.Remove(name)
-	}
 	storage.SetCLSID(s.CLSID)
+	var children []*cfb.Entry
 	elements := map[string]*cfb.Entry{}
 	for _, value := range s.indirectValues() {
 		if value.Entry == nil {
@@ -96,12 +103,12 @@ func (s *Stream) Entry() (*cfb.Entry, error) {
 		switch key := strings.ToUpper(value.Name); elements[key] {
 		case nil:
 			elements[key] = value.Entry
-			storage.Put(value.Entry.Clone(value.Name))
+			children = append(children, value.Entry.Clone(value.Name))
 		case value.Entry:
 		default:
 			return nil, invalidf("two properties have an element named %q", value.Name)
 		}
 	}
-	storage.Put(cfb.NewStream(contentsName, data))
+	storage.Put(append(children, cfb.NewStream(contentsName, contents))...)
 	return storage, nil
 }

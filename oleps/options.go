@@ -38,13 +38,14 @@ func (o *Options) orDefault() Options {
 }
 
 func (o *Options) maxSize() int64 {
+	const largest = math.MaxUint32 // offsets have 32 bits
 	switch {
 	case o.MaxSize == 0:
 		return MaxSize
 	case o.MaxSize < 0:
-		return math.MaxInt64 - 1
+		return largest
 	}
-	return int64(o.MaxSize)
+	return min(int64(o.MaxSize), largest)
 }
 
 func (o *Options) checkSize(size int64) error {

@@ -11,7 +11,7 @@ import (
 
 // Offsets may overlap, so a small stream could describe a vast amount. A parser
 // has two budgets of this many times the stream's size, and a sound stream uses
-// at most a quarter of each.
+// at most half of each.
 const budgetFactor = 4
 
 // A budget is a number of bytes that may still be decoded.
@@ -49,9 +49,12 @@ func Read(r io.Reader, opts *Options) (*Stream, error) {
 
 // Parse decodes a property set stream. The result refers to data, which must
 // not be modified afterwards.
-func Parse(data []byte, opts *Options) (*Stream, error) {
+func Parse(data []byte, opts *Options) (*Stream, error) { return parse("", data, opts) }
+
+// parse is Parse for a stream whose name may be known.
+func parse(name string, data []byte, opts *Options) (*Stream, error) {
 	allowance := budget(len(data)) * budgetFactor
-	p := parser{data: data, opts: opts.orDefault(), stream: &Stream{}, budget: allowance, spare: allowance}
+	p := parser{data: data, opts: opts.orDefault(), stream: &Stream{Name: name}, budget: allowance, spare: allowance}
 	var ok bool
 	if p.bigEndian, ok = byteOrder(data); !ok {
 		return nil, fmt.Errorf("%w: not a property set stream", oxmsg.ErrFormat)
@@ -101,6 +104,7 @@ func (p *parser) sets(c *cursor, count uint32) error {
 			count = 1
 		}
 	}
+	named, _ := ParseStreamName(p.stream.Name)
 	firstSet := int64(len(p.data))
 	for i := range count {
 		if int64(c.Offset())+setEntrySize > firstSet {
@@ -114,6 +118,10 @@ func (p *parser) sets(c *cursor, count uint32) error {
 		if int64(offset) < int64(c.Offset()) {
 			p.warn(oxmsg.Lost, 0, "set %v lies in the header", format)
 			continue
+		}
+		if i == 0 && isSummaryFormat(named) && FormatName(format) == "" {
+			p.warn(oxmsg.Malformed, 0, "set %v is taken for the %s that the stream is named after", format, FormatName(named))
+			format = named
 		}
 		firstSet = min(firstSet, int64(offset))
 		set, err := p.propertySet(format, offset)

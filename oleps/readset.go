@@ -66,7 +66,7 @@ func (p *parser) propertySet(format uuid.UUID, offset uint32) (*Set, error) {
 	if r.set.reindex(); len(r.set.index) < len(r.set.properties) {
 		p.warn(oxmsg.Malformed, 0, "set %v uses an identifier twice; the first counts", format)
 	}
-	if !r.irregular {
+	if !r.irregular && p.budget.spend(r.size) {
 		r.set.stored = r.packet[:r.size]
 	}
 	return r.set, nil
@@ -222,6 +222,7 @@ func (r *setReader) decode(id ID, data []byte) (property, *decoder) {
 
 // salvage makes the best of a property that cannot be read from its slot.
 func (r *setReader) salvage(s slot, p property, cause error) property {
+	names := r.set.names
 	// The slot may be too small because the next offset is the one that is wrong.
 	if rest := r.packet[s.start:]; len(rest) > s.end-s.start && r.spare.spend(len(rest)) {
 		if whole, d := r.decode(s.id, rest); d.Err() == nil {
@@ -230,6 +231,7 @@ func (r *setReader) salvage(s slot, p property, cause error) property {
 		}
 	}
 	if p.dictionary {
+		r.set.indexNames(names)
 		r.fault(oxmsg.Lost, s.id, "some names cannot be read: %v", cause)
 		return p
 	}

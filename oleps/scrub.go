@@ -3,7 +3,6 @@ package oleps
 import (
 	"path"
 	"slices"
-	"strings"
 
 	"github.com/google/uuid"
 
@@ -31,8 +30,8 @@ func Scrub(root *cfb.Entry, opts *Options) (*cfb.Entry, error) {
 	if err != nil {
 		return nil, err
 	}
-	for i := range s.warnings {
-		s.warnings[i].Path = strings.TrimPrefix(root.Path()+"/"+path.Base(s.warnings[i].Path), "/")
+	for i, w := range s.warnings { // a clone does not know where it is
+		s.warnings[i].Path = path.Join(root.Path(), path.Base(w.Path))
 	}
 	opts.report(s.warnings)
 	s.Scrub()
@@ -48,14 +47,16 @@ func Scrub(root *cfb.Entry, opts *Options) (*cfb.Entry, error) {
 // leftovers that writers leave between values, and summary streams that could
 // not be read. Sets of other formats, or under other names, are kept.
 func (s *Storage) Scrub() {
-	s.Remove(FormatUserDefined)
-	for _, stream := range s.Streams {
-		if stream.standard() && (isSummaryName(stream.name()) || slices.ContainsFunc(stream.Sets, isSummary)) {
-			stream.scrub()
-		}
-	}
 	s.Streams = slices.DeleteFunc(s.Streams, func(stream *Stream) bool {
-		return len(stream.Sets) == 0 && isSummaryName(stream.name())
+		if !isSummaryName(stream.name()) {
+			if stream.standard() && slices.ContainsFunc(stream.Sets, isPersonal) {
+				stream.scrub()
+			}
+			return false
+		}
+		stream.Sets = slices.DeleteFunc(stream.Sets, func(set *Set) bool { return set.format == FormatUserDefined })
+		stream.scrub()
+		return len(stream.Sets) == 0
 	})
 	for _, name := range s.unread {
 		if isSummaryName(name) {
@@ -64,7 +65,7 @@ func (s *Storage) Scrub() {
 	}
 }
 
-func isSummary(set *Set) bool { return isSummaryFormat(set.format) }
+func isPersonal(set *Set) bool { return isSummaryFormat(set.format) || set.format == FormatUserDefined }
 
 func isSummaryFormat(format uuid.UUID) bool {
 	return format == FormatSummary || format == FormatDocumentSummary
@@ -75,11 +76,11 @@ func isSummaryName(name string) bool {
 	return isSummaryFormat(format)
 }
 
-// scrub has every set of the stream encoded afresh, and the summaries emptied.
+// scrub has every set of the stream encoded afresh, and the personal ones emptied.
 func (s *Stream) scrub() {
 	for _, set := range s.Sets {
 		set.touch()
-		if !isSummary(set) {
+		if !isPersonal(set) {
 			continue
 		}
 		set.properties = slices.DeleteFunc(set.properties, func(p property) bool { return !set.impersonal(p) })
@@ -91,7 +92,7 @@ func (s *Stream) scrub() {
 	}
 }
 
-// impersonal reports whether a property of a summary survives scrubbing.
+// impersonal reports whether a property survives scrubbing.
 func (s *Set) impersonal(p property) bool {
 	if s.format == FormatSummary && p.id == idApplication {
 		_, isText := p.value.Text()

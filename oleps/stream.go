@@ -37,9 +37,9 @@ type Stream struct {
 	read     *original
 	warnings []oxmsg.Warning
 	// source is the stream or storage that was read, if it is known, and
-	// elements names the children of that storage that values referred to.
+	// elements holds the children of that storage that values referred to.
 	source   *cfb.Entry
-	elements []string
+	elements map[*cfb.Entry]bool
 }
 
 // original is a stream as it was read.

@@ -16,7 +16,7 @@ const (
 	TypeFloat64         Type = 0x05 // float64
 	TypeCurrency        Type = 0x06 // oxmsg.Currency
 	TypeDate            Type = 0x07 // time.Time, to the millisecond
-	TypeBSTR            Type = 0x08 // string, which may contain zeros
+	TypeBSTR            Type = 0x08 // string, which may have zeros within it
 	TypeError           Type = 0x0A // uint32, an HRESULT
 	TypeBool            Type = 0x0B // bool
 	TypeVariant         Type = 0x0C // Value; only in a vector or array
