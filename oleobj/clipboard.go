@@ -66,8 +66,7 @@ type formatField struct {
 func (field formatField) read(c *wire.Cursor) ClipboardFormat {
 	switch marker := c.U32(); {
 	case marker == markerWindows || marker == markerMacintosh:
-		standard := StandardFormat(c.U32())
-		return ClipboardFormat{Standard: standard, Macintosh: marker == markerMacintosh && standard != 0}
+		return ClipboardFormat{Standard: StandardFormat(c.U32()), Macintosh: marker == markerMacintosh}
 	case marker > field.longest:
 		c.Failf("clipboard format of %d characters", marker)
 		return ClipboardFormat{}
@@ -94,10 +93,10 @@ func (field formatField) fits(name string) bool {
 }
 
 func (field formatField) write(b *builder, f ClipboardFormat) {
-	b.require(f.Standard == 0 || f.Name == "", "a clipboard format has a number or a name, not both")
+	b.require(f.Standard == 0 && !f.Macintosh || f.Name == "", "a clipboard format has a number or a name, not both")
 	b.require(field.fits(f.Name), "the name of a clipboard format is too long")
 	switch {
-	case f.Standard != 0 && f.Macintosh:
+	case f.Macintosh:
 		b.U32(markerMacintosh)
 		b.U32(uint32(f.Standard))
 	case f.Standard != 0:

@@ -208,9 +208,9 @@ func (o *Object) Link() (Link, bool) { return o.link, o.content.kind == KindLink
 // OLE 1.0 object, that is its conversion to OLE 2.0.
 func (o *Object) Storage() *cfb.Entry { return o.storage }
 
-// Warnings returns the faults found so far. [Object.File] and [Object.Preview]
-// can add to them. Those of the compound file that holds the storage are not
-// repeated.
+// Warnings returns the faults found so far. [Object.File], [Object.Preview] and
+// [Object.Summary] can add to them. Those of the compound file that holds the
+// storage are not repeated.
 func (o *Object) Warnings() []oxmsg.Warning {
 	o.mu.Lock()
 	defer o.mu.Unlock()
@@ -223,6 +223,11 @@ func (o *Object) warn(kind oxmsg.WarningKind, at *cfb.Entry, format string, args
 	if at != nil {
 		w.Path = at.Path()
 	}
+	o.record(w)
+}
+
+// record keeps a warning, unless an earlier call found it too.
+func (o *Object) record(w oxmsg.Warning) {
 	o.mu.Lock()
 	defer o.mu.Unlock()
 	if o.warned == nil {
