@@ -34,7 +34,7 @@ func (r *reader) collect(word func()) string {
 func (r *reader) readData(word func()) []byte {
 	var data []byte
 	high := byte(notHex)
-	for r.depth() > 1 {
+	for depth := max(r.depth(), 2); r.depth() >= depth; {
 		switch r.scan() {
 		case tokenText:
 			data, high = appendHex(data, high, r.text)
