@@ -43,9 +43,9 @@ func Scrub(root *cfb.Entry, opts *Options) (*cfb.Entry, error) {
 
 // Scrub removes what could tell who made a document, when, and about what. Of
 // the two summaries it keeps only the counts, the flags, the application and its
-// version, and the signature of macros. It removes the user-defined set, the
-// leftovers that writers leave between values, and summary streams that could
-// not be read. Sets of other formats, or under other names, are kept.
+// version, and the signature of macros. It removes all else from their streams:
+// the user-defined set, further sets, leftover bytes, and what could not be
+// read. Sets of other formats, or under an application's own name, are kept.
 func (s *Storage) Scrub() {
 	s.Streams = slices.DeleteFunc(s.Streams, func(stream *Stream) bool {
 		if !isSummaryName(stream.name()) {
@@ -54,7 +54,7 @@ func (s *Storage) Scrub() {
 			}
 			return false
 		}
-		stream.Sets = slices.DeleteFunc(stream.Sets, func(set *Set) bool { return set.format == FormatUserDefined })
+		stream.Sets = slices.DeleteFunc(stream.Sets, func(set *Set) bool { return !isSummaryFormat(set.format) })
 		stream.scrub()
 		return len(stream.Sets) == 0
 	})
