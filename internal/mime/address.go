@@ -21,6 +21,29 @@ func ParseAddresses(s string, fallbackCodePage int) []Address {
 	return p.list
 }
 
+// ParsePhrases reads a list of phrases, as the Keywords field has.
+func ParsePhrases(s string, fallbackCodePage int) []string {
+	var phrases []string
+	var phrase []byte
+	for s = decodeRaw(s, fallbackCodePage) + ","; s != ""; {
+		text, n := s[:1], 1
+		switch s[0] {
+		case ',':
+			if trimmed := strings.Trim(DecodeWords(string(phrase), fallbackCodePage), blanks); trimmed != "" {
+				phrases = append(phrases, trimmed)
+			}
+			text, phrase = "", phrase[:0]
+		case '"':
+			text, n = quotedString(s)
+		case '=':
+			n = atomLength(s)
+			text = s[:n]
+		}
+		phrase, s = append(phrase, text...), s[n:]
+	}
+	return phrases
+}
+
 type addressParser struct {
 	codePage int
 	list     []Address

@@ -178,7 +178,7 @@ func (w *entityWriter) entity(e *Entity, last bool) {
 
 func (w *entityWriter) textEntity(e *Entity, last bool) {
 	switch text := e.Text; {
-	case isSevenBit(text) && (!last || text == "" || strings.HasSuffix(text, "\n")):
+	case IsSevenBit(text) && (!last || text == "" || strings.HasSuffix(text, "\n")):
 		w.header(e, "")
 		w.lines(text)
 	case prefersBase64(text):

@@ -5,10 +5,7 @@
 // gives valid 7-bit headers whatever the values hold.
 package mime
 
-import (
-	"slices"
-	"strings"
-)
+import "strings"
 
 const (
 	byteOrderMark = "\uFEFF"
@@ -34,20 +31,21 @@ func (f Field) Is(name string) bool {
 // A Header is a list of fields, in order.
 type Header []Field
 
-// Get returns the value of the first field of that name, or "".
-func (h Header) Get(name string) string {
+// Field returns the first field of that name, or the zero Field.
+func (h Header) Field(name string) Field {
 	for i := range h {
-		if h[i].Is(name) {
-			return h[i].Value
+		if len(h[i].Name) == len(name) && h[i].Is(name) {
+			return h[i]
 		}
 	}
-	return ""
+	return Field{}
 }
 
+// Get returns the value of the first field of that name, or "".
+func (h Header) Get(name string) string { return h.Field(name).Value }
+
 // Has reports whether there is a field of that name.
-func (h Header) Has(name string) bool {
-	return slices.ContainsFunc(h, func(f Field) bool { return f.Is(name) })
-}
+func (h Header) Has(name string) bool { return h.Field(name).Name != "" }
 
 // Values returns the values of all fields of that name.
 func (h Header) Values(name string) []string {

@@ -175,8 +175,8 @@ func (o *output) lines(text string) {
 	}
 }
 
-// isSevenBit reports whether text can do without a transfer encoding.
-func isSevenBit(text string) bool {
+// IsSevenBit reports whether text can do without a transfer encoding.
+func IsSevenBit(text string) bool {
 	if !isASCII(text) || strings.IndexByte(text, 0) >= 0 {
 		return false
 	}

@@ -106,7 +106,7 @@ func (p *parser) entity(at int64, defaultType string, limits oxmsg.Limits) (*Par
 
 	var d delimiter
 	switch {
-	case strings.HasPrefix(part.Type, "multipart/"):
+	case part.IsMultipart():
 		d = p.multipart(part)
 	case part.isMessage() && part.decoder() == nil:
 		inner, err := limits.Enter()

@@ -45,6 +45,9 @@ func (p *Part) setType(defaultType string) {
 	}
 }
 
+// IsMultipart reports whether the part is a container, even an empty one.
+func (p *Part) IsMultipart() bool { return strings.HasPrefix(p.Type, "multipart/") }
+
 // Limits returns the limits at the part's depth.
 func (p *Part) Limits() oxmsg.Limits { return p.limits }
 

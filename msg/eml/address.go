@@ -1,0 +1,128 @@
+package eml
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/oxmsg/oxmsg/internal/mime"
+	"github.com/oxmsg/oxmsg/msg"
+)
+
+// mailbox gives a person the form that a header has. An address in a system
+// other than Exchange is shown as Outlook shows it: [FAX:+1 555 0100].
+func mailbox(a msg.Address) mime.Address {
+	if a.Email == "" && a.Native != "" && !isDN(a.Native) && !strings.EqualFold(a.Type, "SMTP") {
+		return mime.Address{Name: a.Name, Email: "[" + a.Type + ":" + a.Native + "]"}
+	}
+	return mime.Address{Name: a.Name, Email: cmp.Or(a.Email, a.Native)}
+}
+
+// person is the reverse of mailbox.
+func person(a mime.Address) msg.Address {
+	name, address := clean(a.Name), clean(a.Email)
+	system, native, typed := strings.Cut(strings.TrimSuffix(address, "]"), ":")
+	switch {
+	case isDN(address):
+		return msg.Address{Name: name, Type: "EX", Native: address}
+	case typed && strings.HasPrefix(system, "[") && strings.HasSuffix(address, "]"):
+		return msg.Address{Name: name, Type: system[1:], Native: native}
+	case address == "" || isInternet(address):
+		return msg.Address{Name: name, Email: address}
+	}
+	return msg.Address{Name: name, Type: "SMTP", Native: address}
+}
+
+func isDN(s string) bool { return len(s) > 3 && strings.EqualFold(s[:3], "/o=") }
+
+func isInternet(address string) bool {
+	return strings.LastIndexByte(address, '@') > 0 && !isDN(address) && address[0] != '['
+}
+
+// storedAddresses returns the entries of all stored fields of a name, and
+// whether the first of them can stand for all as it is.
+func (h *headerWriter) storedAddresses(first mime.Field) (list []mime.Address, sound bool) {
+	if first.Raw == "" {
+		return nil, false
+	}
+	values := h.stored.Values(first.Name)
+	for _, value := range values {
+		list = append(list, mime.ParseAddresses(value, 0)...)
+	}
+	return list, len(values) == 1 && mime.IsAddressList(first.Value)
+}
+
+// originator writes From or Sender. If the properties name somebody else than
+// the stored field does, they win, as they do in Outlook.
+func (h *headerWriter) originator(stored mime.Field, a msg.Address) {
+	list, sound := h.storedAddresses(stored)
+	merged, changed := merge(list, []msg.Address{a})
+	if len(list) > 0 && len(merged) > len(list) {
+		if merged = merged[:len(list)]; a.Email != "" {
+			h.supersede(stored)
+			merged = []mime.Address{mailbox(a)}
+		}
+	}
+	if stored.Is("Sender") && len(merged) > 1 {
+		h.supersede(stored)
+		merged, changed = merged[:1], true
+	}
+	h.addressField(stored, merged, sound && !changed)
+}
+
+func (h *headerWriter) recipients(stored mime.Field, people []msg.Address) {
+	list, sound := h.storedAddresses(stored)
+	merged, changed := merge(list, people)
+	h.addressField(stored, merged, sound && !changed)
+}
+
+func (h *headerWriter) addressField(stored mime.Field, list []mime.Address, unchanged bool) {
+	if unchanged {
+		h.Copy(stored, 0)
+	} else {
+		h.Addresses(stored.Name, list)
+	}
+}
+
+// merge completes the stored entries with what the properties know of the same
+// people, and adds those that they lack.
+func merge(stored []mime.Address, people []msg.Address) (merged []mime.Address, changed bool) {
+	index := make(map[string]int, 2*len(stored)) // by address and by name
+	for i, a := range slices.Backward(stored) {
+		index[matchKey(a.Name)], index[matchKey(a.Email)] = i, i
+	}
+	delete(index, "")
+	merged = slices.Clone(stored)
+	for _, p := range people {
+		a := mailbox(p)
+		i, found := index[matchKey(a.Email)]
+		if !found {
+			// Namesakes with different addresses are two people.
+			i, found = index[matchKey(a.Name)]
+			found = found && (p.Email == "" || !isInternet(merged[i].Email))
+		}
+		switch {
+		case p.IsZero():
+		case !found:
+			merged = append(merged, a)
+		default:
+			merged[i] = completed(merged[i], a)
+		}
+	}
+	return merged, !slices.Equal(merged, stored)
+}
+
+func completed(stored, known mime.Address) mime.Address {
+	if stored.Email == "" || isInternet(known.Email) && !isInternet(stored.Email) {
+		stored.Email = known.Email
+	}
+	address := matchKey(stored.Email)
+	if name := matchKey(stored.Name); (name == "" || name == address) && known.Name != "" && matchKey(known.Name) != address {
+		stored.Name = known.Name
+	}
+	return stored
+}
+
+// matchKey leaves out the quotes that Outlook puts around a name that it has
+// taken from a header.
+func matchKey(s string) string { return strings.ToLower(strings.Trim(s, `'" `)) }

@@ -1,0 +1,211 @@
+package eml
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/oxmsg/oxmsg"
+	"github.com/oxmsg/oxmsg/internal/codepage"
+	"github.com/oxmsg/oxmsg/internal/filetype"
+	"github.com/oxmsg/oxmsg/internal/mime"
+	"github.com/oxmsg/oxmsg/internal/spool"
+	"github.com/oxmsg/oxmsg/msg"
+	"github.com/oxmsg/oxmsg/msg/prop"
+)
+
+// Options adjust how Internet mail is read.
+type Options struct {
+	// Limits bound the work that the input can cause.
+	Limits oxmsg.Limits
+	// Strict makes the first warning an error.
+	Strict bool
+	// Draft makes a message that Outlook opens for editing and sending, as the
+	// field "X-Unsent: 1" does. Otherwise it is a received one.
+	Draft bool
+	// CodePage, if it is not 0, is the Windows code page of text that names no
+	// charset and is not UTF-8. Otherwise the message's other parts suggest one.
+	CodePage int
+}
+
+// Read reads Internet mail from r, which has the given size. Attachments are
+// decoded on demand, so r must stay readable while the message is in use.
+//
+// It is as tolerant as a mail client, and drops nothing: a part that has no
+// other place becomes an attachment. Input without any field of a mail header
+// gives an error that wraps [oxmsg.ErrFormat].
+func Read(ctx context.Context, r io.ReaderAt, size int64, opts *Options) (*msg.Message, error) {
+	if opts == nil {
+		opts = &Options{}
+	}
+	root, err := mime.Parse(ctx, r, size, opts.Limits)
+	if err != nil {
+		return nil, err
+	}
+	if !isMail(root) {
+		return nil, notMail(filetype.Head(io.NewSectionReader(r, 0, size)))
+	}
+	m := msg.New()
+	if err := (reader{ctx: ctx, opts: opts}).message(m, root, opts.Draft); err != nil {
+		return nil, err
+	}
+	if warnings := m.Warnings(); opts.Strict && len(warnings) > 0 {
+		return nil, warnings[0].Err()
+	}
+	return m, nil
+}
+
+// Open is [Read] for the file at path. Close the message when you are done
+// with it. Its errors are of type [*fs.PathError].
+func Open(ctx context.Context, path string, opts *Options) (*msg.Message, error) {
+	m, err := open(ctx, path, opts)
+	if _, named := errors.AsType[*fs.PathError](err); err != nil && !named {
+		err = &fs.PathError{Op: "open", Path: path, Err: err}
+	}
+	return m, err
+}
+
+func open(ctx context.Context, path string, opts *Options) (*msg.Message, error) {
+	input, size, err := openInput(path)
+	if err != nil {
+		return nil, err
+	}
+	m, err := Read(ctx, input, size, opts)
+	if err != nil {
+		_ = input.Close()
+		return nil, err
+	}
+	m.Own(input)
+	return m, nil
+}
+
+type input interface {
+	io.ReaderAt
+	io.Closer
+}
+
+// openInput opens a file, or takes a copy of a pipe.
+func openInput(path string) (input, int64, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, 0, err
+	}
+	info, err := f.Stat()
+	if err == nil && info.Mode().IsRegular() {
+		return f, info.Size(), nil
+	}
+	defer f.Close()
+	if err != nil {
+		return nil, 0, err
+	}
+	if info.IsDir() {
+		return nil, 0, fmt.Errorf("%w: it is a folder", oxmsg.ErrFormat)
+	}
+	copied := &spool.Spool{}
+	size, err := io.Copy(copied, f)
+	if err != nil {
+		_ = copied.Close()
+		return nil, 0, err
+	}
+	return copied, size, nil
+}
+
+func isMail(p *mime.Part) bool {
+	return slices.ContainsFunc(ownFields[:], p.Header.Has) ||
+		slices.ContainsFunc([]string{"Content-Type", "Received", "Return-Path", "Delivered-To"}, p.Header.Has)
+}
+
+func notMail(head []byte) error {
+	if kind, ok := filetype.Sniff(head); len(head) == 0 || ok && kind.MediaType != mime.MessageRFC822 {
+		return fmt.Errorf("%w: not Internet mail: it is %s", oxmsg.ErrFormat, filetype.Describe(head))
+	}
+	return fmt.Errorf("%w: not Internet mail: it does not start with a mail header", oxmsg.ErrFormat)
+}
+
+// A reader fills one message. Each embedded message gets a copy of its own.
+type reader struct {
+	ctx      context.Context
+	opts     *Options
+	codePage int // of text that names no charset
+}
+
+func (r reader) message(m *msg.Message, p *mime.Part, draft bool) error {
+	if r.codePage = r.opts.CodePage; r.codePage == 0 {
+		r.codePage = firstCodePage(p)
+	}
+	r.readHeader(m, p.Header)
+	if draft || p.Header.Get("X-Unsent") == "1" {
+		prop.ClientSubmitTime.Remove(m)
+	} else {
+		m.SetState(msg.Received)
+	}
+	if err := warnIfCut(m, p); err != nil {
+		return err
+	}
+	switch {
+	case p.Type == multipartSigned && len(p.Children) == 2 && !p.Unclosed:
+		return r.readSigned(m, p)
+	case isOpaque(p):
+		return r.readOpaque(m, p)
+	}
+	var s sorter
+	html, err := r.readBody(m, s.sort(p, asBody))
+	if err != nil {
+		return err
+	}
+	return r.readFiles(m, s.files, html)
+}
+
+// firstCodePage returns the first 8-bit charset that a part names, or 0.
+func firstCodePage(p *mime.Part) int {
+	for _, child := range p.Children {
+		if cp := firstCodePage(child); cp != 0 {
+			return cp
+		}
+	}
+	switch cp, _ := codepage.ByName(p.Params.Get("charset")); cp {
+	case codepage.ASCII, codepage.UTF7, codepage.UTF8, codepage.UTF16, codepage.UTF16BE:
+		return 0
+	case codepage.ISO2022JP, codepage.ISO2022KR, latin1:
+		return codepage.ANSI(cp)
+	default:
+		return cp
+	}
+}
+
+const latin1 = 28591
+
+// warnIfCut reports a missing last boundary. Some programs just leave it out,
+// but a message that stops in the middle of a line has lost its end.
+func warnIfCut(m *msg.Message, p *mime.Part) error {
+	if !p.Unclosed {
+		return nil
+	}
+	var last [1]byte
+	raw := p.Raw()
+	if n, err := raw.ReadAt(last[:], raw.Size()-1); n == 0 {
+		return err
+	}
+	if last[0] == '\n' {
+		m.Warn(oxmsg.Warning{Kind: oxmsg.Malformed, Text: "the last MIME boundary is missing, so the message may be cut short"})
+	} else {
+		m.Warn(oxmsg.Warning{Kind: oxmsg.Lost, Text: "the message is cut short: it ends inside a MIME part"})
+	}
+	return nil
+}
+
+// text decodes a field's value.
+func (r *reader) text(value string) string { return clean(mime.DecodeWords(value, r.codePage)) }
+
+// raw makes UTF-8 of a field without decoding its encoded words.
+func (r *reader) raw(value string) string {
+	return clean(mime.DecodeText([]byte(value), "", r.codePage))
+}
+
+// clean removes NULs, which end a string in Outlook.
+func clean(s string) string { return strings.ReplaceAll(s, "\x00", "") }

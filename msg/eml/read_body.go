@@ -1,0 +1,128 @@
+package eml
+
+import (
+	"html"
+	"strings"
+
+	"github.com/oxmsg/oxmsg/internal/htmltext"
+	"github.com/oxmsg/oxmsg/internal/mime"
+	"github.com/oxmsg/oxmsg/msg"
+	"github.com/oxmsg/oxmsg/msg/prop"
+)
+
+// readBody joins the parts of each form of the body, and returns the HTML.
+func (r *reader) readBody(m *msg.Message, b body) (string, error) {
+	text, err := r.join(b.text, plainForm, endLine)
+	if err != nil {
+		return "", err
+	}
+	page := ""
+	if b.isHTML() {
+		if page, err = r.join(b.html, htmlForm, leaveOpen); err != nil {
+			return "", err
+		}
+	}
+	m.SetBody(text, page)
+	if len(b.html) > 0 {
+		if id := r.text(contentID(b.html[0])); id != "" {
+			prop.BodyContentId.Put(m, id)
+		}
+		if location := r.text(b.html[0].Header.Get("Content-Location")); location != "" {
+			prop.BodyContentLocation.Put(m, location)
+		}
+	}
+	return page, nil
+}
+
+// join brings parts into one form. It passes each but the last through continued.
+func (r *reader) join(parts []*mime.Part, form func(mediaType, text string) string, continued func(string) string) (string, error) {
+	var pieces []string
+	for _, p := range parts {
+		text, err := p.Text(r.ctx, r.codePage)
+		if err != nil {
+			return "", err
+		}
+		if text = clean(text); text == "" {
+			continue
+		}
+		if last := len(pieces) - 1; last >= 0 {
+			pieces[last] = continued(pieces[last])
+		}
+		pieces = append(pieces, form(p.Type, text))
+	}
+	return strings.Join(pieces, ""), nil
+}
+
+func plainForm(mediaType, text string) string {
+	switch mediaType {
+	case textHTML:
+		return htmltext.Plain(text)
+	case textEnriched:
+		return plainEnriched(text)
+	}
+	return text
+}
+
+func endLine(text string) string { return strings.TrimSuffix(text, "\r\n") + "\r\n" }
+
+func htmlForm(mediaType, text string) string {
+	if mediaType == textHTML {
+		return text
+	}
+	lines := strings.ReplaceAll(html.EscapeString(plainForm(mediaType, text)), "\r\n", "<br>\r\n")
+	return "<div>" + strings.ReplaceAll(lines, "  ", " &nbsp;") + "</div>\r\n"
+}
+
+// leaveOpen removes the tags that end a page, as some readers stop at them.
+func leaveOpen(page string) string {
+	for _, tag := range [...]string{"</html>", "</body>"} {
+		trimmed := strings.TrimSpace(page)
+		if n := len(trimmed) - len(tag); n >= 0 && strings.EqualFold(trimmed[n:], tag) {
+			page = trimmed[:n]
+		}
+	}
+	return page
+}
+
+// plainEnriched removes the markup of text/enriched: RFC 1896.
+func plainEnriched(text string) string {
+	var out strings.Builder
+	for inParam, noFill := false, false; text != ""; {
+		before, rest, _ := strings.Cut(text, "<")
+		if !noFill {
+			before = fill(before)
+		}
+		if !inParam {
+			out.WriteString(before)
+		}
+		if after, escaped := strings.CutPrefix(rest, "<"); escaped {
+			out.WriteByte('<')
+			text = after
+			continue
+		}
+		var command string
+		command, text, _ = strings.Cut(rest, ">")
+		switch command = strings.ToLower(command); strings.TrimPrefix(command, "/") {
+		case "param":
+			inParam = command == "param"
+		case "nofill":
+			noFill = command == "nofill"
+		}
+	}
+	return out.String()
+}
+
+// fill makes a space of a lone line end, and takes one from a run of them.
+func fill(text string) string {
+	var out strings.Builder
+	for {
+		line, rest, ended := strings.Cut(text, "\r\n")
+		if out.WriteString(line); !ended {
+			return out.String()
+		}
+		if text = strings.TrimLeft(rest, "\r\n"); len(text) == len(rest) {
+			out.WriteByte(' ')
+		}
+		out.WriteString(rest[:len(rest)-len(text)])
+	}
+}

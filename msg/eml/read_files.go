@@ -1,0 +1,142 @@
+package eml
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/oxmsg/oxmsg"
+	"github.com/oxmsg/oxmsg/internal/filetype"
+	"github.com/oxmsg/oxmsg/internal/htmltext"
+	"github.com/oxmsg/oxmsg/internal/mime"
+	"github.com/oxmsg/oxmsg/msg"
+	"github.com/oxmsg/oxmsg/msg/prop"
+)
+
+// readFiles attaches parts, and hides those that the HTML shows.
+func (r *reader) readFiles(m *msg.Message, parts []*mime.Part, html string) error {
+	if len(parts) == 0 {
+		return nil
+	}
+	// What a message has no room for goes into messages embedded in it.
+	holders := (len(parts) - 2) / (mostRows - 1)
+	direct := min(len(parts), max(0, mostRows-holders))
+	ids, sources := htmltext.ContentIDs(html), htmltext.Sources(html)
+	for _, p := range parts[:direct] {
+		a, err := r.attach(m, p)
+		if err != nil {
+			return err
+		}
+		id, location := a.ContentID(), prop.AttachContentLocation.Or(a, "")
+		if a.Method() == msg.MethodValue && (id != "" && ids[strings.ToLower(id)] || location != "" && sources[location]) {
+			if a.SetInline(id); id == "" {
+				prop.AttachContentId.Remove(a)
+			}
+		}
+	}
+	for rest := range slices.Chunk(parts[direct:], mostRows) {
+		m.Warn(oxmsg.Warning{Kind: oxmsg.Unsupported, Text: fmt.Sprintf(
+			"a .msg file holds %d attachments: the others are in embedded messages", mostRows)})
+		holder := msg.New()
+		holder.SetSubject("More attachments")
+		holder.SetState(msg.Received)
+		if err := r.readFiles(m.AttachMessage(holder).Message(), rest, ""); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// attach adds a part as an embedded message, a link or a file.
+func (r *reader) attach(m *msg.Message, p *mime.Part) (*msg.Attachment, error) {
+	name := clean(p.FileName(r.codePage))
+	a, err := r.attachMessage(m, p, name)
+	if a == nil && err == nil {
+		a, err = r.attachLink(m, p, name)
+	}
+	if a == nil && err == nil {
+		a, err = r.attachFile(m, p, name)
+	}
+	if err != nil {
+		return nil, err
+	}
+	_, params := p.Disposition()
+	for _, f := range fileTimes {
+		if t, ok := mime.ParseDate(params.Get(f.name)); ok {
+			f.key.Put(a, t)
+		}
+	}
+	for _, f := range [...]struct {
+		key   prop.Key[string]
+		value string
+	}{
+		{prop.AttachContentId, firstID(r.text(p.Header.Get("Content-ID")))},
+		{prop.AttachContentLocation, r.text(p.Header.Get("Content-Location"))},
+		{prop.AttachContentBase, r.text(p.Header.Get("Content-Base"))},
+		{prop.DisplayName, r.text(p.Header.Get("Content-Description"))},
+	} {
+		if f.value != "" {
+			f.key.Put(a, f.value)
+		}
+	}
+	return a, nil
+}
+
+// attachMessage returns nil unless the part holds a message. Some programs
+// give that type to any file with a name like that of one.
+func (r *reader) attachMessage(m *msg.Message, p *mime.Part, name string) (*msg.Attachment, error) {
+	inner, err := p.Message(r.ctx)
+	if err != nil || inner == nil || !isMail(inner) {
+		return nil, err
+	}
+	a := m.AttachMessage(msg.New())
+	if err := r.message(a.Message(), inner, false); err != nil {
+		return nil, err
+	}
+	a.SetName(cmp.Or(withoutMessageExtension(name), a.Message().Subject()))
+	return a, nil
+}
+
+// attachLink returns nil unless the part stands for content that is elsewhere:
+// an external body (RFC 2017), or the notice that [Write] makes of a link.
+func (r *reader) attachLink(m *msg.Message, p *mime.Part, name string) (*msg.Attachment, error) {
+	link := r.text(p.Header.Get(linkField))
+	switch access := strings.ToLower(p.Params.Get("access-type")); {
+	case p.Type == "message/external-body" && access == "url":
+		link = clean(strings.Join(strings.Fields(p.Params.Get("url")), ""))
+	case link != "" && p.RawBody().Size() <= smallFile:
+		name = strings.TrimSuffix(name, linkExtension)
+		if text, err := p.Text(r.ctx, 0); err != nil || text != linkText(name, link) {
+			return nil, err
+		}
+	default:
+		return nil, nil
+	}
+	if link == "" {
+		return nil, nil
+	}
+	a := m.AttachLink(name, link)
+	a.SetName(a.Name())
+	return a, nil
+}
+
+func (r *reader) attachFile(m *msg.Message, p *mime.Part, name string) (*msg.Attachment, error) {
+	data, err := p.Open(r.ctx)
+	if err != nil {
+		return nil, err
+	}
+	a := m.Attach(name, data)
+	a.SetMediaType(p.Type)
+	if strings.TrimSpace(name) == "" {
+		if p.Type == filetype.Binary {
+			prop.AttachMimeTag.Remove(a) // so that the content suggests an extension
+		}
+		a.SetName(a.Name())
+		a.SetMediaType(a.MediaType())
+	}
+	if charset := clean(p.Params.Get("charset")); charset != "" {
+		prop.TextAttachmentCharset.Put(a, charset)
+	}
+	return a, nil
+}

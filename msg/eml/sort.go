@@ -1,0 +1,128 @@
+package eml
+
+import (
+	"slices"
+
+	"github.com/oxmsg/oxmsg/internal/mime"
+)
+
+const (
+	textEnriched = "text/enriched"
+	// largestBody bounds the text that is held in memory. A larger part is
+	// attached instead, and streams.
+	largestBody = 64 << 20
+)
+
+// A place says what a part's parent makes of it, if it is text.
+type place int
+
+const (
+	inSequence place = iota // body text, unless it has a file name
+	asBody                  // body text, even with a file name
+	asResource              // a file, if it has a name that the body could cite
+)
+
+// A body lists the parts that make up each form of a message's text, in order.
+// A part that has no alternative is in both lists.
+type body struct{ text, html []*mime.Part }
+
+func (b body) isHTML() bool {
+	return slices.ContainsFunc(b.html, func(p *mime.Part) bool { return p.Type == textHTML })
+}
+
+// A sorter sends each leaf of a message either to the body or to the files,
+// after MS-OXCMAIL 2.2.3.3.2.
+type sorter struct{ files []*mime.Part }
+
+func (s *sorter) sort(p *mime.Part, where place) body {
+	switch {
+	case len(p.Children) == 0:
+		return s.leaf(p, where)
+	case p.Type == "multipart/alternative":
+		return s.alternatives(p.Children)
+	}
+	root := -1
+	if p.Type == "multipart/related" {
+		start := firstID(p.Params.Get("start"))
+		root = max(0, slices.IndexFunc(p.Children, func(c *mime.Part) bool { return start != "" && contentID(c) == start }))
+	}
+	var all body
+	for i, child := range p.Children {
+		where := inSequence
+		if i == root {
+			where = asBody
+		} else if root >= 0 {
+			where = asResource
+		}
+		b := s.sort(child, where)
+		all.text, all.html = append(all.text, b.text...), append(all.html, b.html...)
+	}
+	return all
+}
+
+// leaf is the one place that decides what a part without children is.
+func (s *sorter) leaf(p *mime.Part, where place) body {
+	switch {
+	case isBodyText(p, where):
+		return body{text: []*mime.Part{p}, html: []*mime.Part{p}}
+	case !p.IsMultipart():
+		s.files = append(s.files, p)
+	}
+	return body{}
+}
+
+func isBodyText(p *mime.Part, where place) bool {
+	if p.Type != mime.TextPlain && p.Type != textHTML && p.Type != textEnriched || p.RawBody().Size() > largestBody {
+		return false
+	}
+	switch disposition, _ := p.Disposition(); {
+	case disposition != "" && disposition != "inline": // RFC 2183 takes an unknown one for "attachment"
+		return false
+	case where == asResource && (p.Header.Has("Content-ID") || p.Header.Has("Content-Location")):
+		return false
+	}
+	return where == asBody || p.FileName(0) == ""
+}
+
+// alternatives takes the last HTML and the last plain text that are not empty.
+// The text of any other alternative is attached.
+func (s *sorter) alternatives(children []*mime.Part) body {
+	var plain, rich body
+	for _, child := range children {
+		b, chosen := s.sort(child, asBody), &plain
+		if b.isHTML() {
+			chosen = &rich
+		}
+		if !slices.ContainsFunc(b.html, hasContent) {
+			continue
+		}
+		if child.Type != textEnriched || len(chosen.text) == 0 {
+			*chosen, b = b, *chosen
+		}
+		s.attach(b)
+	}
+	switch {
+	case len(rich.html) == 0:
+		return plain
+	case len(plain.text) == 0:
+		return rich
+	}
+	s.attach(body{text: without(rich.text, rich.html)})
+	return body{text: plain.text, html: rich.html}
+}
+
+func hasContent(p *mime.Part) bool { return p.RawBody().Size() > 0 }
+
+func (s *sorter) attach(b body) {
+	s.files = append(append(s.files, b.text...), without(b.html, b.text)...)
+}
+
+func without(parts, unwanted []*mime.Part) []*mime.Part {
+	gone := make(map[*mime.Part]bool, len(unwanted))
+	for _, p := range unwanted {
+		gone[p] = true
+	}
+	return slices.DeleteFunc(slices.Clone(parts), func(p *mime.Part) bool { return gone[p] })
+}
+
+func contentID(p *mime.Part) string { return firstID(p.Header.Get("Content-ID")) }
