@@ -71,11 +71,12 @@ func (t *tracer) lacksEntries() bool { return t.highest >= t.claim.have<<t.shift
 func (t *tracer) next() (uint32, bool) {
 	a, c := &t.fat, &t.claim
 	link := a.ahead(c)
-	usable := a.unclaimed(link) && (c.have == 0 || a.inUse(link))
+	// A free sector can hold an old version of the directory.
+	usable := a.unclaimed(link) && (c.have == 0 || a.next[link] != freeSector || link == c.last+1)
 	if usable && t.accept(link, 0) {
 		// A link is wrong even so if it skips a part, which is then loose and
 		// leads to the same sector.
-		if c.have == 0 || a.clear(c) || !t.search() || t.rejoins != link {
+		if c.have == 0 || a.state[link]&contested == 0 || !t.search() || t.rejoins != link {
 			return link, true
 		}
 	}

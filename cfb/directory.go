@@ -108,18 +108,19 @@ func (p *parser) sizeOf(r *record) int64 {
 // spareDepth is the nesting allowed beyond two storages for each message.
 const spareDepth = 64
 
+// allowDepth reports whether storages may nest so deep, and fails if not.
+func (p *parser) allowDepth(depth int64) bool {
+	p.fail(p.limits.Check(oxmsg.LimitDepth, (depth-spareDepth+1)/2))
+	return p.err == nil
+}
+
 // checkDepth refuses storages that nest too deep for whoever walks them.
 func (p *parser) checkDepth() {
-	most := p.limits.Max(oxmsg.LimitDepth)
-	if int64(len(p.storages)-spareDepth)/2 < most {
+	if len(p.storages) <= spareDepth {
 		return
 	}
 	level := append([]*Entry{p.nodes[0].entry}, p.orphans...)
-	for depth := int64(0); len(level) > 0; depth++ {
-		if depth > 2*most+spareDepth {
-			p.fail(&oxmsg.LimitError{Limit: oxmsg.LimitDepth, Max: most})
-			return
-		}
+	for depth := int64(0); len(level) > 0 && p.allowDepth(depth); depth++ {
 		var below []*Entry
 		for _, e := range level {
 			for _, child := range e.Children() {

@@ -1,6 +1,7 @@
 package cfb
 
 import (
+	"bytes"
 	"encoding/binary"
 
 	"github.com/google/uuid"
@@ -135,6 +136,8 @@ const (
 )
 
 func (a *attributes) at(offset int) *wire.Cursor { return wire.NewCursor(a[offset:]) }
+
+func isZero(b []byte) bool { return len(bytes.TrimLeft(b, "\x00")) == 0 }
 
 // sectorsFor returns how many sectors hold size bytes.
 func sectorsFor(size int64, shift uint) int64 {

@@ -2,7 +2,6 @@ package cfb
 
 import (
 	"math"
-	"slices"
 
 	"github.com/oxmsg/oxmsg"
 )
@@ -145,7 +144,7 @@ func (p *parser) finishStalled(a *allocator, c *claim) {
 	case c.entry.damaged || link == endOfChain || link == unknownLink:
 	case !a.clear(c) || a.lengths[link] == 0:
 		p.warn(oxmsg.Malformed, c.entry, "the stream's chain loops or lacks its end mark, but only after the last byte")
-	case slices.ContainsFunc(p.view(a.offset(link), 1<<a.shift), func(b byte) bool { return b != 0 }):
+	case !isZero(p.view(a.offset(link), 1<<a.shift)):
 		// Spare sectors are allowed (MS-CFB 2.7), so blank ones pass.
 		p.spoil(c.entry, "the stream's chain holds more than its %d bytes, so it may be cut short", c.size)
 	}

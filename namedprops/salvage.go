@@ -51,7 +51,7 @@ func (d *decoder) textsByCRC() map[uint32][]byte {
 func (d *decoder) restore(r record, texts map[uint32][]byte) int {
 	d.grow(int(r.index) + 1)
 	s := &d.slots[r.index]
-	if s.known && !s.name.isBlank() {
+	if s.known && (!s.name.isBlank() || r.isString && checksum(s.name.Text) == r.key) {
 		return 0
 	}
 	set, _ := d.setAt(r.set)
@@ -66,9 +66,6 @@ func (d *decoder) restore(r record, texts map[uint32][]byte) int {
 			return 0
 		}
 		name = decodeName(set, text)
-	}
-	if *s == (slot{name, true}) {
-		return 0
 	}
 	*s = slot{name, true}
 	return 1
