@@ -44,8 +44,8 @@ func fill(t *rapid.T, v reflect.Value) {
 func fillParts(t *rapid.T, v reflect.Value) {
 	switch kind := v.Kind(); {
 	case kind == reflect.Struct:
-		for i := range v.NumField() {
-			fill(t, v.Field(i))
+		for _, field := range v.Fields() {
+			fill(t, field)
 		}
 	case kind == reflect.Array || kind == reflect.Slice:
 		for i := range v.Len() {
