@@ -114,3 +114,17 @@ func encodeUTF7(s string) []byte {
 	}
 	return out
 }
+
+// Marked returns the code page that a byte order mark at the start of b names,
+// and the size of that mark; or zeros.
+func Marked(b []byte) (cp, size int) {
+	switch head := string(b[:min(len(b), 3)]); {
+	case head == "\xEF\xBB\xBF":
+		return UTF8, 3
+	case strings.HasPrefix(head, "\xFF\xFE"):
+		return UTF16, 2
+	case strings.HasPrefix(head, "\xFE\xFF"):
+		return UTF16BE, 2
+	}
+	return 0, 0
+}

@@ -21,11 +21,13 @@ type Kind struct {
 	Description string
 }
 
+const compoundMagic = "\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
+
 var signatures = [...]struct {
 	offset                        int
 	magic, extension, description string
 }{
-	{0, "\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", ".cfb", "a compound file"},
+	{0, compoundMagic, ".cfb", "a compound file"},
 	{0, "\x78\x9f\x3e\x22", ".tnef", "a TNEF file (winmail.dat)"},
 	{0, "!BDN", ".pst", "an Outlook data file (.pst or .ost)"},
 	{0, "\x76\xe8\x04\x60\xc4\x11\xe3\x86", ".rpmsg", "rights-managed content"},
@@ -132,3 +134,6 @@ func Describe(head []byte) string {
 	}
 	return "plain text"
 }
+
+// IsCompound reports whether a file starts as a compound file does.
+func IsCompound(head []byte) bool { return bytes.HasPrefix(head, []byte(compoundMagic)) }

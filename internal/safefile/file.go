@@ -71,7 +71,7 @@ func replace(path string, old fs.FileInfo, fill func(io.Writer) error, opts Opti
 		mode = old.Mode().Perm()
 	}
 	temp := filepath.Join(filepath.Dir(path), TempPrefix+strconv.FormatUint(rand.Uint64(), 36)+".tmp")
-	f, err := os.OpenFile(temp, os.O_RDWR|os.O_CREATE|os.O_EXCL|noPolling, mode)
+	f, err := os.OpenFile(temp, os.O_RDWR|os.O_CREATE|os.O_EXCL|NoPolling, mode)
 	if err != nil {
 		return aboutFinal(err, temp, path)
 	}

@@ -2,4 +2,5 @@
 
 package safefile
 
-const noPolling = 0
+// NoPolling is a flag for os.OpenFile that only Unix needs.
+const NoPolling = 0

@@ -4,6 +4,6 @@ package safefile
 
 import "syscall"
 
-// noPolling means nothing for a regular file, but spares package os the four
-// system calls in which it would switch the mode on and off again.
-const noPolling = syscall.O_NONBLOCK
+// NoPolling is a flag for os.OpenFile. It means nothing for a regular file, but
+// spares package os the system calls that switch the mode on and off again.
+const NoPolling = syscall.O_NONBLOCK

@@ -9,8 +9,8 @@ import (
 	"os"
 )
 
-// memoryLimit is how much a spool holds before it starts a file.
-const memoryLimit = 4 << 20
+// MemoryLimit is how much a spool holds before it starts a file.
+const MemoryLimit = 4 << 20
 
 // A Spool stores what is written to it: the start in memory, and the rest in
 // one temporary file. The zero value is ready to use. Reads may run at once
@@ -26,7 +26,7 @@ type Spool struct {
 // Write appends p.
 func (s *Spool) Write(p []byte) (int, error) {
 	if s.file == nil {
-		if len(s.memory)+len(p) <= memoryLimit {
+		if len(s.memory)+len(p) <= MemoryLimit {
 			s.memory = append(s.memory, p...)
 			s.size += int64(len(p))
 			return len(p), nil

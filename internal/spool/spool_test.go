@@ -12,7 +12,7 @@ func TestPiecesReadBackAcrossTheSpill(t *testing.T) {
 	t.Setenv("TMPDIR", dir)
 	t.Setenv("TMP", dir)
 	var s Spool
-	pieces := [][]byte{[]byte("small"), bytes.Repeat([]byte("0123456789"), memoryLimit/8), {}, []byte("after")}
+	pieces := [][]byte{[]byte("small"), bytes.Repeat([]byte("0123456789"), MemoryLimit/8), {}, []byte("after")}
 	var sections []*io.SectionReader
 	for _, piece := range pieces {
 		section, err := s.Take(struct{ io.Reader }{bytes.NewReader(piece)})
@@ -26,7 +26,7 @@ func TestPiecesReadBackAcrossTheSpill(t *testing.T) {
 			t.Errorf("piece %d: %d bytes, error %v; want %d bytes", i, len(got), err, len(pieces[i]))
 		}
 	}
-	if len(s.memory) > memoryLimit || s.file == nil {
+	if len(s.memory) > MemoryLimit || s.file == nil {
 		t.Errorf("%d bytes are held in memory", len(s.memory))
 	}
 	if err := s.Close(); err != nil {

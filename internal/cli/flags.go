@@ -1,0 +1,78 @@
+package cli
+
+import (
+	"fmt"
+
+	"github.com/spf13/pflag"
+
+	"github.com/oxmsg/oxmsg"
+	"github.com/oxmsg/oxmsg/internal/codepage"
+	"github.com/oxmsg/oxmsg/msg"
+)
+
+// AddReadFlags adds the flags that say how input is read, to be stored in opts.
+func AddReadFlags(flags *pflag.FlagSet, opts *msg.Options) {
+	flags.BoolVar(&opts.Strict, "strict", false, "fail on an input that gives any warning")
+	flags.Var((*CodePage)(&opts.CodePage), "codepage", "read 8-bit text in this code `page`, such as 1251 or shift_jis")
+	l := &opts.Limits
+	for _, f := range [...]struct {
+		limit oxmsg.Limit
+		field *int
+		usage string
+	}{
+		{oxmsg.LimitDepth, &l.Depth, "nest messages, parts and objects at most `N` deep"},
+		{oxmsg.LimitEntries, &l.Entries, "allow `N` streams, properties or parts in a file"},
+		{oxmsg.LimitExpansion, &l.Expansion, "decode at most `N` times a file's size"},
+		{oxmsg.LimitRTFDepth, &l.RTFDepth, "nest RTF groups at most `N` deep"},
+		{oxmsg.LimitPixels, &l.Pixels, "decode pictures of at most `N` pixels"},
+		{oxmsg.LimitOccurrences, &l.Occurrences, "expand a recurrence to at most `N` occurrences"},
+	} {
+		flags.IntVar(f.field, f.limit.Flag(), f.limit.Default(), f.usage+"; -1 for no limit")
+	}
+}
+
+// CodePage is a flag whose value is a code page, by number or by name.
+type CodePage int
+
+// Set implements [pflag.Value].
+func (c *CodePage) Set(s string) error {
+	cp, ok := codepage.ByName(s)
+	if !ok {
+		return fmt.Errorf("%q is not a known code page", s)
+	}
+	*c = CodePage(cp)
+	return nil
+}
+
+// String implements [pflag.Value].
+func (c *CodePage) String() string { return fmt.Sprint(int(*c)) }
+
+// Type implements [pflag.Value].
+func (*CodePage) Type() string { return "codepage" }
+
+// NewFlags returns an empty set of flags that keeps their order in the help.
+func NewFlags(env *Env) *pflag.FlagSet {
+	flags := pflag.NewFlagSet(env.Name, pflag.ContinueOnError)
+	flags.SortFlags = false
+	flags.Usage = func() {}
+	return flags
+}
+
+// Parse reads the command line of a command without subcommands. It answers
+// --help, with the given text before the flags, and --version; then it reports
+// that the command is done.
+func Parse(env *Env, flags *pflag.FlagSet, args []string, help string) (done bool, err error) {
+	wantHelp := flags.BoolP("help", "h", false, "show this help")
+	wantVersion := flags.Bool("version", false, "show the version")
+	switch err := flags.Parse(args); {
+	case err != nil:
+		return true, Usagef("%v", err)
+	case *wantHelp:
+		_, err = fmt.Fprintf(env.Stdout, "%s\nFlags:\n%s", help, flags.FlagUsagesWrapped(100))
+		return true, err
+	case *wantVersion:
+		_, err = fmt.Fprintln(env.Stdout, env.Name, Version())
+		return true, err
+	}
+	return false, nil
+}
