@@ -38,11 +38,11 @@ func (m *Message) Text() (string, error) {
 	if text := prop.Body.Or(m, ""); text != "" {
 		return text, m.Err()
 	}
-	b, err := m.body()
-	if err != nil {
+	var c Content
+	if _, err := m.body(&c); err != nil {
 		return "", err
 	}
-	return b.Text, m.Err()
+	return c.Text, m.Err()
 }
 
 // HTML returns the body as HTML in UTF-8: as it is stored, taken out of the RTF
@@ -51,11 +51,15 @@ func (m *Message) Text() (string, error) {
 //
 // The HTML is its sender's. It is not sanitized.
 func (m *Message) HTML() (string, error) {
-	b, err := m.body()
+	c := &Content{}
+	native, err := m.body(c)
+	if native != nil {
+		c, err = m.Content()
+	}
 	if err != nil {
 		return "", err
 	}
-	return b.HTML, m.Err()
+	return c.HTML, m.Err()
 }
 
 // RTF returns the stored RTF body, uncompressed, or nil if there is none. It
@@ -98,17 +102,22 @@ func (m *Message) rtfOptions() *rtf.Options {
 	return opts
 }
 
-// rtfCodePage returns the code page that the RTF body names, or 0.
-func (m *Message) rtfCodePage() int {
+// rtfHead returns the start of the RTF body, or nil.
+func (m *Message) rtfHead() []byte {
 	const head = 256
 	p, _ := m.bag.Get(prop.RtfCompressed.ID())
 	if p.Value.Source() == nil {
-		return 0
+		return nil
 	}
 	start := make([]byte, head)
 	n, _ := p.Value.Source().ReadAt(start, 0)
 	document, _ := rtf.Decompress(start[:n], nil)
-	_, digits, _ := bytes.Cut(document, []byte(`\ansicpg`))
+	return document
+}
+
+// rtfCodePage returns the code page that the RTF body names, or 0.
+func (m *Message) rtfCodePage() int {
+	_, digits, _ := bytes.Cut(m.rtfHead(), []byte(`\ansicpg`))
 	var cp int
 	_, _ = fmt.Sscanf(string(digits), "%d", &cp)
 	return codepage.ANSI(cp)
@@ -129,17 +138,16 @@ func (m *Message) storedHTML() (string, error) {
 	return strings.TrimPrefix(strings.TrimRight(page, "\x00"), byteOrderMark), nil
 }
 
-// body decodes the bodies. Of the files, the result has only those that an RTF
-// body holds or has a place for.
-func (m *Message) body() (*Content, error) {
-	c := &Content{Text: prop.Body.Or(m, "")}
-	var err error
+// body decodes the bodies into c. If the HTML is still to be rendered from
+// native RTF, it returns that.
+func (m *Message) body(c *Content) (toRender []byte, err error) {
+	c.Text = prop.Body.Or(m, "")
 	if c.HTML, err = m.storedHTML(); err != nil {
 		return nil, err
 	}
 	if strings.TrimSpace(c.HTML) == "" {
 		c.HTML = ""
-		if err := m.readRTF(c); err != nil {
+		if toRender, err = m.readRTF(c); err != nil {
 			return nil, err
 		}
 	}
@@ -156,30 +164,35 @@ func (m *Message) body() (*Content, error) {
 		c.Text = htmltext.Plain(c.HTML)
 	}
 	c.HTML = htmltext.DeclareUTF8(c.HTML)
-	return c, nil
+	return toRender, nil
 }
 
-// readRTF fills c from the RTF body, if there is one.
-func (m *Message) readRTF(c *Content) error {
+// readRTF fills c from the RTF body, and returns that if it is native and has
+// anything to show.
+func (m *Message) readRTF(c *Content) ([]byte, error) {
 	document, err := m.rtf()
 	if err != nil || len(document) == 0 {
-		return err
+		return nil, err
 	}
 	opts := m.rtfOptions()
 	kind := rtf.Detect(document)
 	if kind == rtf.FromHTML {
 		c.HTML, err = rtf.HTML(document, opts)
-		return spare(err, opts.Warn)
+		return nil, spare(err, opts.Warn)
 	}
-	if c.Text == "" {
-		if c.Text, err = rtf.Text(document, opts); err != nil {
-			return spare(err, opts.Warn)
-		}
+	if kind == rtf.FromText && c.Text != "" {
+		return nil, nil
 	}
-	if kind == rtf.Native {
-		c.Format = FormatRTF
+	text, err := rtf.Text(document, opts)
+	if err != nil {
+		return nil, spare(err, opts.Warn)
 	}
-	return nil
+	c.Text = cmp.Or(c.Text, text)
+	if kind != rtf.Native || strings.TrimSpace(text) == "" && !bytes.Contains(document, []byte(`\pict`)) && !bytes.Contains(document, []byte(`\obj`)) {
+		return nil, nil
+	}
+	c.Format = FormatRTF
+	return document, nil
 }
 
 // The properties that hold a body, or a copy or digest of part of one.

@@ -161,13 +161,11 @@ func sampleOf(v prop.Value) []byte {
 
 // htmlCodePage chooses the code page of HTML that is stored as bytes.
 func (m *Message) htmlCodePage(page []byte) int {
-	switch {
-	case bytes.HasPrefix(page, []byte("\xEF\xBB\xBF")):
-		return codepage.UTF8
-	case bytes.HasPrefix(page, []byte("\xFF\xFE")), bytes.HasPrefix(page, []byte("<\x00")):
+	if marked, _ := codepage.Marked(page); marked != 0 {
+		return marked
+	}
+	if bytes.HasPrefix(page, []byte("<\x00")) {
 		return codepage.UTF16
-	case bytes.HasPrefix(page, []byte("\xFE\xFF")):
-		return codepage.UTF16BE
 	}
 	stated := int(prop.InternetCodepage.Or(m, 0))
 	if stated != 0 && !codepage.Known(stated) {

@@ -2,15 +2,15 @@ package msg
 
 import (
 	"bytes"
-	"context"
+	"cmp"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/oxmsg/oxmsg"
-	"github.com/oxmsg/oxmsg/cfb"
-	"github.com/oxmsg/oxmsg/internal/filetype"
 	"github.com/oxmsg/oxmsg/internal/htmltext"
 	"github.com/oxmsg/oxmsg/msg/prop"
+	"github.com/oxmsg/oxmsg/oleobj"
 )
 
 // Content is a message as its reader sees it, however it is stored.
@@ -47,6 +47,8 @@ type File struct {
 	// Link is the path or URL of content that is absent.
 	Link string
 
+	// Object is the OLE object that Data or Link was taken from, or nil.
+	Object *oleobj.Object
 	// Attachment is what the file came from. It is nil for a picture or object
 	// in an RTF body.
 	Attachment *Attachment
@@ -55,28 +57,36 @@ type File struct {
 // Content decodes the bodies, and sorts the attachments into the body's
 // pictures and other files. The data of attachments is not read.
 func (m *Message) Content() (*Content, error) {
-	c, err := m.body()
-	if err != nil {
-		return nil, err
-	}
-	cited := citations{page: c.HTML}
+	c := &Content{}
 	for _, a := range m.attachments {
 		if a.isException() {
 			continue
 		}
 		f, err := a.File()
-		switch {
-		case err != nil:
+		if err != nil {
 			return nil, err
-		case f.Data != nil && cited.has(f):
-			c.Inline = append(c.Inline, f)
-		default:
-			c.Files = append(c.Files, f)
 		}
+		c.Files = append(c.Files, f)
 	}
-	if err := m.Err(); err != nil {
+	native, err := m.body(c)
+	switch {
+	case err != nil:
+	case native != nil:
+		err = m.render(c, native)
+	case prop.Html.Has(m):
+		err = m.addUnshownObjects(c)
+	}
+	if err = cmp.Or(err, m.Err()); err != nil {
 		return nil, err
 	}
+	cited := citations{page: c.HTML}
+	c.Files = slices.DeleteFunc(c.Files, func(f File) bool {
+		inline := f.Data != nil && cited.has(f)
+		if inline {
+			c.Inline = append(c.Inline, f)
+		}
+		return inline
+	})
 	return c, nil
 }
 
@@ -119,17 +129,29 @@ func (a *Attachment) File() (File, error) {
 	switch method := a.Method(); {
 	case f.Message != nil, f.Link != "":
 	case method == MethodValue:
-		f.Data, err = a.Open()
+		if f.Object, err = a.serializedObject(); err == nil {
+			f.Data, err = a.Open()
+		}
 	case method == MethodStorage:
-		var b bytes.Buffer
-		err = cfb.Write(context.Background(), &b, a.Storage(), nil)
-		f.Data, f.MediaType = section(b.Bytes()), filetype.Binary
+		f.Object, err = a.Object()
 	default:
 		a.warn(oxmsg.Malformed, "attachment \""+f.Name+"\" has no content")
 		f.Data = section(nil)
 	}
+	warn := func(w oxmsg.Warning) {
+		w.Path = cmp.Or(w.Path, a.path())
+		a.owner.Warn(w)
+	}
+	if err == nil && f.Object != nil {
+		f.Name, f.Data = a.storedName(), nil
+		err = a.owner.fillFromObject(&f, f.Object, warn)
+		f.Name = cmp.Or(f.Name, a.Name())
+	}
 	if err != nil {
-		return File{}, err
+		if err = spare(err, warn); err != nil {
+			return File{}, err
+		}
+		f.Data = section(nil)
 	}
 	return f, nil
 }

@@ -1,9 +1,11 @@
 package msg
 
 import (
+	"cmp"
 	"io"
 	"slices"
 	"strings"
+	"sync"
 	"sync/atomic"
 
 	"github.com/oxmsg/oxmsg"
@@ -42,6 +44,7 @@ type Message struct {
 
 	file    *file // nil unless the message was read from a compound file
 	topmost bool  // the message is the root of file
+	owning  sync.Mutex
 	owned   []io.Closer
 	log     journal
 	headers atomic.Pointer[storedHeaders]
@@ -121,18 +124,22 @@ func (m *Message) Options() Options { return m.opts }
 
 // Own makes [Message.Close] close c too: a file that holds the content of an
 // attachment, for example.
-func (m *Message) Own(c io.Closer) { m.owned = append(m.owned, c) }
+func (m *Message) Own(c io.Closer) {
+	m.owning.Lock()
+	defer m.owning.Unlock()
+	m.owned = append(m.owned, c)
+}
 
 // Close releases the files that the message reads from. Afterwards, values that
 // are read on demand are no longer available.
 func (m *Message) Close() error {
 	var first error
-	for _, c := range m.owned {
-		if err := c.Close(); first == nil {
-			first = err
+	m.walk(func(m *Message) {
+		for _, c := range m.owned {
+			first = cmp.Or(first, c.Close())
 		}
-	}
-	m.owned = nil
+		m.owned = nil
+	})
 	return first
 }
 

@@ -2,7 +2,9 @@ package msg
 
 import (
 	"fmt"
+	"strings"
 
+	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/internal/codepage"
 	"github.com/oxmsg/oxmsg/msg/prop"
 )
@@ -61,6 +63,20 @@ func (s State) String() string {
 		return names[s-Draft]
 	}
 	return fmt.Sprintf("State(%d)", int(s))
+}
+
+// MarshalText returns what [State.String] does.
+func (s State) MarshalText() ([]byte, error) { return []byte(s.String()), nil }
+
+// UnmarshalText is the reverse of [State.String], in any letter case.
+func (s *State) UnmarshalText(text []byte) error {
+	for known := Draft; known <= Received; known++ {
+		if strings.EqualFold(known.String(), string(text)) {
+			*s = known
+			return nil
+		}
+	}
+	return fmt.Errorf("%w: %q is not a state: use draft, sent or received", oxmsg.ErrInvalid, text)
 }
 
 // State returns whether the message is a draft, was sent or was received.
