@@ -1,0 +1,73 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"io"
+	"iter"
+	"path/filepath"
+	"strings"
+
+	"github.com/oxmsg/oxmsg/internal/batch"
+	"github.com/oxmsg/oxmsg/internal/cli"
+	"github.com/oxmsg/oxmsg/internal/filetype"
+	"github.com/oxmsg/oxmsg/internal/mbox"
+	"github.com/oxmsg/oxmsg/msg"
+	"github.com/oxmsg/oxmsg/msg/eml"
+)
+
+// inputs finds the messages in the files that the user names.
+type inputs struct {
+	ctx  context.Context
+	env  *cli.Env
+	opts eml.Options
+}
+
+func (s *inputs) decode(f *batch.File) (*msg.Message, error) {
+	return eml.Read(s.ctx, f, f.Size(), &s.opts)
+}
+
+// item makes an item of a file that has just been opened.
+func (s *inputs) item(number int, f *batch.File, err error) cli.Item {
+	item := cli.Item{Number: number, Load: func() (*msg.Message, error) { return cli.Decoder(s.decode).Load(f, err) }}
+	if err == nil {
+		item.Discard = func() { _ = f.Close() }
+	}
+	return item
+}
+
+func (s *inputs) items(in batch.Input) iter.Seq[cli.Item] {
+	return func(yield func(cli.Item) bool) {
+		f, err := in.Open(s.env.Stdin)
+		if err != nil || !isMailbox(f, in.Path) {
+			yield(s.item(0, f, err))
+			return
+		}
+		defer f.Close()
+		box := mbox.NewReader(f)
+		for number := 1; ; number++ {
+			var entry *batch.File
+			if err = box.Next(); errors.Is(err, io.EOF) {
+				return
+			} else if err == nil {
+				entry, err = batch.Take(box)
+			}
+			if !yield(s.item(number, entry, err)) || err != nil {
+				return
+			}
+		}
+	}
+}
+
+// isMailbox tells a mailbox from one message that was saved with its From line.
+func isMailbox(f *batch.File, path string) bool {
+	if !mbox.Is(filetype.Head(f)) {
+		return false
+	}
+	if extension := strings.ToLower(filepath.Ext(path)); extension == ".mbox" || extension == ".mbx" {
+		return true
+	}
+	box := mbox.NewReader(io.NewSectionReader(f, 0, f.Size()))
+	first := box.Next()
+	return first == nil && box.Next() == nil
+}

@@ -1,0 +1,67 @@
+// Msg2eml converts Outlook .msg files to Internet mail.
+//
+// Run "msg2eml --help" for its flags.
+package main
+
+import (
+	"context"
+	"errors"
+	"io"
+
+	"github.com/oxmsg/oxmsg/internal/anymail"
+	"github.com/oxmsg/oxmsg/internal/batch"
+	"github.com/oxmsg/oxmsg/internal/cli"
+	"github.com/oxmsg/oxmsg/msg"
+	"github.com/oxmsg/oxmsg/msg/eml"
+)
+
+const help = `Convert Outlook .msg and .oft files to .eml.
+
+Usage:
+  msg2eml [flags] FILE|FOLDER...
+
+Examples:
+  msg2eml mail.msg                 write mail.eml in the current folder
+  msg2eml -o out archive           write archive/a/b.msg to out/a/b.eml
+  msg2eml --mbox all.mbox *.msg    append to a mailbox
+  msg2eml - < mail.msg             from standard input to standard output
+
+The exit status is 0 if all was converted, 1 if an input failed or was only
+partly recovered, and 2 for wrong usage.
+`
+
+func main() { cli.Main("msg2eml", run) }
+
+func run(ctx context.Context, env *cli.Env, args []string) error {
+	var (
+		read  msg.Options
+		write eml.WriteOptions
+	)
+	c := &cli.Conversion{From: []string{".msg", ".oft"}, To: ".eml"}
+	flags := cli.NewFlags(env)
+	c.AddFlags(env, flags)
+	outfile := flags.String("outfile", "", "write the one input to this `file`, as msgconvert does")
+	mailbox := flags.String("mbox", "", "append every message to this mailbox `file`")
+	flags.BoolVar(&write.AttachRTF, "attach-rtf", false, "also attach the stored RTF body, as body.rtf")
+	flags.BoolVar(&write.NativeMessages, "keep-msg", false, "attach embedded messages as .msg files")
+	cli.AddReadFlags(flags, &read)
+	if done, err := cli.Parse(env, flags, args, help); done {
+		return err
+	}
+	if c.Output != "" && *outfile+*mailbox != "" || *outfile != "" && *mailbox != "" {
+		return cli.Usagef("give only one of --output, --outfile and --mbox")
+	}
+	if *outfile != "" {
+		c.Output, c.OutputIsFile = *outfile, true
+	}
+	c.Items = env.OneEach(func(f *batch.File) (*msg.Message, error) { return anymail.Outlook(ctx, f, &read) })
+	c.Write = func(w io.Writer, m *msg.Message) error { return eml.Write(ctx, w, m, &write) }
+	if *mailbox == "" {
+		return c.Run(ctx, env, flags.Args())
+	}
+	box := &mailboxFile{env: env, path: *mailbox}
+	if err := box.serve(c, flags.Args()); err != nil {
+		return err
+	}
+	return errors.Join(c.Run(ctx, env, flags.Args()), box.close())
+}

@@ -1,0 +1,49 @@
+package main
+
+import (
+	"context"
+	"io"
+
+	"github.com/oxmsg/oxmsg/internal/anymail"
+	"github.com/oxmsg/oxmsg/internal/batch"
+	"github.com/oxmsg/oxmsg/internal/cli"
+	"github.com/oxmsg/oxmsg/msg"
+)
+
+// open opens any file, or standard input. Its error names the file.
+func (t *tool) open(path string) (*batch.File, error) {
+	f, err := batch.Input{Path: path}.Open(t.Stdin)
+	return f, cli.About(path, err)
+}
+
+// openMessage opens a message. Its error names the file.
+func (t *tool) openMessage(ctx context.Context, path string) (*msg.Message, error) {
+	decode := cli.Decoder(func(f *batch.File) (*msg.Message, error) { return anymail.Read(ctx, f, &t.read) })
+	m, err := decode.Load(batch.Input{Path: path}.Open(t.Stdin))
+	return m, cli.About(path, err)
+}
+
+// withMessage opens a message, works on it, and then reports its warnings.
+func (t *tool) withMessage(ctx context.Context, path string, work func(*msg.Message) error) error {
+	m, err := t.openMessage(ctx, path)
+	if err != nil {
+		return err
+	}
+	defer m.Close()
+	if err = work(m); err == nil {
+		err = m.Err()
+	}
+	if err == nil {
+		t.Warn(path, m.Warnings())
+	}
+	return cli.About(path, err)
+}
+
+// writeCompound writes a compound file, atomically. It replaces an existing
+// file only after a second, independent reader has agreed with ours on it.
+func (t *tool) writeCompound(path string, fill func(io.Writer) error) error {
+	if path == cli.Std && cli.IsTerminal(t.Stdout) {
+		return cli.Usagef("a compound file is not for a terminal; give -o a file")
+	}
+	return t.Write(path, fill, cli.ReplacingCompound())
+}

@@ -1,0 +1,74 @@
+// Msgtool shows, creates, edits, checks and takes apart Outlook .msg files and
+// other compound files, and exports mail for e-discovery.
+//
+// Run "msgtool help" for its commands.
+package main
+
+import (
+	"context"
+
+	"github.com/spf13/cobra"
+
+	"github.com/oxmsg/oxmsg/internal/cli"
+	"github.com/oxmsg/oxmsg/msg"
+)
+
+func main() { cli.Main("msgtool", run) }
+
+// A tool is what the subcommands share.
+type tool struct {
+	*cli.Env
+	// read holds the limits and other flags that say how input is read.
+	read msg.Options
+}
+
+func run(ctx context.Context, env *cli.Env, args []string) error {
+	t := &tool{Env: env}
+	root := &cobra.Command{
+		Use:   "msgtool",
+		Short: "Work with Outlook .msg files",
+		Long: `Work with Outlook .msg files.
+
+A FILE may be - for standard input, and -o - writes to standard output. The exit
+status is 0 if all was done, 1 if an input failed or was only partly recovered,
+and 2 for wrong usage.`,
+		Example: `  msgtool show mail.msg
+  msgtool extract -o parts mail.msg
+  msgtool create -o plan.msg --to ann@example.com --subject Plan --attach plan.pdf`,
+		Version:       cli.Version(),
+		SilenceErrors: true,
+		SilenceUsage:  true,
+	}
+	root.SetVersionTemplate("msgtool {{.Version}}\n")
+	root.PersistentFlags().BoolVarP(&env.Verbose, "verbose", "v", false, "show every warning")
+	cli.AddReadFlags(root.PersistentFlags(), &t.read)
+	root.AddCommand(
+		t.editCommand(),
+	)
+
+	// Any error before a subcommand starts is about the command line.
+	started := false
+	root.PersistentPreRunE = func(cmd *cobra.Command, _ []string) error {
+		if err := cmd.ValidateRequiredFlags(); err != nil {
+			return err
+		}
+		err := cmd.ValidateFlagGroups()
+		started = err == nil
+		return err
+	}
+	for _, cmd := range root.Commands() {
+		cmd.Version, cmd.Flags().SortFlags = root.Version, false
+	}
+	if len(args) == 0 {
+		return cli.Usagef("name a command")
+	}
+	root.SetArgs(args)
+	root.SetIn(env.Stdin)
+	root.SetOut(env.Stdout)
+	root.SetErr(env.Stderr)
+	err := root.ExecuteContext(ctx)
+	if err != nil && !started {
+		return cli.Usagef("%v", err)
+	}
+	return err
+}
