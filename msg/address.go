@@ -13,14 +13,15 @@ import (
 // An Address is a person or a list. Any of its fields may be empty.
 type Address struct {
 	// Name is the display name.
-	Name string
+	Name string `json:"name,omitempty"`
 	// Email is the Internet address. It is empty unless the file holds it: one
 	// is never made up from an Exchange address.
-	Email string
+	Email string `json:"email,omitempty"`
 	// Type and Native are the address in another mail system, such as "EX" and
 	// "/O=EXAMPLE/OU=FIRST/CN=RECIPIENTS/CN=ANN". They are empty for Internet
 	// mail.
-	Type, Native string
+	Type   string `json:"type,omitempty"`
+	Native string `json:"native,omitempty"`
 }
 
 // The address types that get special treatment.

@@ -13,6 +13,7 @@ import (
 	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/cfb"
 	"github.com/oxmsg/oxmsg/internal/filetype"
+	"github.com/oxmsg/oxmsg/msg/internal/layout"
 	"github.com/oxmsg/oxmsg/msg/prop"
 )
 
@@ -167,7 +168,7 @@ func (a *Attachment) position() int {
 	all := a.owner.attachments
 	i := int(prop.AttachNumber.Or(a, -1))
 	if a.storage != nil {
-		if n, _, ok := cutNumber(a.storage.Name(), attachmentPrefix); ok && int64(n) < int64(len(all)) && all[n] == a {
+		if n, _, ok := layout.CutNumber(a.storage.Name(), layout.AttachmentPrefix); ok && int64(n) < int64(len(all)) && all[n] == a {
 			i = int(n)
 		}
 	}

@@ -10,6 +10,7 @@ import (
 	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/internal/codepage"
 	"github.com/oxmsg/oxmsg/internal/htmltext"
+	"github.com/oxmsg/oxmsg/msg/internal/layout"
 	"github.com/oxmsg/oxmsg/msg/prop"
 )
 
@@ -26,7 +27,7 @@ func (m *Message) settleText(outer int) {
 			wide = wide || p.Value.Type().Element() == prop.TypeString
 		}
 	}
-	flagged := prop.StoreSupportMask.Or(m, 0)&storeUnicodeOK != 0
+	flagged := prop.StoreSupportMask.Or(m, 0)&layout.StoreUnicodeOK != 0
 	m.text.eightBit = !flagged && !wide
 	m.text.mixed = flagged && narrow || !flagged && wide
 	if narrow {

@@ -13,6 +13,7 @@ import (
 	"github.com/oxmsg/oxmsg/cfb"
 	"github.com/oxmsg/oxmsg/internal/codepage"
 	"github.com/oxmsg/oxmsg/internal/filetype"
+	"github.com/oxmsg/oxmsg/msg/internal/layout"
 	"github.com/oxmsg/oxmsg/msg/prop"
 	"github.com/oxmsg/oxmsg/namedprops"
 )
@@ -49,11 +50,11 @@ func (f *file) read(r io.ReaderAt, given *Options, open func(*cfb.Options) (*cfb
 	if err != nil {
 		return nil, err
 	}
-	m, err := rd.message(root, topHeaderSize, opts)
+	m, err := rd.message(root, layout.TopHeaderSize, opts)
 	if err != nil {
 		return nil, err
 	}
-	m.topmost, m.template = true, root.CLSID() == templateCLSID
+	m.topmost, m.template = true, root.CLSID() == layout.TemplateCLSID
 	m.settleText(0)
 	m.distribute(slices.Concat(damage, warnings))
 	if err := m.Err(); err != nil {
@@ -74,12 +75,12 @@ func notAMessage(err error, r io.ReaderAt) error {
 // missing or wrong.
 func holdsMessage(storage *cfb.Entry) bool {
 	return slices.ContainsFunc(storage.Children(), func(e *cfb.Entry) bool {
-		for _, prefix := range [...]string{valuePrefix, attachmentPrefix, recipientPrefix} {
-			if _, _, ok := cutNumber(e.Name(), prefix); ok {
+		for _, prefix := range [...]string{layout.ValuePrefix, layout.AttachmentPrefix, layout.RecipientPrefix} {
+			if _, _, ok := layout.CutNumber(e.Name(), prefix); ok {
 				return true
 			}
 		}
-		return strings.EqualFold(e.Name(), propertiesName)
+		return strings.EqualFold(e.Name(), layout.PropertiesName)
 	})
 }
 
@@ -130,7 +131,7 @@ func (rd *reader) message(storage *cfb.Entry, headerSize int, opts Options) (*Me
 	if err := table.read(&m.object, headerSize); err != nil {
 		return nil, err
 	}
-	if headerSize == topHeaderSize {
+	if headerSize == layout.TopHeaderSize {
 		m.extras = slices.DeleteFunc(m.extras, func(e *cfb.Entry) bool { return strings.EqualFold(e.Name(), namedprops.StorageName) })
 	}
 	rd.checkCounts(m, table)
@@ -139,7 +140,7 @@ func (rd *reader) message(storage *cfb.Entry, headerSize int, opts Options) (*Me
 	m.recipients = make([]*Recipient, len(table.recipients))
 	for i, child := range table.recipients {
 		m.recipients[i] = &Recipient{owner: m}
-		if err := rd.table(m, child.entry, false).read(&m.recipients[i].object, childHeaderSize); err != nil {
+		if err := rd.table(m, child.entry, false).read(&m.recipients[i].object, layout.ChildHeaderSize); err != nil {
 			return nil, err
 		}
 	}
@@ -179,7 +180,7 @@ func (rd *reader) lossKind() oxmsg.WarningKind {
 }
 
 func (rd *reader) attachment(a *Attachment, storage *cfb.Entry) error {
-	if err := rd.table(a.owner, storage, false).read(&a.object, childHeaderSize); err != nil {
+	if err := rd.table(a.owner, storage, false).read(&a.object, layout.ChildHeaderSize); err != nil {
 		return err
 	}
 	inner := a.Storage()
@@ -197,6 +198,6 @@ func (rd *reader) attachment(a *Attachment, storage *cfb.Entry) error {
 	if opts.Limits, err = opts.Limits.Enter(); err != nil {
 		return err
 	}
-	a.message, err = rd.message(inner, embeddedHeaderSize, opts)
+	a.message, err = rd.message(inner, layout.EmbeddedHeaderSize, opts)
 	return err
 }

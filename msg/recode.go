@@ -8,6 +8,7 @@ import (
 
 	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/internal/codepage"
+	"github.com/oxmsg/oxmsg/msg/internal/layout"
 	"github.com/oxmsg/oxmsg/msg/prop"
 )
 
@@ -95,9 +96,9 @@ const byteOrderMark = "\uFEFF"
 // it is saved.
 func (m *Message) complete(bag *prop.Bag, c recoder) {
 	switch mask := prop.StoreSupportMask.Or(bag, 0); {
-	case c.kind == prop.TypeString && mask&storeUnicodeOK == 0:
-		putComputed(bag, prop.StoreSupportMask, mask|unicodeStoreMask)
-	case c.kind == prop.TypeString8 && mask&storeUnicodeOK != 0:
+	case c.kind == prop.TypeString && mask&layout.StoreUnicodeOK == 0:
+		putComputed(bag, prop.StoreSupportMask, mask|layout.UnicodeStoreMask)
+	case c.kind == prop.TypeString8 && mask&layout.StoreUnicodeOK != 0:
 		prop.StoreSupportMask.Remove(bag)
 	}
 	if c.stateCodePage {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/internal/codepage"
+	"github.com/oxmsg/oxmsg/msg/internal/layout"
 	"github.com/oxmsg/oxmsg/msg/prop"
 )
 
@@ -43,7 +44,7 @@ func New() *Message {
 	prop.InternetCodepage.Put(m, codepage.UTF8)
 	putComputed(m, prop.Access, accessRead)
 	putComputed(m, prop.AccessLevel, 0)
-	putComputed(m, prop.StoreSupportMask, unicodeStoreMask)
+	putComputed(m, prop.StoreSupportMask, layout.UnicodeStoreMask)
 	return m
 }
 

@@ -9,6 +9,7 @@ import (
 	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/cfb"
 	"github.com/oxmsg/oxmsg/internal/wire"
+	"github.com/oxmsg/oxmsg/msg/internal/layout"
 	"github.com/oxmsg/oxmsg/msg/prop"
 	"github.com/oxmsg/oxmsg/namedprops"
 )
@@ -43,7 +44,7 @@ func (rd *reader) table(owner *Message, storage *cfb.Entry, isMessage bool) *tab
 	t := &table{reader: rd, owner: owner, storage: storage, values: make([]numbered, 0, len(storage.Children()))}
 	for _, e := range storage.Children() {
 		if !t.sortValue(e) && !(isMessage && t.sortChild(e)) {
-			if !e.IsStorage() && strings.EqualFold(e.Name(), propertiesName) {
+			if !e.IsStorage() && strings.EqualFold(e.Name(), layout.PropertiesName) {
 				t.stream = e
 			} else {
 				t.extras = append(t.extras, e)
@@ -57,7 +58,7 @@ func (rd *reader) table(owner *Message, storage *cfb.Entry, isMessage bool) *tab
 }
 
 func (t *table) sortValue(e *cfb.Entry) bool {
-	tag, rest, ok := cutNumber(e.Name(), valuePrefix)
+	tag, rest, ok := layout.CutNumber(e.Name(), layout.ValuePrefix)
 	if !ok || e.IsStorage() != (prop.Tag(tag).Type() == prop.TypeObject) {
 		return false
 	}
@@ -65,8 +66,8 @@ func (t *table) sortValue(e *cfb.Entry) bool {
 		t.values = append(t.values, numbered{number: uint64(tag), entry: e})
 		return true
 	}
-	index, rest, ok := cutNumber(rest, "-")
-	if ok = ok && rest == "" && lengthSize(prop.Tag(tag).Type()) > 0; ok {
+	index, rest, ok := layout.CutNumber(rest, "-")
+	if ok = ok && rest == "" && layout.LengthSize(prop.Tag(tag).Type()) > 0; ok {
 		t.items = append(t.items, numbered{number: uint64(tag)<<32 | uint64(index), entry: e})
 	}
 	return ok
@@ -76,11 +77,11 @@ func (t *table) sortChild(e *cfb.Entry) bool {
 	if !e.IsStorage() {
 		return false
 	}
-	if n, rest, ok := cutNumber(e.Name(), recipientPrefix); ok && rest == "" {
+	if n, rest, ok := layout.CutNumber(e.Name(), layout.RecipientPrefix); ok && rest == "" {
 		t.recipients = append(t.recipients, numbered{number: uint64(n), entry: e})
 		return true
 	}
-	n, rest, ok := cutNumber(e.Name(), attachmentPrefix)
+	n, rest, ok := layout.CutNumber(e.Name(), layout.AttachmentPrefix)
 	if ok = ok && rest == ""; ok {
 		t.attachments = append(t.attachments, numbered{number: uint64(n), entry: e})
 	}
@@ -101,11 +102,11 @@ func (t *table) read(o *object, headerSize int) error {
 	if err != nil {
 		return err
 	}
-	if err := t.owner.opts.Limits.Check(oxmsg.LimitEntries, int64(c.Len()/entrySize)); err != nil {
+	if err := t.owner.opts.Limits.Check(oxmsg.LimitEntries, int64(c.Len()/layout.EntrySize)); err != nil {
 		return err
 	}
-	props := make([]prop.Property, 0, c.Len()/entrySize)
-	for c.Len() >= entrySize {
+	props := make([]prop.Property, 0, c.Len()/layout.EntrySize)
+	for c.Len() >= layout.EntrySize {
 		tag, flags, bits := prop.Tag(c.U32()), prop.Flags(c.U32()), c.U64()
 		if tag == 0 {
 			continue // padding, or a blank sector
@@ -131,8 +132,8 @@ func (t *table) entries(headerSize int) (*wire.Cursor, error) {
 	}
 	// Some writers give an embedded message the header of a top-level one, or
 	// the other way round.
-	if headerSize != childHeaderSize && len(data)%entrySize == (headerSize+8)%entrySize && !t.broken {
-		if other := topHeaderSize + embeddedHeaderSize - headerSize; startsEntries(data, other) {
+	if headerSize != layout.ChildHeaderSize && len(data)%layout.EntrySize == (headerSize+8)%layout.EntrySize && !t.broken {
+		if other := layout.TopHeaderSize + layout.EmbeddedHeaderSize - headerSize; startsEntries(data, other) {
 			headerSize = other
 		}
 	}
@@ -141,7 +142,7 @@ func (t *table) entries(headerSize int) (*wire.Cursor, error) {
 		t.warn(oxmsg.Lost, 0, "the property stream is missing: text and binary values are recovered, but not numbers and dates")
 		return wire.NewCursor(nil), nil
 	}
-	if headerSize != childHeaderSize {
+	if headerSize != layout.ChildHeaderSize {
 		counts := wire.NewCursor(data[16:])
 		t.recipientCount, t.attachmentCount = counts.U32(), counts.U32()
 	}
@@ -180,10 +181,10 @@ func (t *table) value(tag prop.Tag, bits uint64) (prop.Value, bool) {
 		return t.claim(&t.values[i]), true
 	case !typ.Known():
 		return prop.Fixed(typ, bits), true
-	case lengthSize(typ) > 0 && t.hasItems(tag):
+	case layout.LengthSize(typ) > 0 && t.hasItems(tag):
 		t.warn(oxmsg.Malformed, tag, "the list has no length stream")
 		return t.list(tag, 0), true
-	case int64(size) <= int64(terminatorSize(typ)):
+	case int64(size) <= int64(layout.TerminatorSize(typ)):
 		// Some writers make no stream for an empty value.
 		return prop.Value{}, false
 	}
@@ -208,8 +209,8 @@ func isContent(tag prop.Tag) bool {
 // size counts the terminator, which may or may not be in the stream.
 func (t *table) checkSize(tag prop.Tag, stream *cfb.Entry, stated int64) {
 	excess := stream.Size() - stated
-	if stream.IsStorage() || stream.Damaged() || stated == 0 || stated == objectSize || stream.Size() >= objectSize ||
-		excess == 0 || excess == -int64(terminatorSize(tag.Type())) {
+	if stream.IsStorage() || stream.Damaged() || stated == 0 || stated == layout.ObjectSize || stream.Size() >= layout.ObjectSize ||
+		excess == 0 || excess == -int64(layout.TerminatorSize(tag.Type())) {
 		return
 	}
 	kind := t.lossKind()
@@ -224,8 +225,8 @@ func (t *table) claim(n *numbered) prop.Value {
 	switch tag := prop.Tag(n.number); {
 	case tag.Type() == prop.TypeObject:
 		return prop.Object(n.entry)
-	case lengthSize(tag.Type()) > 0:
-		return t.list(tag, n.entry.Size()/int64(lengthSize(tag.Type())))
+	case layout.LengthSize(tag.Type()) > 0:
+		return t.list(tag, n.entry.Size()/int64(layout.LengthSize(tag.Type())))
 	default:
 		return prop.Stored(tag.Type(), n.entry)
 	}

@@ -14,6 +14,7 @@ import (
 	"github.com/oxmsg/oxmsg/cfb"
 	"github.com/oxmsg/oxmsg/internal/safefile"
 	"github.com/oxmsg/oxmsg/internal/wire"
+	"github.com/oxmsg/oxmsg/msg/internal/layout"
 	"github.com/oxmsg/oxmsg/msg/prop"
 	"github.com/oxmsg/oxmsg/namedprops"
 )
@@ -55,7 +56,7 @@ func (m *Message) Write(ctx context.Context, w io.Writer) error {
 // write, for callers who want to write it themselves with [cfb.Write].
 func (m *Message) Storage() (*cfb.Entry, error) {
 	w := newWriter(m)
-	root, err := w.message(m, "Root Entry", topHeaderSize)
+	root, err := w.message(m, "Root Entry", layout.TopHeaderSize)
 	if err != nil {
 		return nil, err
 	}
@@ -71,11 +72,11 @@ func (m *Message) Storage() (*cfb.Entry, error) {
 func (m *Message) rootCLSID() uuid.UUID {
 	switch {
 	case m.template:
-		return templateCLSID
-	case m.topmost && m.storage.CLSID() != templateCLSID:
+		return layout.TemplateCLSID
+	case m.topmost && m.storage.CLSID() != layout.TemplateCLSID:
 		return m.storage.CLSID()
 	}
-	return messageCLSID
+	return layout.MessageCLSID
 }
 
 // A writer builds the storages of one file.
@@ -123,14 +124,14 @@ func (w *writer) message(m *Message, name string, headerSize int) (*cfb.Entry, e
 	}
 	children := make([]*cfb.Entry, 0, len(m.recipients)+len(m.attachments))
 	for i, r := range m.recipients {
-		child, err := w.object(&r.object, numberedName(recipientPrefix, uint32(i)), make(wire.Builder, childHeaderSize), coder, nil)
+		child, err := w.object(&r.object, layout.NumberedName(layout.RecipientPrefix, uint32(i)), make(wire.Builder, layout.ChildHeaderSize), coder, nil)
 		if err != nil {
 			return nil, fmt.Errorf("recipient %d: %w", i+1, err)
 		}
 		children = append(children, child)
 	}
 	for i, a := range m.attachments {
-		child, err := w.object(&a.object, numberedName(attachmentPrefix, uint32(i)), make(wire.Builder, childHeaderSize), coder, a.message)
+		child, err := w.object(&a.object, layout.NumberedName(layout.AttachmentPrefix, uint32(i)), make(wire.Builder, layout.ChildHeaderSize), coder, a.message)
 		if err != nil {
 			return nil, fmt.Errorf("attachment %d: %w", i+1, err)
 		}
@@ -147,7 +148,7 @@ func (w *writer) message(m *Message, name string, headerSize int) (*cfb.Entry, e
 	if err != nil {
 		return nil, err
 	}
-	if m.topmost && headerSize == embeddedHeaderSize {
+	if m.topmost && headerSize == layout.EmbeddedHeaderSize {
 		storage.SetCLSID(uuid.Nil)
 	}
 	storage.Put(children...)
@@ -155,11 +156,11 @@ func (w *writer) message(m *Message, name string, headerSize int) (*cfb.Entry, e
 }
 
 func (m *Message) checkCounts() error {
-	if n := len(m.recipients); n > max(mostChildren, m.most.recipients) {
-		return fmt.Errorf("%w: %d recipients, and a .msg file may have at most %d", oxmsg.ErrInvalid, n, mostChildren)
+	if n := len(m.recipients); n > max(layout.MostChildren, m.most.recipients) {
+		return fmt.Errorf("%w: %d recipients, and a .msg file may have at most %d", oxmsg.ErrInvalid, n, layout.MostChildren)
 	}
-	if n := len(m.attachments); n > max(mostChildren, m.most.attachments) {
-		return fmt.Errorf("%w: %d attachments, and a .msg file may have at most %d", oxmsg.ErrInvalid, n, mostChildren)
+	if n := len(m.attachments); n > max(layout.MostChildren, m.most.attachments) {
+		return fmt.Errorf("%w: %d attachments, and a .msg file may have at most %d", oxmsg.ErrInvalid, n, layout.MostChildren)
 	}
 	return nil
 }
@@ -181,7 +182,7 @@ func (w *writer) object(o *object, name string, header wire.Builder, coder recod
 		storage.SetTimes(o.storage.Created(), o.storage.Modified())
 		storage.SetStateBits(o.storage.StateBits())
 	}
-	storage.Put(append(b.children, cfb.NewStream(propertiesName, b.entries))...)
+	storage.Put(append(b.children, cfb.NewStream(layout.PropertiesName, b.entries))...)
 	return storage, nil
 }
 

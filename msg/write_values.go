@@ -8,6 +8,7 @@ import (
 	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/cfb"
 	"github.com/oxmsg/oxmsg/internal/wire"
+	"github.com/oxmsg/oxmsg/msg/internal/layout"
 	"github.com/oxmsg/oxmsg/msg/prop"
 )
 
@@ -55,13 +56,13 @@ func (b *storageBuilder) value(tag prop.Tag, v prop.Value) (uint64, error) {
 		return v.Bits(), nil
 	case t == prop.TypeObject:
 		return b.storage(tag, v)
-	case lengthSize(t) > 0:
+	case layout.LengthSize(t) > 0:
 		return b.list(tag, v)
 	}
 	src := sourceOf(v)
-	size, err := contentSize(src, terminatorSize(v.Type()))
-	b.children = append(b.children, cfb.NewStreamFrom(valueName(tag), src, size))
-	return entrySizeOf(size + int64(terminatorSize(v.Type()))), err
+	size, err := contentSize(src, layout.TerminatorSize(v.Type()))
+	b.children = append(b.children, cfb.NewStreamFrom(layout.ValueName(tag), src, size))
+	return entrySizeOf(size + int64(layout.TerminatorSize(v.Type()))), err
 }
 
 func sourceOf(v prop.Value) prop.Source {
@@ -72,7 +73,7 @@ func sourceOf(v prop.Value) prop.Source {
 }
 
 // entrySizeOf gives the largest size that an entry can state for 4 GiB or more.
-func entrySizeOf(size int64) uint64 { return uint64(min(size, objectSize)) }
+func entrySizeOf(size int64) uint64 { return uint64(min(size, layout.ObjectSize)) }
 
 // contentSize returns the size of a string without its terminators, each of
 // the given width.
@@ -105,18 +106,18 @@ func noEOF(err error) error {
 func (b *storageBuilder) storage(tag prop.Tag, v prop.Value) (uint64, error) {
 	isData := prop.Tagged(tag.Number()) == prop.AttachDataBinary.ID()
 	if isData && b.embedded != nil {
-		inner, err := b.message(b.embedded, valueName(tag), embeddedHeaderSize)
+		inner, err := b.message(b.embedded, layout.ValueName(tag), layout.EmbeddedHeaderSize)
 		b.children = append(b.children, inner)
-		return objectIsMessage<<32 | objectSize, err
+		return objectIsMessage<<32 | layout.ObjectSize, err
 	}
 	if v.Storage() == nil || !v.Storage().IsStorage() {
 		return 0, fmt.Errorf("%w: the object is not a storage", oxmsg.ErrInvalid)
 	}
-	b.children = append(b.children, v.Storage().Clone(valueName(tag)))
+	b.children = append(b.children, v.Storage().Clone(layout.ValueName(tag)))
 	if isData {
-		return objectIsStorage<<32 | objectSize, nil
+		return objectIsStorage<<32 | layout.ObjectSize, nil
 	}
-	return objectSize, nil
+	return layout.ObjectSize, nil
 }
 
 // list adds a length stream, and a stream for each value (MS-OXMSG 2.1.4.2).
@@ -127,21 +128,21 @@ func (b *storageBuilder) list(tag prop.Tag, v prop.Value) (uint64, error) {
 	}
 	var lengths wire.Builder
 	for i, item := range items {
-		stream, err := itemStream(itemName(tag, i), item)
+		stream, err := itemStream(layout.ItemName(tag, i), item)
 		if err != nil {
 			return 0, err
 		}
 		b.children = append(b.children, stream)
 		lengths.U32(uint32(entrySizeOf(stream.Size())))
-		lengths.Zeros(lengthSize(v.Type()) - 4)
+		lengths.Zeros(layout.LengthSize(v.Type()) - 4)
 	}
-	b.children = append(b.children, cfb.NewStream(valueName(tag), lengths))
+	b.children = append(b.children, cfb.NewStream(layout.ValueName(tag), lengths))
 	return uint64(len(lengths)), nil
 }
 
 // itemStream ends a string with exactly one terminator.
 func itemStream(name string, item prop.Value) (*cfb.Entry, error) {
-	src, width := sourceOf(item), terminatorSize(item.Type())
+	src, width := sourceOf(item), layout.TerminatorSize(item.Type())
 	size, err := contentSize(src, width)
 	if err != nil || width == 0 {
 		return cfb.NewStreamFrom(name, src, size), err

@@ -94,10 +94,10 @@ func (v Value) jsonNumber(f float64) any {
 func (s *Set) MarshalJSON() ([]byte, error) {
 	form := struct {
 		Format        uuid.UUID      `json:"format"`
-		FormatName    string         `json:"formatName,omitempty"`
-		CodePage      int            `json:"codePage"`
+		FormatName    string         `json:"format_name,omitempty"`
+		CodePage      int            `json:"code_page"`
 		Locale        uint32         `json:"locale,omitempty"`
-		CaseSensitive bool           `json:"caseSensitive,omitempty"`
+		CaseSensitive bool           `json:"case_sensitive,omitempty"`
 		Dictionary    []jsonName     `json:"dictionary,omitempty"`
 		Properties    []jsonProperty `json:"properties"`
 	}{Format: s.format, FormatName: FormatName(s.format), CodePage: s.codePage, CaseSensitive: s.CaseSensitive(), Properties: []jsonProperty{}}
@@ -118,7 +118,7 @@ func (s *Stream) MarshalJSON() ([]byte, error) {
 		Version   int       `json:"version"`
 		System    uint32    `json:"system"`
 		CLSID     uuid.UUID `json:"clsid,omitzero"`
-		NonSimple bool      `json:"nonSimple,omitempty"`
+		NonSimple bool      `json:"non_simple,omitempty"`
 		Sets      []*Set    `json:"sets"`
 	}{s.name(), s.Version(), s.System, s.CLSID, s.NonSimple, append([]*Set{}, s.Sets...)})
 }

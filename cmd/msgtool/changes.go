@@ -209,14 +209,11 @@ func (c *changes) applyBody(m *msg.Message) error {
 
 // decodeFile reads a text file in whatever encoding an editor saved it.
 func decodeFile(data []byte, isHTML bool, fallback int) string {
-	if cp, size := codepage.Marked(data); cp != 0 {
-		return codepage.Decode(cp, data[size:])
-	}
 	charset := ""
 	if isHTML && !codepage.Valid(codepage.UTF8, data) {
 		charset = htmltext.Charset(string(data))
 	}
-	return mime.DecodeText(data, charset, fallback)
+	return mime.DecodeFile(data, charset, fallback)
 }
 
 func (c *changes) applyFiles(m *msg.Message) error {

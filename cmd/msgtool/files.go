@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"encoding/json"
 	"io"
 
 	"github.com/oxmsg/oxmsg/internal/anymail"
@@ -46,4 +47,12 @@ func (t *tool) writeCompound(path string, fill func(io.Writer) error) error {
 		return cli.Usagef("a compound file is not for a terminal; give -o a file")
 	}
 	return t.Write(path, fill, cli.ReplacingCompound())
+}
+
+// printJSON prints a value as indented JSON that is safe for a terminal.
+func printJSON[T any](t *tool, v T) error {
+	encoder := json.NewEncoder(cli.SafeJSON(t.Stdout))
+	encoder.SetEscapeHTML(false)
+	encoder.SetIndent("", "  ")
+	return encoder.Encode(v)
 }

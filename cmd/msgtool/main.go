@@ -43,7 +43,8 @@ and 2 for wrong usage.`,
 	root.PersistentFlags().BoolVarP(&env.Verbose, "verbose", "v", false, "show every warning")
 	cli.AddReadFlags(root.PersistentFlags(), &t.read)
 	root.AddCommand(
-		t.editCommand(),
+		t.showCommand(), t.createCommand(), t.editCommand(), t.extractCommand(), t.checkCommand(),
+		t.propsCommand(), t.objectsCommand(),
 	)
 
 	// Any error before a subcommand starts is about the command line.

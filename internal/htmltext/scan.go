@@ -1,6 +1,7 @@
 package htmltext
 
 import (
+	"cmp"
 	"iter"
 	"net/url"
 	"strings"
@@ -86,31 +87,69 @@ func upTo(s, stops string) string {
 	return s
 }
 
+// citations lists where the ids of the page's cid: URLs start and end.
+func citations(page string) iter.Seq2[int, int] {
+	return func(yield func(start, end int) bool) {
+		for at := 0; ; {
+			next := strings.IndexByte(page[at:], ':')
+			if next < 0 {
+				return
+			}
+			colon := at + next
+			at = colon + 1
+			if colon < len("cid") || !hasPrefixFold(page[colon-len("cid"):], "cid") {
+				continue
+			}
+			stops := space + `"'>)`
+			if before := colon - len("cid") - 1; before >= 0 && (page[before] == '"' || page[before] == '\'') {
+				stops = page[before:before+1] + ">\r\n"
+			}
+			if at += len(upTo(page[at:], stops)); !yield(colon+1, at) {
+				return
+			}
+		}
+	}
+}
+
+// readings returns an id in lower case, as it is written and with its escapes
+// undone.
+func readings(id string) [2]string {
+	plain, err := url.PathUnescape(html.UnescapeString(id))
+	if err != nil {
+		plain = id
+	}
+	return [...]string{strings.ToLower(id), strings.ToLower(plain)}
+}
+
 // ContentIDs returns the content ids that the page cites in cid: URLs, in
 // lower case, both as they are written and with their escapes undone.
 func ContentIDs(page string) map[string]bool {
 	ids := make(map[string]bool)
-	for at := 0; ; {
-		next := strings.IndexByte(page[at:], ':')
-		if next < 0 {
-			return ids
-		}
-		colon := at + next
-		at = colon + 1
-		if colon < len("cid") || !hasPrefixFold(page[colon-len("cid"):], "cid") {
-			continue
-		}
-		stops := space + `"'>)`
-		if before := colon - len("cid") - 1; before >= 0 && (page[before] == '"' || page[before] == '\'') {
-			stops = page[before:before+1] + ">\r\n"
-		}
-		id := upTo(page[at:], stops)
-		at += len(id)
-		ids[strings.ToLower(id)] = true
-		if plain, err := url.PathUnescape(html.UnescapeString(id)); err == nil {
-			ids[strings.ToLower(plain)] = true
+	for start, end := range citations(page) {
+		for _, id := range readings(page[start:end]) {
+			ids[id] = true
 		}
 	}
+	return ids
+}
+
+// ReplaceContentIDs replaces each cid: URL whose id, as [ContentIDs] gives it, is
+// a key of urls.
+func ReplaceContentIDs(page string, urls map[string]string) string {
+	var out strings.Builder
+	done := 0
+	for start, end := range citations(page) {
+		ids := readings(page[start:end])
+		if replacement := cmp.Or(urls[ids[0]], urls[ids[1]]); replacement != "" && start-len("cid:") >= done && end > start {
+			out.WriteString(page[done : start-len("cid:")])
+			out.WriteString(replacement)
+			done = end
+		}
+	}
+	if done == 0 {
+		return page
+	}
+	return out.String() + page[done:]
 }
 
 // Sources returns the values of the page's src and background attributes.

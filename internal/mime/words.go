@@ -167,3 +167,12 @@ func hexDigit(c byte) byte {
 	}
 	return 0xFF
 }
+
+// DecodeFile is [DecodeText] for a file, whose byte order mark overrules the
+// charset.
+func DecodeFile(data []byte, charset string, fallbackCodePage int) string {
+	if cp, size := codepage.Marked(data); cp != 0 {
+		return codepage.Decode(cp, data[size:])
+	}
+	return DecodeText(data, charset, fallbackCodePage)
+}

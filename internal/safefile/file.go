@@ -49,14 +49,6 @@ func Write(path string, fill func(io.Writer) error, opts *Options) error {
 	return replace(path, old, fill, *opts)
 }
 
-// WriteFrom is [Write] for content that comes from a reader.
-func WriteFrom(path string, r io.Reader) error {
-	return Write(path, func(w io.Writer) error {
-		_, err := io.Copy(w, r)
-		return err
-	}, nil)
-}
-
 func writeSpecial(path string, fill func(io.Writer) error) error {
 	f, err := os.OpenFile(path, os.O_WRONLY, 0)
 	if err != nil {

@@ -1,6 +1,7 @@
 package safefile
 
 import (
+	"context"
 	"errors"
 	"io"
 	"os"
@@ -53,7 +54,7 @@ func TestUnique(t *testing.T) {
 func TestFailureKeepsTheOldFile(t *testing.T) {
 	dir := t.TempDir()
 	path := filepath.Join(dir, "a")
-	if err := WriteFrom(path, strings.NewReader("old")); err != nil {
+	if err := writeText(path, "old"); err != nil {
 		t.Fatal(err)
 	}
 	fault := errors.New("fault")
@@ -75,10 +76,14 @@ func TestReplacingKeepsLinkAndPermissions(t *testing.T) {
 	}
 	dir := t.TempDir()
 	path, link := filepath.Join(dir, "a"), filepath.Join(dir, "link")
-	if err := errors.Join(os.WriteFile(path, nil, 0o600), os.Symlink(path, link), WriteFrom(link, strings.NewReader("new"))); err != nil {
+	if err := errors.Join(os.WriteFile(path, nil, 0o600), os.Symlink(path, link), writeText(link, "new")); err != nil {
 		t.Fatal(err)
 	}
 	if info, _ := os.Stat(path); info.Mode() != 0o600 || string(testenv.ReadFile(t, path)) != "new" {
 		t.Errorf("mode %v, size %d", info.Mode(), info.Size())
 	}
+}
+
+func writeText(path, text string) error {
+	return Write(path, Copy(context.Background(), io.NewSectionReader(strings.NewReader(text), 0, int64(len(text)))), nil)
 }

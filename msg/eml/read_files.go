@@ -11,6 +11,8 @@ import (
 	"github.com/oxmsg/oxmsg/internal/htmltext"
 	"github.com/oxmsg/oxmsg/internal/mime"
 	"github.com/oxmsg/oxmsg/msg"
+	"github.com/oxmsg/oxmsg/msg/internal/layout"
+	"github.com/oxmsg/oxmsg/msg/internal/parts"
 	"github.com/oxmsg/oxmsg/msg/prop"
 )
 
@@ -20,8 +22,8 @@ func (r *reader) readFiles(m *msg.Message, parts []*mime.Part, html string) erro
 		return nil
 	}
 	// What a message has no room for goes into messages embedded in it.
-	holders := (len(parts) - 2) / (mostRows - 1)
-	direct := min(len(parts), max(0, mostRows-holders))
+	holders := (len(parts) - 2) / (layout.MostChildren - 1)
+	direct := min(len(parts), max(0, layout.MostChildren-holders))
 	ids, sources := htmltext.ContentIDs(html), htmltext.Sources(html)
 	for _, p := range parts[:direct] {
 		a, err := r.attach(m, p)
@@ -35,9 +37,9 @@ func (r *reader) readFiles(m *msg.Message, parts []*mime.Part, html string) erro
 			}
 		}
 	}
-	for rest := range slices.Chunk(parts[direct:], mostRows) {
+	for rest := range slices.Chunk(parts[direct:], layout.MostChildren) {
 		m.Warn(oxmsg.Warning{Kind: oxmsg.Unsupported, Text: fmt.Sprintf(
-			"a .msg file holds %d attachments: the others are in embedded messages", mostRows)})
+			"a .msg file holds %d attachments: the others are in embedded messages", layout.MostChildren)})
 		holder := msg.New()
 		holder.SetSubject("More attachments")
 		holder.SetState(msg.Received)
@@ -94,7 +96,7 @@ func (r *reader) attachMessage(m *msg.Message, p *mime.Part, name string) (*msg.
 	if err := r.message(a.Message(), inner, false); err != nil {
 		return nil, err
 	}
-	a.SetName(cmp.Or(withoutMessageExtension(name), a.Message().Subject()))
+	a.SetName(cmp.Or(parts.Stem(name), a.Message().Subject()))
 	return a, nil
 }
 
@@ -106,8 +108,8 @@ func (r *reader) attachLink(m *msg.Message, p *mime.Part, name string) (*msg.Att
 	case p.Type == "message/external-body" && access == "url":
 		link = clean(strings.Join(strings.Fields(p.Params.Get("url")), ""))
 	case link != "" && p.RawBody().Size() <= smallFile:
-		name = strings.TrimSuffix(name, linkExtension)
-		if text, err := p.Text(r.ctx, 0); err != nil || text != linkText(name, link) {
+		name = strings.TrimSuffix(name, parts.LinkExtension)
+		if text, err := p.Text(r.ctx, 0); err != nil || text != parts.LinkText(name, link) {
 			return nil, err
 		}
 	default:

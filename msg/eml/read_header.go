@@ -10,11 +10,9 @@ import (
 	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/internal/mime"
 	"github.com/oxmsg/oxmsg/msg"
+	"github.com/oxmsg/oxmsg/msg/internal/layout"
 	"github.com/oxmsg/oxmsg/msg/prop"
 )
-
-// mostRows is how many recipients or attachments MS-OXMSG allows a message.
-const mostRows = 2048
 
 func (r *reader) readHeader(m *msg.Message, h mime.Header) {
 	var block strings.Builder
@@ -70,12 +68,12 @@ func (r *reader) readPeople(m *msg.Message, h mime.Header) {
 	count := 0
 	for kind := msg.To; kind <= msg.Bcc; kind++ {
 		people := r.people(h, kind.String())
-		m.AddRecipients(kind, people[:min(len(people), max(0, mostRows-count))]...)
+		m.AddRecipients(kind, people[:min(len(people), max(0, layout.MostChildren-count))]...)
 		count += len(people)
 	}
-	if count > mostRows {
+	if count > layout.MostChildren {
 		m.Warn(oxmsg.Warning{Kind: oxmsg.Unsupported, Text: fmt.Sprintf(
-			"a .msg file holds %d recipients: the other %d are only in the transport headers", mostRows, count-mostRows)})
+			"a .msg file holds %d recipients: the other %d are only in the transport headers", layout.MostChildren, count-layout.MostChildren)})
 	}
 }
 

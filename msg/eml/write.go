@@ -70,8 +70,8 @@ func (b *builder) message(m *msg.Message, limits oxmsg.Limits) (*mime.Entity, er
 	return e, nil
 }
 
-// A layout is a message's parts, sorted by the multipart that they go in.
-type layout struct {
+// sections are a message's parts, sorted by the multipart that they go in.
+type sections struct {
 	alternatives []*mime.Entity // forms of the body, the plainest first
 	inline       []*mime.Entity // what the HTML cites
 	attached     []*mime.Entity
@@ -79,7 +79,7 @@ type layout struct {
 
 // tree nests the parts as MS-OXCMAIL 2.1.3.4 says, without any multipart that
 // would have only one.
-func (l *layout) tree() *mime.Entity {
+func (l *sections) tree() *mime.Entity {
 	body := mime.NewMultipart("alternative", l.alternatives...)
 	if body == nil {
 		body = mime.NewText(mime.TextPlain, "")
@@ -98,7 +98,7 @@ func (b *builder) content(m *msg.Message, limits oxmsg.Limits) (*mime.Entity, er
 		return nil, err
 	}
 	mendContentIDs(c)
-	var l layout
+	var l sections
 	if c.Text != "" {
 		l.alternatives = append(l.alternatives, mime.NewText(mime.TextPlain, c.Text))
 	}

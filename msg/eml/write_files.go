@@ -4,15 +4,15 @@ import (
 	"bytes"
 	"fmt"
 	"io"
-	"net/url"
-	"path"
 	"strings"
 
 	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/internal/codepage"
 	"github.com/oxmsg/oxmsg/internal/filetype"
+	"github.com/oxmsg/oxmsg/internal/htmltext"
 	"github.com/oxmsg/oxmsg/internal/mime"
 	"github.com/oxmsg/oxmsg/msg"
+	"github.com/oxmsg/oxmsg/msg/internal/parts"
 	"github.com/oxmsg/oxmsg/msg/prop"
 )
 
@@ -27,7 +27,7 @@ func (b *builder) files(files []msg.File, disposition string, limits oxmsg.Limit
 		case f.Message != nil:
 			entities[i], f.Name, err = b.embedded(f, limits)
 		case f.Data == nil:
-			entities[i], f.Name = linkNotice(f), f.Name+linkExtension
+			entities[i], f.Name = linkNotice(f), f.Name+parts.LinkExtension
 		default:
 			entities[i], err = fileEntity(f)
 		}
@@ -41,7 +41,7 @@ func (b *builder) files(files []msg.File, disposition string, limits oxmsg.Limit
 
 // embedded returns the entity of an embedded message, and its file name.
 func (b *builder) embedded(f msg.File, limits oxmsg.Limits) (*mime.Entity, string, error) {
-	name := withoutMessageExtension(f.Name)
+	name := parts.Stem(f.Name)
 	if b.opts.NativeMessages {
 		err := f.Message.Write(b.ctx, &b.spool)
 		return &mime.Entity{Type: filetype.ByExtension(".msg"), Data: b.spool.Cut()}, name + ".msg", err
@@ -52,13 +52,6 @@ func (b *builder) embedded(f msg.File, limits oxmsg.Limits) (*mime.Entity, strin
 	}
 	e, err := b.message(f.Message, inner)
 	return &mime.Entity{Type: mime.MessageRFC822, Message: e}, name + ".eml", err
-}
-
-func withoutMessageExtension(name string) string {
-	if extension := path.Ext(name); strings.EqualFold(extension, ".eml") || strings.EqualFold(extension, ".msg") {
-		return strings.TrimSuffix(name, extension)
-	}
-	return name
 }
 
 // fileEntity keeps a file's exact bytes. That takes base64, which composite
@@ -106,7 +99,7 @@ func describe(e *mime.Entity, f msg.File, disposition string) {
 				params = append(params, mime.Param{Name: field.name, Value: mime.FormatDate(t)})
 			}
 		}
-		if label := prop.DisplayName.Or(a, ""); !strings.HasPrefix(f.Name, withoutMessageExtension(label)) {
+		if label := prop.DisplayName.Or(a, ""); !strings.HasPrefix(f.Name, parts.Stem(label)) {
 			e.Tail.Text("Content-Description", label)
 		}
 	}
@@ -119,7 +112,7 @@ func describe(e *mime.Entity, f msg.File, disposition string) {
 	}
 }
 
-func (l *layout) attachRTF(m *msg.Message) error {
+func (l *sections) attachRTF(m *msg.Message) error {
 	document, err := m.RTF()
 	if len(document) > 0 {
 		e := &mime.Entity{Type: "application/rtf", Data: bytes.NewReader(document)}
@@ -132,39 +125,28 @@ func (l *layout) attachRTF(m *msg.Message) error {
 // mendContentIDs renames, in the HTML too, the pictures whose content id is not
 // ASCII. Mail clients do not look for one in an encoded word.
 func mendContentIDs(c *msg.Content) {
-	var renamed []string
+	var renamed map[string]string
 	for i := range c.Inline {
 		id := &c.Inline[i].ContentID
 		if !strings.ContainsFunc(*id, func(r rune) bool { return r < ' ' || r > '~' }) {
 			continue
 		}
-		ascii := fmt.Sprintf("%x@oxmsg.invalid", *id)
-		escaped := (&url.URL{Path: *id}).EscapedPath()
-		for _, scheme := range [...]string{"cid:", "CID:"} {
-			for _, end := range [...]string{`"`, `'`, `)`, `>`, ` `} {
-				renamed = append(renamed, scheme+*id+end, scheme+ascii+end, scheme+escaped+end, scheme+ascii+end)
-			}
+		if renamed == nil {
+			renamed = make(map[string]string)
 		}
-		*id = ascii
+		ascii := fmt.Sprintf("%x@oxmsg.invalid", *id)
+		renamed[strings.ToLower(*id)], *id = "cid:"+ascii, ascii
 	}
 	if renamed != nil {
-		c.HTML = strings.NewReplacer(renamed...).Replace(c.HTML)
+		c.HTML = htmltext.ReplaceContentIDs(c.HTML, renamed)
 	}
 }
 
-// A link becomes a text file that no program takes for the document itself.
-const (
-	linkField     = "X-Oxmsg-Link"
-	linkExtension = ".txt"
-	linkPreface   = "The content of this attachment is absent: the message holds only a link to it.\r\n"
-)
+// linkField marks the notice of a link, and holds its target.
+const linkField = "X-Oxmsg-Link"
 
 func linkNotice(f msg.File) *mime.Entity {
-	e := mime.NewText(mime.TextPlain, linkText(f.Name, f.Link))
+	e := mime.NewText(mime.TextPlain, parts.LinkText(f.Name, f.Link))
 	e.Tail.Text(linkField, f.Link)
 	return e
-}
-
-func linkText(name, link string) string {
-	return linkPreface + "\r\nName: " + name + "\r\nLink: " + link + "\r\n"
 }

@@ -1,0 +1,132 @@
+package main
+
+import (
+	"bufio"
+	"fmt"
+	"io"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/oxmsg/oxmsg/internal/cli"
+	"github.com/oxmsg/oxmsg/msg"
+	"github.com/oxmsg/oxmsg/msg/msgjson"
+	"github.com/oxmsg/oxmsg/msg/prop"
+)
+
+func (t *tool) showCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:     "show FILE",
+		Short:   "Print a message: as a summary, property by property, or as JSON",
+		Example: "  msgtool show mail.msg\n  msgtool show --props mail.msg\n  msgtool show --json --brief mail.msg",
+		Args:    cobra.ExactArgs(1),
+	}
+	props := cmd.Flags().Bool("props", false, "list every property by name; with --verbose, long values whole")
+	asJSON := cmd.Flags().Bool("json", false, "print the JSON form, which \"create\" reads")
+	brief := cmd.Flags().Bool("brief", false, "leave out the body, or from JSON the properties and the content of attachments")
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		return t.withMessage(cmd.Context(), args[0], func(m *msg.Message) error {
+			if *asJSON {
+				return msgjson.Write(cmd.Context(), cli.SafeJSON(t.Stdout), m, &msgjson.WriteOptions{Brief: *brief})
+			}
+			out := bufio.NewWriter(t.Stdout)
+			if *props {
+				t.printProperties(out, m, "")
+			} else if err := printSummary(out, m, *brief); err != nil {
+				return err
+			}
+			return out.Flush()
+		})
+	}
+	return cmd
+}
+
+func printField(w io.Writer, label, value string) {
+	if value != "" {
+		fmt.Fprintf(w, "%-12s %s\n", label+":", cli.Line(value))
+	}
+}
+
+func addressList(addresses []msg.Address) string {
+	texts := make([]string, len(addresses))
+	for i, a := range addresses {
+		texts[i] = a.String()
+	}
+	return strings.Join(texts, "; ")
+}
+
+func printSummary(w io.Writer, m *msg.Message, brief bool) error {
+	c, err := m.Content()
+	if err != nil {
+		return err
+	}
+	printField(w, "Subject", m.Subject())
+	printField(w, "From", m.From().String())
+	if sender := m.Sender(); sender != m.From() {
+		printField(w, "Sender", sender.String())
+	}
+	printField(w, "Reply-To", addressList(m.ReplyTo()))
+	for kind := msg.To; kind <= msg.Bcc; kind++ {
+		printField(w, kind.String(), addressList(m.Addresses(kind)))
+	}
+	if date := m.Date(); !date.IsZero() {
+		printField(w, "Date", date.Format(time.RFC3339))
+	}
+	printField(w, "Categories", strings.Join(m.Categories(), "; "))
+	printField(w, "Class", fmt.Sprintf("%s (%v)", m.Class(), m.State()))
+	for _, f := range c.Files {
+		printField(w, "Attachment", describeFile(f))
+	}
+	for _, f := range c.Inline {
+		printField(w, "Inline", describeFile(f))
+	}
+	if text := strings.TrimSpace(c.Text); text != "" && !brief {
+		fmt.Fprintf(w, "\n%s\n", cli.Block(text))
+	}
+	return nil
+}
+
+func describeFile(f msg.File) string {
+	switch {
+	case f.Message != nil:
+		return f.Name + " (message)"
+	case f.Data == nil:
+		return f.Name + " (link to " + f.Link + ")"
+	}
+	return fmt.Sprintf("%s (%s, %d bytes)", f.Name, f.MediaType, f.Data.Size())
+}
+
+func (t *tool) printProperties(w io.Writer, m *msg.Message, indent string) {
+	t.printBag(w, m, indent)
+	for i, r := range m.Recipients() {
+		fmt.Fprintf(w, "%sRecipient %d\n", indent, i+1)
+		t.printBag(w, r, indent+"  ")
+	}
+	for i, a := range m.Attachments() {
+		fmt.Fprintf(w, "%sAttachment %d\n", indent, i+1)
+		t.printBag(w, a, indent+"  ")
+		if inner := a.Message(); inner != nil {
+			fmt.Fprintf(w, "%s  Message\n", indent)
+			t.printProperties(w, inner, indent+"    ")
+		}
+	}
+}
+
+func (t *tool) printBag(w io.Writer, h prop.Holder, indent string) {
+	const longestText, longestBinary, largestWhole = 200, 64, 16 << 20
+	for p := range h.Props().All() {
+		text := fmt.Sprintf("(%d bytes)", p.Value.Size())
+		if size := p.Value.Size(); size <= longestBinary || size <= largestWhole && (t.Verbose || p.Value.Type() != prop.TypeBinary) {
+			text = p.Value.String()
+		}
+		if short := fmt.Sprintf("%.*s", longestText, text); short != text && !t.Verbose {
+			text = short + "..."
+		}
+		name := p.ID.String()
+		if label := p.Label(); label != name {
+			name = label + " (" + name + ")"
+		}
+		fmt.Fprintf(w, "%s%s %v = %s\n", indent, cli.Line(name), p.Value.Type(), cli.Line(text))
+	}
+}

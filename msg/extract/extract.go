@@ -1,0 +1,123 @@
+// Package extract writes the parts of a message into a folder, as files that
+// open by themselves.
+package extract
+
+import (
+	"bytes"
+	"context"
+	"io"
+	"net/url"
+	"path/filepath"
+	"strings"
+
+	"github.com/oxmsg/oxmsg/internal/htmltext"
+	"github.com/oxmsg/oxmsg/internal/safefile"
+	"github.com/oxmsg/oxmsg/msg"
+	"github.com/oxmsg/oxmsg/msg/eml"
+	"github.com/oxmsg/oxmsg/msg/internal/parts"
+)
+
+// Options adjust what is written.
+type Options struct {
+	// EML writes embedded messages as .eml files, and not as .msg files.
+	EML bool
+	// NoBody leaves out the bodies.
+	NoBody bool
+}
+
+// To writes a message's attachments, pictures and bodies into a folder, which it
+// makes if need be, and returns the paths of those that it has written.
+//
+// The bodies are body.txt, body.html, which finds its pictures in the folder,
+// and for rich text body.rtf. An OLE object gives the file inside it, and a link
+// a note of its target. Names are made safe for any system, and no existing file
+// is replaced: a name that is taken gets a number.
+func To(ctx context.Context, dir string, m *msg.Message, opts *Options) ([]string, error) {
+	x := extraction{ctx: ctx}
+	if opts != nil {
+		x.Options = *opts
+	}
+	c, err := m.Content()
+	if err != nil {
+		return nil, err
+	}
+	if x.folder, err = safefile.OpenFolder(dir); err != nil {
+		return nil, err
+	}
+	if err := x.message(m, c); err != nil {
+		return x.written, err
+	}
+	return x.written, m.Err()
+}
+
+type extraction struct {
+	Options
+	ctx     context.Context
+	folder  *safefile.Folder
+	written []string
+}
+
+func (x *extraction) message(m *msg.Message, c *msg.Content) error {
+	for _, f := range c.Files {
+		if err := x.file(f); err != nil {
+			return err
+		}
+	}
+	pictures := make(map[string]string, len(c.Inline))
+	for _, f := range c.Inline {
+		if err := x.file(f); err != nil {
+			return err
+		}
+		pictures[strings.ToLower(f.ContentID)] = strings.ReplaceAll(url.QueryEscape(filepath.Base(x.written[len(x.written)-1])), "+", "%20")
+	}
+	if x.NoBody {
+		return nil
+	}
+	page := htmltext.ReplaceContentIDs(c.HTML, pictures)
+	if page != "" && htmltext.Charset(page) == "" {
+		page = "\uFEFF" + page // a file has no other way to say that it is UTF-8
+	}
+	var document []byte
+	if c.Format == msg.FormatRTF {
+		var err error
+		if document, err = m.RTF(); err != nil {
+			return err
+		}
+	}
+	for _, body := range [...]struct {
+		name string
+		data []byte
+	}{{"body.txt", []byte(c.Text)}, {"body.html", []byte(page)}, {"body.rtf", document}} {
+		if len(body.data) > 0 {
+			if err := x.bytes(body.name, body.data); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (x *extraction) file(f msg.File) error {
+	switch {
+	case f.Data != nil:
+		return x.write(f.Name, safefile.Copy(x.ctx, f.Data))
+	case f.Message == nil:
+		return x.bytes(f.Name+parts.LinkExtension, []byte(parts.LinkText(f.Name, f.Link)))
+	case x.EML:
+		return x.write(parts.Stem(f.Name)+".eml", func(w io.Writer) error { return eml.Write(x.ctx, w, f.Message, nil) })
+	}
+	return x.write(parts.Stem(f.Name)+".msg", func(w io.Writer) error { return f.Message.Write(x.ctx, w) })
+}
+
+func (x *extraction) bytes(name string, data []byte) error {
+	return x.write(name, safefile.Copy(x.ctx, io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data)))))
+}
+
+func (x *extraction) write(name string, fill func(io.Writer) error) error {
+	path := x.folder.Reserve(name)
+	if err := safefile.Write(path, fill, nil); err != nil {
+		return err
+	}
+	x.written = append(x.written, path)
+	return nil
+}

@@ -1,0 +1,217 @@
+package msgjson
+
+import (
+	"bufio"
+	"bytes"
+	"context"
+	"encoding/base64"
+	"io"
+	"strconv"
+	"time"
+
+	"github.com/oxmsg/oxmsg/cfb"
+	"github.com/oxmsg/oxmsg/internal/safefile"
+	"github.com/oxmsg/oxmsg/msg"
+	"github.com/oxmsg/oxmsg/msg/prop"
+)
+
+// WriteOptions adjust what is written.
+type WriteOptions struct {
+	// Brief leaves out the properties and the content of attachments. [Read]
+	// refuses such a document if it lists a file.
+	Brief bool
+}
+
+// Write writes a message as indented JSON. Attachments are streamed.
+func Write(ctx context.Context, w io.Writer, m *msg.Message, opts *WriteOptions) error {
+	e := encoder{ctx: ctx, brief: opts != nil && opts.Brief}
+	d, err := e.message(m)
+	if err != nil {
+		return err
+	}
+	d.Version = Version
+	for _, found := range m.Warnings() {
+		d.Warnings = append(d.Warnings, warning{found.Kind.String(), found.String()})
+	}
+	text, err := encode(d, "  ")
+	if err == nil {
+		err = e.splice(w, text)
+	}
+	if err != nil {
+		return err
+	}
+	return m.Err()
+}
+
+type encoder struct {
+	ctx   context.Context
+	brief bool
+	blobs []func(io.Writer) error
+}
+
+func (e *encoder) blob(write func(io.Writer) error) *blob {
+	if e.brief {
+		return nil
+	}
+	e.blobs = append(e.blobs, write)
+	return &blob{number: len(e.blobs) - 1}
+}
+
+func (e *encoder) storage(storage *cfb.Entry) *blob {
+	return e.blob(func(w io.Writer) error { return cfb.Write(e.ctx, w, storage, nil) })
+}
+
+// splice puts each blob in the place of its number. No string can pass for such
+// a line, as its line breaks are escaped.
+func (e *encoder) splice(w io.Writer, text []byte) error {
+	const field = `"data": `
+	out := bufio.NewWriterSize(w, 64<<10)
+	for line := range bytes.Lines(text) {
+		value, isData := bytes.CutPrefix(bytes.TrimLeft(line, " "), []byte(field))
+		digits := bytes.TrimRight(value, ",\n")
+		if !isData || digits[0] == '"' {
+			// Each write holds whole characters, so that a filter can escape them.
+			if len(line) > out.Available() {
+				_ = out.Flush() // the last one reports the error
+			}
+			_, _ = out.Write(line)
+			continue
+		}
+		number, err := strconv.Atoi(string(digits))
+		if err != nil {
+			return err
+		}
+		_, _ = out.Write(line[:len(line)-len(value)])
+		_ = out.WriteByte('"')
+		encoded := base64.NewEncoder(base64.StdEncoding, out)
+		if err := e.blobs[number](encoded); err != nil {
+			return err
+		}
+		_ = encoded.Close()
+		_ = out.WriteByte('"')
+		_, _ = out.Write(value[len(digits):])
+	}
+	return out.Flush()
+}
+
+func (e *encoder) message(m *msg.Message) (*document, error) {
+	if err := e.ctx.Err(); err != nil {
+		return nil, err
+	}
+	d := &document{Class: m.Class(), State: m.State().String(), Template: m.IsTemplate(), Subject: new(m.Subject()), MessageID: unlessEmpty(m.MessageID())}
+	if date := m.Date(); !date.IsZero() {
+		d.Date = date.Format(time.RFC3339Nano)
+	}
+	if categories := m.Categories(); len(categories) > 0 {
+		d.Categories = &categories
+	}
+	c, err := m.Content()
+	if err != nil {
+		return nil, err
+	}
+	if d.Text, d.HTML = unlessEmpty(c.Text), unlessEmpty(c.HTML); !e.brief {
+		d.BodyDigest = digest(c.Text) + digest(c.HTML)
+	}
+	if err := e.people(d, m); err != nil {
+		return nil, err
+	}
+	for _, b := range d.bindings() {
+		if *b.field, err = b.read(m); err != nil {
+			return nil, err
+		}
+	}
+	inline := make(map[*msg.Attachment]bool, len(c.Inline))
+	for _, f := range c.Inline {
+		inline[f.Attachment] = f.Object == nil && f.ContentID != ""
+	}
+	for _, a := range m.Attachments() {
+		out, err := e.attachment(a)
+		if err != nil {
+			return nil, err
+		}
+		out.Inline = inline[a]
+		d.Attachments = append(d.Attachments, out)
+	}
+	d.Properties, err = e.properties(m)
+	return d, err
+}
+
+func unlessEmpty(s string) *string {
+	if s == "" {
+		return nil
+	}
+	return &s
+}
+
+func personOf(a msg.Address) person { return person{personObject: personObject{Address: a}} }
+
+func (e *encoder) people(d *document, m *msg.Message) error {
+	if from := m.From(); !from.IsZero() {
+		d.From = new(personOf(from))
+	}
+	if sender := m.Sender(); sender != m.From() {
+		d.Sender = new(personOf(sender))
+	}
+	for _, a := range m.ReplyTo() {
+		d.ReplyTo = append(d.ReplyTo, personOf(a))
+	}
+	lists, rows := d.recipients(), m.Recipients()
+	for _, r := range rows {
+		p := personOf(r.Address())
+		var err error
+		if p.Properties, err = e.properties(r); err != nil {
+			return err
+		}
+		*lists[r.Kind()] = append(*lists[r.Kind()], p)
+	}
+	for kind := msg.To; len(rows) == 0 && kind <= msg.Bcc; kind++ {
+		for _, a := range m.Addresses(kind) {
+			*lists[kind] = append(*lists[kind], personOf(a))
+		}
+	}
+	return nil
+}
+
+func (e *encoder) attachment(a *msg.Attachment) (out attachment, err error) {
+	out = attachment{Name: a.Name(), MediaType: a.MediaType(), ContentID: a.ContentID(), Method: a.Method().String(), Size: a.Size(), Link: a.Link()}
+	switch a.Method() {
+	case msg.MethodMessage:
+		out.Message, err = e.message(a.Message())
+	case msg.MethodStorage:
+		out.Data = e.storage(a.Storage())
+	case msg.MethodValue:
+		var content *io.SectionReader
+		content, err = a.Open()
+		out.Data = e.blob(safefile.Copy(e.ctx, content))
+	}
+	if err == nil {
+		out.Properties, err = e.properties(a)
+	}
+	return out, err
+}
+
+// properties leaves out the content of an attachment, which has its own field.
+func (e *encoder) properties(h prop.Holder) ([]property, error) {
+	if e.brief {
+		return nil, nil
+	}
+	_, isAttachment := h.(*msg.Attachment)
+	var all []property
+	for p := range h.Props().All() {
+		if isAttachment && p.ID == prop.AttachDataBinary.ID() {
+			continue
+		}
+		if best, _ := h.Props().Get(p.ID); best.Value != p.Value {
+			continue // a second type for one id, which no reader uses
+		}
+		out, err := describe(p)
+		if err != nil {
+			return nil, err
+		}
+		if storage := p.Value.Storage(); storage != nil {
+			out.Data = e.storage(storage)
+		}
+		all = append(all, out)
+	}
+	return all, nil
+}
