@@ -208,6 +208,14 @@ func (c *Contact) joinedName() string {
 	return joinWords(" ", c.Prefix, c.GivenName, c.MiddleName, c.Surname, c.Suffix)
 }
 
+// subject is the name without a title such as "Dr", as Outlook has it.
+func (c *Contact) subject() string {
+	if c.Prefix != "" && c.GivenName != "" {
+		return joinWords(" ", c.GivenName, c.MiddleName, c.Surname, c.Suffix)
+	}
+	return c.Name()
+}
+
 // Apply makes the message this contact. It leaves alone what a Contact has no
 // field for, and changes nothing if it fails with [oxmsg.ErrInvalid].
 func (c *Contact) Apply(m *msg.Message) error {
@@ -227,7 +235,7 @@ func (c *Contact) Apply(m *msg.Message) error {
 	}
 	convertTo(m, classContact, iconContact)
 	if next.Name() != old.Name() || m.Subject() == "" {
-		m.SetSubject(next.Name())
+		m.SetSubject(next.subject())
 	}
 	storeTexts(m, next.texts())
 	if next.FileAs != old.FileAs {

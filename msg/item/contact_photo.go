@@ -38,13 +38,24 @@ func storePhoto(m *msg.Message, photo []byte) error {
 	}
 	store(m, prop.HasPicture, len(photo) > 0)
 	if len(photo) > 0 {
-		kind, ok := filetype.Sniff(photo)
-		if !ok {
-			kind.Extension = ".jpg"
-		}
-		prop.AttachmentContactPhoto.Put(m.AttachBytes("ContactPicture"+kind.Extension, photo), true)
+		prop.AttachmentContactPhoto.Put(attachPhoto(m, photo), true)
 	}
 	return nil
+}
+
+// attachPhoto returns the attachment that has a picture's bytes, which it adds
+// if there is none.
+func attachPhoto(m *msg.Message, photo []byte) *msg.Attachment {
+	for _, a := range m.Attachments() {
+		if a.Size() == int64(len(photo)) && bytes.Equal(prop.AttachDataBinary.Or(a, nil), photo) {
+			return a
+		}
+	}
+	kind, ok := filetype.Sniff(photo)
+	if !ok {
+		kind.Extension = ".jpg"
+	}
+	return m.AttachBytes("ContactPicture"+kind.Extension, photo)
 }
 
 // Outlook stores a certificate as a list of records, each a tag, a size that
