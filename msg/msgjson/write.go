@@ -197,12 +197,14 @@ func (e *encoder) properties(h prop.Holder) ([]property, error) {
 	}
 	_, isAttachment := h.(*msg.Attachment)
 	var all []property
+	seen := make(map[prop.ID]int, h.Props().Len())
 	for p := range h.Props().All() {
 		if isAttachment && p.ID == prop.AttachDataBinary.ID() {
 			continue
 		}
-		if best, _ := h.Props().Get(p.ID); best.Value != p.Value {
-			continue // a second type for one id, which no reader uses
+		first, repeated := seen[p.ID]
+		if repeated {
+			p, _ = h.Props().Get(p.ID) // of several types for one id, the one that readers use
 		}
 		out, err := describe(p)
 		if err != nil {
@@ -211,7 +213,11 @@ func (e *encoder) properties(h prop.Holder) ([]property, error) {
 		if storage := p.Value.Storage(); storage != nil {
 			out.Data = e.storage(storage)
 		}
-		all = append(all, out)
+		if repeated {
+			all[first] = out
+		} else {
+			seen[p.ID], all = len(all), append(all, out)
+		}
 	}
 	return all, nil
 }

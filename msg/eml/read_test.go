@@ -1,0 +1,113 @@
+package eml_test
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+	"unicode"
+
+	"github.com/oxmsg/oxmsg"
+	"github.com/oxmsg/oxmsg/internal/codepage"
+	fx "github.com/oxmsg/oxmsg/internal/fixture"
+	"github.com/oxmsg/oxmsg/msg"
+	"github.com/oxmsg/oxmsg/msg/eml"
+)
+
+func parse(tb testing.TB, mail string, opts *eml.Options) *msg.Message {
+	tb.Helper()
+	return fx.Must(eml.Read(context.Background(), strings.NewReader(mail), int64(len(mail)), opts))(tb)
+}
+
+// summary is all that a reader sees of a message.
+func summary(tb testing.TB, m *msg.Message) string {
+	tb.Helper()
+	c := fx.Must(m.Content())(tb)
+	s := fmt.Sprintf("%q %v %v %v %v %q %q inline:%v", m.Subject(), m.From(), m.Addresses(msg.To), m.Addresses(msg.Cc), m.Date(),
+		strings.TrimSpace(c.Text), strings.TrimSpace(c.HTML), fx.Names(c.Inline))
+	for _, f := range slices.Concat(c.Inline, c.Files) {
+		s += fmt.Sprintf("\n%s %s %s", f.Name, f.ContentID, f.Link)
+		if f.Data != nil {
+			s += fx.Text(tb, f)
+		} else if f.Message != nil {
+			s += summary(tb, f.Message)
+		}
+	}
+	return s
+}
+
+func TestThereAndBackHoweverItIsSaved(t *testing.T) {
+	clean, want := convert(t, fx.Mail(), nil), summary(t, fx.Mail())
+	names := regexp.MustCompile(`(?m)^[A-Z][A-Za-z-]+:`)
+	for name, mail := range map[string]string{
+		"clean": clean, "LF": strings.ReplaceAll(clean, "\r\n", "\n"), "CR": strings.ReplaceAll(clean, "\r\n", "\r"),
+		"BOM": "\uFEFF" + clean, "UTF-16": "\xFF\xFE" + string(codepage.AppendUTF16(nil, clean)),
+		"From line": "From ann@example.com Sun Mar  1 09:30:00 2026\r\n" + clean,
+		"banner":    "Microsoft Mail Internet Headers Version 2.0\r\n" + clean,
+		"upper case": names.ReplaceAllStringFunc(clean, func(name string) string {
+			if name == "Name:" || name == "Link:" { // lines of a text
+				return name
+			}
+			return strings.ToUpper(name)
+		}),
+	} {
+		t.Run(name, func(t *testing.T) { fx.Equal(t, summary(t, fx.Reopen(t, parse(t, mail, nil))), want) })
+	}
+}
+
+func TestCarelessMail(t *testing.T) {
+	m := parse(t, "Subject: Gr\xfc\xdfe\nContent-Type: multipart/mixed; boundary=b\n\n"+
+		"--b\nContent-Type: text/plain; charset=iso-8859-1\nContent-Transfer-Encoding: 8-bit\n\ncaf\xe9\n"+
+		"--b\nContent-Type: image/png\nContent-Disposition: inline\nContent-Transfer-Encoding: base64\n\nYW!Jj\nZA\n"+
+		"--b\nContent-Type: text/csv\nContent-Disposition: attachment; filename=my table.csv\n\na,b\n"+
+		"--b\nContent-Disposition: attachment; filename*=iso-8859-1''%E4.txt\n\nlast\n", nil)
+	c := fx.Must(fx.Reopen(t, m).Content())(t)
+	fx.Equal(t, []string{m.Subject(), c.Text, fx.Text(t, c.Files[0])}, []string{"Grüße", "café", "abcd"})
+	fx.Equal(t, fx.Names(c.Files), []string{"attachment1.png", "my table.csv", "ä.txt"})
+}
+
+func TestDraft(t *testing.T) {
+	const mail = "To: ann@example.com\r\n\r\nHello"
+	fx.Equal(t, fmt.Sprint(parse(t, mail, nil).State(), parse(t, mail, &eml.Options{Draft: true}).State(), parse(t, "X-Unsent: 1\r\n"+mail, nil).State()), "received draft draft")
+}
+
+func TestRefusals(t *testing.T) {
+	read := func(mail string) error {
+		_, err := eml.Read(t.Context(), strings.NewReader(mail), int64(len(mail)), nil)
+		return err
+	}
+	fx.Fails(t, read(string(fx.Save(t, msg.New()))), oxmsg.ErrFormat, "compound file")
+	fx.Fails(t, read("Dear Ann,\nhello"), oxmsg.ErrFormat, "mail header")
+	fx.Fails(t, read(strings.Repeat("Content-Type: message/rfc822\r\n\r\n", 3000)+"Subject: x\r\n"), oxmsg.ErrLimit, "--max-depth")
+}
+
+func TestMoreFilesThanAMessageHolds(t *testing.T) {
+	m := fx.Reopen(t, parse(t, "Content-Type: multipart/mixed; boundary=b\n\n"+strings.Repeat("--b\nContent-Type: image/png\n\nx\n", 2100)+"--b--\n", nil))
+	all := m.Attachments()
+	fx.Equal(t, len(all)-1+len(all[len(all)-1].Message().Attachments()), 2100)
+}
+
+// Whatever is read can be saved, and keeps its subject on the way back.
+func FuzzRead(f *testing.F) {
+	f.Add(convert(f, fx.Mail(), nil))
+	f.Add("Subject: =?utf-8?b?w6Q=?=\nTo: g: a@b, \"c\" <d@e>;\nContent-Type: multipart/signed; boundary=b\n\n" + signedBody)
+	f.Fuzz(func(t *testing.T, mail string) {
+		m, err := eml.Read(t.Context(), strings.NewReader(mail), int64(len(mail)), nil)
+		if err != nil {
+			return
+		}
+		m = fx.Reopen(t, m)
+		var out strings.Builder
+		if err := eml.Write(t.Context(), &out, m, nil); errors.Is(err, oxmsg.ErrLimit) {
+			return
+		} else if err != nil {
+			t.Fatal(err)
+		}
+		if subject := m.Subject(); !strings.ContainsFunc(subject, unicode.IsControl) {
+			fx.Equal(t, strings.TrimSpace(parse(t, out.String(), nil).Subject()), strings.TrimSpace(subject))
+		}
+	})
+}

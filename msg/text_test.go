@@ -1,0 +1,120 @@
+package msg_test
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+
+	"github.com/oxmsg/oxmsg"
+	fx "github.com/oxmsg/oxmsg/internal/fixture"
+	"github.com/oxmsg/oxmsg/internal/wire"
+	"github.com/oxmsg/oxmsg/msg"
+)
+
+func TestCodePageOfStrings(t *testing.T) {
+	const russian = "\xcf\xf0\xe8\xe2\xe5\xf2"
+	for name, c := range map[string]struct {
+		stored string
+		hints  fx.Props
+		want   string
+	}{
+		"transport charset ISO-2022-JP": {"\x93\xfa\x96\x7b\x8c\xea", fx.Props{0x3FDE0003: 50220, 0x3FF10003: 1041}, "日本語"},
+		"transport charset UTF-8":       {"Gr\xfc\xdfe", fx.Props{0x3FDE0003: 65001, 0x3FF10003: 1031}, "Grüße"},
+		"locale":                        {russian, fx.Props{0x3FF10003: 1049}, "Привет"},
+		"message code page":             {russian, fx.Props{0x3FFD0003: 1251, 0x3FF10003: 1033}, "Привет"},
+		"script of the transport":       {russian, fx.Props{0x3FDE0003: 20866}, "Привет"},
+		"transport headers":             {russian, fx.Props{0x007D001E: "Content-Type: text/plain; charset=koi8-r\r\n"}, "Привет"},
+		"RTF":                           {russian, fx.Props{0x10090102: fx.RTF(`{\rtf1\ansi\ansicpg1251 x}`)}, "Привет"},
+		"UTF-8 from other software":     {"Grüße", fx.Props{0x3FDE0003: 65001}, "Grüße"},
+		"no hint":                       {"caf\xe9", fx.Props{}, "café"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			m := fx.Message{
+				Props:      c.hints.With(fx.Props{0x0037001E: c.stored, 0x1000001E: c.stored}),
+				Recipients: []fx.Props{{0x3001001E: c.stored}},
+			}.Open(t)
+			for _, m := range []*msg.Message{m, fx.Reopen(t, m)} {
+				fx.Equal(t, []string{m.Subject(), fx.Must(m.Text())(t), m.Addresses(msg.To)[0].Name}, []string{c.want, c.want, c.want})
+			}
+		})
+	}
+}
+
+func TestCodePageOption(t *testing.T) {
+	file := fx.Message{Props: fx.Props{0x0037001E: "\xe1\xe2", 0x3FFD0003: 1252}}.Bytes(t)
+	fx.Equal(t, fx.Must(msg.Parse(file, &msg.Options{CodePage: 1253}))(t).Subject(), "αβ")
+	_, err := msg.Parse(file, &msg.Options{CodePage: 7})
+	fx.Fails(t, err, oxmsg.ErrInvalid, "code page 7")
+}
+
+func TestUnknownCodePageIsAWarning(t *testing.T) {
+	m := fx.Message{Props: fx.Props{0x0037001E: "caf\xe9", 0x3FFD0003: 4242}}.Open(t)
+	fx.Equal(t, m.Subject(), "café")
+	fx.Contains(t, fmt.Sprint(m.Warnings()), "code page 4242 is unknown")
+}
+
+func TestEmbeddedMessageHasItsOwnText(t *testing.T) {
+	inner := fx.Message{Props: fx.Props{0x0037001E: "\xe1\xe2", 0x3FFD0003: 1253}}
+	m := fx.Message{Props: fx.Props{0x0037001F: "日本", 0x340D0003: 0x40000}, Attachments: []fx.Props{{0x37050003: 5, 0x3701000D: inner}}}.Open(t)
+	got := fx.Reopen(t, m).Attachments()[0].Message()
+	fx.Equal(t, fmt.Sprint(m.IsUnicode(), got.IsUnicode(), got.CodePage(), " ", got.Subject()), "true false 1253 αβ")
+}
+
+func TestTerminatorsAreNotText(t *testing.T) {
+	m := fx.Message{
+		Props:       fx.Props{0x001A001F: "IPM.Note\x00", 0x10130102: `<img src="cid:a@b">`},
+		Attachments: []fx.Props{fx.File("a.png\x00", "x").With(fx.Props{0x3712001F: "a@b\x00", 0x370E001F: "image/png\x00"})},
+	}.Open(t)
+	f := fx.Must(m.Content())(t).Inline[0]
+	fx.Equal(t, []string{m.Class(), f.Name, f.ContentID, f.MediaType}, []string{"IPM.Note", "a.png", "a@b", "image/png"})
+}
+
+func TestBodies(t *testing.T) {
+	const fromHTML = `{\rtf1\ansi\ansicpg1252\fromhtml1{\fonttbl{\f0\fcharset0 A;}{\f1\fcharset134 B;}}`
+	for name, c := range map[string]struct {
+		props      fx.Props
+		format     msg.Format
+		text, html string
+	}{
+		"none":  {fx.Props{0x0037001F: "s"}, msg.FormatNone, "", ""},
+		"UTF-7": {fx.Props{0x10130102: "<p>+AOQ-</p>", 0x3FDE0003: 65000}, msg.FormatHTML, "ä", "<p>ä</p>"},
+		"binary HTML against its meta": {
+			fx.Props{0x10130102: "<meta charset=\"iso-8859-1\"><p>\xc4\xe0</p>", 0x3FDE0003: 1251},
+			msg.FormatHTML, "Да", `<meta charset="utf-8"><p>Да</p>`,
+		},
+		"HTML in RTF":  {fx.Props{0x10090102: fx.RTF(fromHTML + `{\*\htmltag <p>}a{\*\htmltag </p>}}`)}, msg.FormatHTML, "a", "<p>a</p>"},
+		"font charset": {fx.Props{0x10090102: fx.RTF(fromHTML + `{\f1\'d6\'d0}\'e9}`)}, msg.FormatHTML, "中é", "中é"},
+		"one bullet": {
+			fx.Props{0x10090102: fx.RTF(fromHTML + `{\*\htmltag84 &#8729;}\htmlrtf \u8729\'95\htmlrtf0}`)}, msg.FormatHTML, "∙", "&#8729;",
+		},
+		"text in RTF": {fx.Props{0x10090102: fx.RTF(`{\rtf1\ansi\fromtext plain}`)}, msg.FormatText, "plain", ""},
+		"stored HTML wins": {
+			fx.Props{0x10130102: "<p>stored</p>", 0x10090102: fx.RTF(fromHTML + `other}`)}, msg.FormatHTML, "stored", "<p>stored</p>",
+		},
+		"blank native RTF": {fx.Props{0x1000001F: "text", 0x10090102: fx.RTF(`{\rtf1\par}`)}, msg.FormatText, "text", ""},
+	} {
+		t.Run(name, func(t *testing.T) {
+			m := fx.Message{Props: c.props}.Open(t)
+			got := fx.Must(m.Content())(t)
+			fx.Equal(t, []string{got.Format.String(), strings.TrimSpace(got.Text), got.HTML}, []string{c.format.String(), c.text, c.html})
+			fx.Equal(t, []string{fx.Must(m.Text())(t), fx.Must(m.HTML())(t)}, []string{got.Text, got.HTML})
+		})
+	}
+}
+
+func TestFaultyRTFKeepsWhatDecodes(t *testing.T) {
+	const document = `{\rtf1\ansi\fromtext kept}`
+	wrongCRC := []byte(fx.RTF(document))
+	wrongCRC[12]++
+	var tooLarge wire.Builder
+	tooLarge.U32(uint32(len(document) + 12))
+	tooLarge.U32(uint32(len(document) + 12))
+	tooLarge.Bytes([]byte("MELA\x00\x00\x00\x00" + document))
+	for stored, warns := range map[string]bool{string(wrongCRC): true, string(tooLarge): false} {
+		m := fx.Message{Props: fx.Props{0x0037001F: "s", 0x10090102: stored}}.Open(t)
+		fx.Equal(t, []string{m.Subject(), fx.Must(m.Text())(t)}, []string{"s", "kept"})
+		if warns && len(m.Warnings()) == 0 {
+			t.Error("a wrong CRC gave no warning")
+		}
+	}
+}
