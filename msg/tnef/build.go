@@ -1,0 +1,141 @@
+package tnef
+
+import (
+	"errors"
+	"slices"
+	"unicode/utf8"
+
+	"github.com/oxmsg/oxmsg"
+	"github.com/oxmsg/oxmsg/internal/codepage"
+	"github.com/oxmsg/oxmsg/internal/wire"
+	"github.com/oxmsg/oxmsg/msg"
+	"github.com/oxmsg/oxmsg/msg/prop"
+	"github.com/oxmsg/oxmsg/msg/rtf"
+)
+
+// flagHasAttachments is a bit of PidTagMessageFlags.
+const flagHasAttachments = 0x10
+
+// build fills the message from the records. A property wins over an attribute
+// that says the same.
+func (d *decoder) build() {
+	m := d.m
+	d.chooseCodePages()
+	for i, r := range d.recipients {
+		row := m.NewRecipient()
+		prop.RecipientType.Put(row, int32(msg.To))
+		d.copyProperties(row, r)
+		prop.Rowid.Put(row, int32(i))
+	}
+	for i, r := range d.attachments {
+		a := m.NewAttachment()
+		d.buildAttachment(a, r)
+		prop.AttachNumber.Put(a, int32(i))
+	}
+	d.applyMessageAttributes()
+	d.copyProperties(m, &d.message)
+	m.SetClass(currentClass(m.Class()))
+	if subject, ok := prop.Subject.Get(m); ok && !prop.NormalizedSubject.Has(m) && !prop.ConversationTopic.Has(m) {
+		m.SetSubject(subject)
+	}
+	if len(d.codePages) > 0 && !prop.MessageCodepage.Has(m) {
+		prop.MessageCodepage.Put(m, int32(d.codePages[0]))
+	}
+	flags := prop.MessageFlags.Or(m, 0) &^ flagHasAttachments
+	if len(d.attachments) > 0 {
+		flags |= flagHasAttachments
+	}
+	prop.MessageFlags.Put(m, flags)
+	prop.HasAttachments.Put(m, len(d.attachments) > 0)
+	d.mendRTF()
+}
+
+// chooseCodePages follows MS-OXTNEF 2.3.3.2.
+func (d *decoder) chooseCodePages() {
+	own := prop.NewBag(d.message.list)
+	var stated int
+	if s := d.message.attribute(attCodePage); s != nil {
+		stated = int(s.u32())
+	}
+	internet := int(prop.InternetCodepage.Or(own, 0))
+	all := append([]int{d.m.Options().CodePage, stated, int(prop.MessageCodepage.Or(own, 0)), codepage.ANSI(internet)}, d.outerCodePages...)
+	for _, cp := range all {
+		if isNarrow(cp) && cp != codepage.ASCII && !slices.Contains(d.codePages, cp) {
+			d.codePages = append(d.codePages, cp)
+		}
+	}
+	d.sentAsUTF8 = internet == codepage.UTF8
+}
+
+// isNarrow reports whether text in a code page can end at its first zero byte.
+func isNarrow(cp int) bool {
+	return codepage.Known(cp) && cp != codepage.UTF16 && cp != codepage.UTF16BE
+}
+
+// text decodes an 8-bit string in the first code page that it is valid in.
+func (d *decoder) text(data []byte) string {
+	data = wire.CutAtZero(data, 1)
+	if forced := d.m.Options().CodePage; forced != 0 {
+		return codepage.Decode(forced, data)
+	}
+	if d.sentAsUTF8 && utf8.Valid(data) && (len(d.codePages) == 0 || !codepage.MultiByte(d.codePages[0])) {
+		return string(data)
+	}
+	for _, cp := range d.codePages {
+		if codepage.Valid(cp, data) {
+			return codepage.Decode(cp, data)
+		}
+	}
+	// A name that was cut inside a character is valid in none.
+	if len(d.codePages) > 0 && d.codePages[0] != codepage.UTF8 && !utf8.Valid(data) {
+		return codepage.Decode(d.codePages[0], data)
+	}
+	return codepage.Decode(codepage.Guess(data), data)
+}
+
+func (d *decoder) copyProperties(to prop.Holder, r *record) {
+	for _, p := range r.list {
+		if p.Value.Type().Element() == prop.TypeString8 {
+			p.Value = d.widen(p)
+		}
+		if _, taken := to.Props().Get(p.ID); p.Value.Type() != prop.TypeErrorCode || !taken {
+			to.Props().Put(p)
+		}
+	}
+}
+
+// widen makes Unicode of 8-bit text. HTML has a charset of its own, so it
+// stays as bytes.
+func (d *decoder) widen(p prop.Property) prop.Value {
+	items, _ := p.Value.Items() // they are in memory
+	texts := make([]string, len(items))
+	for i, item := range items {
+		data, _ := item.Bytes()
+		if p.ID == prop.Html.ID() {
+			return prop.Of(wire.CutAtZero(data, 1))
+		}
+		texts[i] = d.text(data)
+	}
+	if p.Value.Type().IsList() {
+		return prop.Of(texts)
+	}
+	return prop.Of(texts[0])
+}
+
+// mendRTF compresses anew what there is of a body whose stated size is wrong,
+// which Outlook would refuse.
+func (d *decoder) mendRTF() {
+	compressed := prop.RtfCompressed.Or(d.m, nil)
+	if c := wire.NewCursor(compressed); len(compressed) == 0 || int64(c.U32()) == int64(c.Len()) {
+		return
+	}
+	document, err := d.m.RTF()
+	if errors.Is(err, oxmsg.ErrLimit) {
+		d.fail(err)
+	}
+	if len(document) > 0 {
+		prop.RtfCompressed.Put(d.m, rtf.Compress(document))
+	} else if err == nil {
+		prop.RtfCompressed.Remove(d.m)
+	}
+}

@@ -1,0 +1,243 @@
+package tnef
+
+import (
+	"cmp"
+	"context"
+	"io"
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/oxmsg/oxmsg"
+	"github.com/oxmsg/oxmsg/msg"
+	"github.com/oxmsg/oxmsg/msg/prop"
+)
+
+// Unpack returns the message as its sender wrote it, with each winmail.dat
+// replaced by what that holds. A message without one is
+// returned itself. Any other stays unchanged, and closing the result closes it.
+// Embedded messages are not unpacked.
+//
+// The message gains the attachments, the class, the formatted body and the
+// properties that it lacks. Its subject, people and dates stand. Nothing is
+// dropped: a body that differs from its own is attached as a file, a stream that
+// belongs to other mail as a message, and one that is damaged stays attached
+// beside what could be read of it.
+func Unpack(ctx context.Context, m *msg.Message) (*msg.Message, error) {
+	var u *unpacker
+	for i, a := range m.Attachments() {
+		data, err := packed(a)
+		if err != nil {
+			return nil, err
+		}
+		if data == nil {
+			continue
+		}
+		if u == nil {
+			u = &unpacker{outer: m.Clone()}
+			u.originals = u.outer.Attachments()
+		}
+		if err := u.unpack(ctx, u.originals[i], data); err != nil {
+			return nil, err
+		}
+	}
+	if u == nil {
+		return m, nil
+	}
+	u.outer.RemoveAttachments(u.spent...)
+	if u.own != nil {
+		mergeProperties(u.outer, u.own)
+	}
+	if err := u.outer.Err(); err != nil {
+		return nil, err
+	}
+	u.outer.Own(m)
+	return u.outer, nil
+}
+
+// packed returns the content of an attachment that is TNEF, or nil. It reads
+// only those whose name or type suggests it.
+func packed(a *msg.Attachment) (*io.SectionReader, error) {
+	if a.Size() < streamHeaderSize {
+		return nil, nil
+	}
+	switch name := strings.ToLower(a.Name()); path.Ext(name) {
+	case ".dat", ".tnef", ".tnf", ".bin", "":
+	default:
+		if !strings.Contains(name, "winmail") && !strings.Contains(strings.ToLower(prop.AttachMimeTag.Or(a, "")), "tnef") {
+			return nil, nil
+		}
+	}
+	data, err := a.Open()
+	if err != nil {
+		return nil, err
+	}
+	var head [len(signature)]byte
+	if _, err := data.ReadAt(head[:], 0); err != nil || !Is(head[:]) {
+		return nil, err
+	}
+	return data, nil
+}
+
+type unpacker struct {
+	outer     *msg.Message
+	originals []*msg.Attachment
+	spent     []*msg.Attachment
+	// own is the stream that is the rest of the message itself, once found.
+	own *msg.Message
+	// judged is set once a stream was compared with the message's body.
+	judged bool
+}
+
+func (u *unpacker) unpack(ctx context.Context, a *msg.Attachment, data *io.SectionReader) error {
+	opts := u.outer.Options()
+	var err error
+	if opts.Limits, err = opts.Limits.Enter(); err != nil {
+		return err
+	}
+	inner, err := read(&input{ctx: ctx, r: data, size: data.Size(), thorough: true}, opts)
+	if err == nil {
+		inner, err = Unpack(ctx, inner)
+	}
+	if err != nil {
+		return err
+	}
+	b, err := bodyOf(inner)
+	if err != nil {
+		return err
+	}
+	if !slices.ContainsFunc(inner.Warnings(), func(w oxmsg.Warning) bool { return w.Kind != oxmsg.Malformed }) {
+		u.spent = append(u.spent, a)
+	}
+	isOwn, merge, err := u.judge(inner, b)
+	if err != nil {
+		return err
+	}
+	if !isOwn {
+		u.attachStranger(inner, b)
+		return nil
+	}
+	u.own = inner
+	if merge != nil {
+		merge()
+	} else {
+		b.attachTo(u.outer)
+	}
+	u.move(inner, inner.Attachments(), merge != nil)
+	u.adoptWarnings(inner, a.Name())
+	return nil
+}
+
+// judge decides whether a stream is the rest of the message, and not one that a
+// program that knows no TNEF forwarded with it. Where the bodies can be merged,
+// it returns what does so.
+func (u *unpacker) judge(inner *msg.Message, b body) (isOwn bool, merge func(), err error) {
+	key := correlator(string(prop.TnefCorrelationKey.Or(inner, nil)))
+	stated := correlator(u.outer.Header("X-MS-TNEF-Correlator"))
+	confirmed := key != "" && key == cmp.Or(stated, correlator(u.outer.MessageID()))
+	if u.judged || key != "" && stated != "" && !confirmed || !isPlainMail(u.outer) && !strings.EqualFold(u.outer.Class(), inner.Class()) {
+		return false, nil, nil
+	}
+	u.judged = true
+	if merge, err = b.merger(u.outer, confirmed); err != nil {
+		return false, nil, err
+	}
+	// A protected item is valid only with its one attachment, and nothing else.
+	if strings.Contains(strings.ToUpper(inner.Class()), ".SMIME") && len(u.originals) > 1 {
+		return false, nil, nil
+	}
+	return merge != nil || confirmed || key == "" || isPlainMail(inner), merge, nil
+}
+
+func correlator(s string) string { return strings.Trim(s, "\x00<> \t\r\n") }
+
+func isPlainMail(m *msg.Message) bool { return strings.EqualFold(m.Class(), classNote) }
+
+// attachStranger gives the message the files of other mail, and attaches what
+// remains of that.
+func (u *unpacker) attachStranger(inner *msg.Message, b body) {
+	if isPlainMail(inner) {
+		u.move(inner, slices.DeleteFunc(inner.Attachments(), func(a *msg.Attachment) bool {
+			return a.IsHidden() || a.ContentID() != "" || a.Method() == msg.MethodStorage
+		}), false)
+	}
+	if isPlainMail(inner) && b.isEmpty() && inner.Subject() == "" && len(inner.Attachments())+len(inner.Recipients()) == 0 {
+		u.adoptWarnings(inner, "")
+		return
+	}
+	u.outer.AttachMessage(inner)
+}
+
+// move takes attachments out of a stream. Those whose body does not come with
+// them lose their place in it.
+func (u *unpacker) move(inner *msg.Message, attachments []*msg.Attachment, withBody bool) {
+	for _, a := range attachments {
+		if moved := u.outer.CopyAttachment(a); !withBody && moved.Message() == nil {
+			prop.RenderingPosition.Put(moved, notRendered)
+			prop.AttachmentHidden.Remove(moved)
+			prop.AttachFlags.Remove(moved)
+		}
+	}
+	inner.RemoveAttachments(attachments...)
+}
+
+func (u *unpacker) adoptWarnings(inner *msg.Message, name string) {
+	for _, w := range inner.Warnings() {
+		w.Path = path.Join(name, w.Path)
+		u.outer.Warn(w)
+	}
+}
+
+// The properties that a stream does not give to the mail around it, by number.
+var (
+	// ownProperties describe the body, or how a message is stored.
+	ownProperties = [...]uint16{
+		0x1000, 0x1006, 0x1007, 0x1008, 0x1009, 0x1010, 0x1011, 0x1013, 0x1016, 0x0E1F, 0x5909, 0x3FDE, 0x3FD9,
+		0x007D, 0x007F, 0x0E07, 0x0E08, 0x0E1B, 0x340D,
+	}
+	subjectProperties = [...]uint16{0x0037, 0x003D, 0x0070, 0x0E1D}
+	senderProperties  = [...]uint16{0x0C19, 0x0C1A, 0x0C1D, 0x0C1E, 0x0C1F, 0x5D01, 0x003B, 0x0041, 0x0042, 0x0064, 0x0065, 0x5D02}
+	dateProperties    = [...]uint16{0x0039, 0x0E06}
+	displayProperties = [...]uint16{0x0E02, 0x0E03, 0x0E04}
+)
+
+// mergeProperties lets what came with the mail stand (MS-OXTNEF 2.1.3.5.2).
+func mergeProperties(outer, inner *msg.Message) {
+	taken := map[prop.ID]bool{}
+	for p := range outer.Props().All() {
+		taken[p.ID] = true
+	}
+	mark := func(numbers []uint16, stands bool) {
+		for _, number := range numbers {
+			taken[prop.Tagged(number)] = stands
+		}
+	}
+	// A report's recipients are those that it is about.
+	rows := inner.Recipients()
+	takeRows := len(rows) > 0 && (len(outer.Recipients()) == 0 || inner.IsClass("REPORT"))
+	mark(ownProperties[:], true)
+	mark(subjectProperties[:], outer.Subject() != "")
+	mark(senderProperties[:], !outer.From().IsZero())
+	mark(dateProperties[:], !outer.Date().IsZero())
+	mark(displayProperties[:], !takeRows)
+	// Mail that says nothing of these has their usual values.
+	taken[prop.MessageClass.ID()], taken[prop.IconIndex.ID()] = false, isPlainMail(inner)
+	taken[prop.Importance.ID()] = prop.Importance.Or(outer, 1) != 1
+	taken[prop.Sensitivity.ID()] = prop.Sensitivity.Or(outer, 0) != 0
+	// These would change how 8-bit strings are read.
+	for _, id := range [...]prop.ID{prop.MessageCodepage.ID(), prop.MessageLocaleId.ID()} {
+		taken[id] = taken[id] || !outer.IsUnicode()
+	}
+	if takeRows {
+		outer.RemoveRecipients(outer.Recipients()...)
+		for _, row := range rows {
+			*outer.NewRecipient().Props() = *row.Props().Clone()
+		}
+		outer.RemoveRecipients() // brings the display lists into step
+	}
+	for p := range inner.Props().All() {
+		if !taken[p.ID] {
+			outer.Props().Put(p)
+		}
+	}
+}
