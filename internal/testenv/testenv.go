@@ -122,3 +122,17 @@ func ReadFile(tb testing.TB, path string) []byte {
 	}
 	return data
 }
+
+// POI returns the Java class path of Debian's Apache POI.
+func POI(tb testing.TB) string {
+	tb.Helper()
+	var jars []string
+	for _, name := range []string{"poi", "poi-scratchpad", "commons-codec", "commons-collections4", "commons-math3"} {
+		jar := "/usr/share/java/" + name + ".jar"
+		if _, err := os.Stat(jar); err != nil {
+			Missing(tb, "Debian's libapache-poi-java")
+		}
+		jars = append(jars, jar)
+	}
+	return strings.Join(jars, ":")
+}
