@@ -84,16 +84,8 @@ func expectLines(t *testing.T, output []byte, lines []string) {
 }
 
 func TestApachePOIReadsWhatWeWrite(t *testing.T) {
-	var jars []string
-	for _, name := range []string{"poi", "commons-codec", "commons-collections4", "commons-math3"} {
-		jar := "/usr/share/java/" + name + ".jar"
-		if _, err := os.Stat(jar); err != nil {
-			testenv.Missing(t, jar)
-		}
-		jars = append(jars, jar)
-	}
 	paths, lines := peerFiles(t)
-	args := append([]string{"-cp", strings.Join(jars, ":"), "testdata/ReadProperties.java"}, paths...)
+	args := append([]string{"-cp", testenv.POI(t), "testdata/ReadProperties.java"}, paths...)
 	expectLines(t, testenv.Run(t, testenv.Program(t, "java"), args...), lines)
 }
 

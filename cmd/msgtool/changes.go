@@ -115,7 +115,7 @@ func (c *changes) applyEnvelope(m *msg.Message) error {
 		prop.Keywords.Put(m, append(m.Categories(), c.categories...))
 	}
 	if c.given("date") {
-		date, ok := mime.ParseDate(c.date)
+		date, ok := mime.ParseUserDate(c.date)
 		if c.date == "now" {
 			date, ok = time.Now(), true
 		}

@@ -9,8 +9,22 @@ import (
 // ParseDate reads a date in the form of RFC 5322, in its obsolete forms, or as
 // programs write it instead: asctime, ISO 8601, or with AM and PM. The result
 // has the offset that the text gives, or is in UTC.
-func ParseDate(s string) (time.Time, bool) {
-	var d dateParser
+func ParseDate(s string) (time.Time, bool) { return scanDate(s).result() }
+
+// ParseUserDate is [ParseDate] for a date that somebody typed. It refuses one
+// such as 03/04/2026, which can be read in two ways.
+func ParseUserDate(s string) (time.Time, bool) {
+	if t, err := time.Parse(time.RFC3339, s); err == nil && t.Year() > 1601 {
+		return t, true
+	}
+	if d := scanDate(s); d.month != 0 || len(d.numbers[0]) == 4 {
+		return d.result()
+	}
+	return time.Time{}, false
+}
+
+func scanDate(s string) *dateParser {
+	d := &dateParser{}
 	for s != "" {
 		n := 1
 		switch c := s[0]; {
@@ -26,7 +40,7 @@ func ParseDate(s string) (time.Time, bool) {
 		}
 		s = s[n:]
 	}
-	return d.result()
+	return d
 }
 
 type dateParser struct {

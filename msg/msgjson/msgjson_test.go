@@ -66,7 +66,7 @@ func TestWrongFieldsAreNamed(t *testing.T) {
 		`{"subject": 1}`:                   `"subject"`,
 		`{"to": [{"mail": "a"}]}`:          `"mail"`,
 		`{"cc": ["a@example.com", "Bob"]}`: `"cc[1]"`,
-		`{"date": "03/04/2026x"}`:          `"date"`,
+		`{"date": "03/04/2026"}`:           `"date"`,
 		`{"contact": {"nme": 1}}`:          `"nme"`,
 		`{"attachments": [{"name": "a"}]}`: `"attachments[0]"`,
 		`{"attachments": [{"data": "!"}]}`: `"attachments[0].data"`,

@@ -185,7 +185,7 @@ func (d *document) applyEnvelope(m *msg.Message) error {
 		prop.Keywords.Put(m, *d.Categories)
 	}
 	if d.Date != "" {
-		date, ok := mime.ParseDate(d.Date)
+		date, ok := mime.ParseUserDate(d.Date)
 		if !ok {
 			return in("date", fmt.Errorf("%q is not a time such as 2026-03-01T09:30:00Z", d.Date))
 		}
