@@ -25,6 +25,11 @@ linters:
   exclusions:
     presets:
       - std-error-handling
+    rules:
+      # Examples are written as a main function would be, and test tables hold odd keys on purpose.
+      - path: _test\.go
+        linters: [gocritic]
+        text: "exitAfterDefer|mapKey"
 formatters:
   enable:
     - gofmt

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"io"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -43,7 +44,7 @@ func TestDamagedCorpus(t *testing.T) {
 			if err != nil && !strings.HasPrefix(kind, ".truncate") {
 				t.Errorf("%s: %v", name, err)
 			}
-			if err == nil && strings.Contains(".loop .flip-fat .flip-header .wrong-count .truncate-tail .truncate-sector", kind) {
+			if err == nil && slices.Contains([]string{".loop", ".flip-fat", ".flip-header", ".wrong-count", ".truncate-tail", ".truncate-sector"}, kind) {
 				requireHonest(t, name, f, original.Root())
 			}
 		}

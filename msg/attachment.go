@@ -51,7 +51,7 @@ type Attachment struct {
 }
 
 func (a *Attachment) cloneFor(owner *Message) *Attachment {
-	c := &Attachment{object: a.object.clone(), owner: owner}
+	c := &Attachment{object: a.clone(), owner: owner}
 	if a.message != nil {
 		c.message = a.message.Clone()
 	}

@@ -106,10 +106,8 @@ func (m *Message) chooseCodePage(outer int) int {
 // hintedCodePage serves a message that has no usable property for its code page.
 func (m *Message) hintedCodePage(sample []byte, guess, outer int) int {
 	hints := []int{m.headerCodePage(), outer, m.rtfCodePage()}
-	for _, cp := range hints {
-		if cp == guess {
-			return guess
-		}
+	if slices.Contains(hints, guess) {
+		return guess
 	}
 	for _, cp := range hints {
 		// Western is what most software says when it does not know.

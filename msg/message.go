@@ -105,12 +105,12 @@ func Blank(opts *Options) *Message {
 // large values, so the original must stay open while the copy is in use.
 func (m *Message) Clone() *Message {
 	c := &Message{
-		object: m.object.clone(), opts: m.opts, text: m.text, template: m.template,
+		object: m.clone(), opts: m.opts, text: m.text, template: m.template,
 		authored: m.authored, most: m.most, file: m.file, topmost: m.topmost,
 	}
 	m.log.copyTo(&c.log)
 	for _, r := range m.recipients {
-		c.recipients = append(c.recipients, &Recipient{object: r.object.clone(), owner: c})
+		c.recipients = append(c.recipients, &Recipient{object: r.clone(), owner: c})
 	}
 	for _, a := range m.attachments {
 		c.attachments = append(c.attachments, a.cloneFor(c))

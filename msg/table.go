@@ -43,7 +43,7 @@ type numbered struct {
 func (rd *reader) table(owner *Message, storage *cfb.Entry, isMessage bool) *table {
 	t := &table{reader: rd, owner: owner, storage: storage, values: make([]numbered, 0, len(storage.Children()))}
 	for _, e := range storage.Children() {
-		if !t.sortValue(e) && !(isMessage && t.sortChild(e)) {
+		if !t.sortValue(e) && (!isMessage || !t.sortChild(e)) {
 			if !e.IsStorage() && strings.EqualFold(e.Name(), layout.PropertiesName) {
 				t.stream = e
 			} else {

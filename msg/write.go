@@ -142,7 +142,7 @@ func (w *writer) message(m *Message, name string, headerSize int) (*cfb.Entry, e
 	for i, n := range [...]int{len(m.recipients), len(m.attachments), len(m.recipients), len(m.attachments)} {
 		header.SetU32(8+4*i, uint32(n))
 	}
-	own := m.object.clone()
+	own := m.clone()
 	m.complete(&own.bag, coder)
 	storage, err := w.object(&own, name, header, coder, nil)
 	if err != nil {

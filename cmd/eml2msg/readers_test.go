@@ -90,7 +90,8 @@ func TestOtherReaders(t *testing.T) {
 			// Without its transport headers, all must come from the properties.
 			m, bare := open(t, path), filepath.Join(t.TempDir(), "bare.msg")
 			prop.TransportMessageHeaders.Remove(m)
-			mail := testenv.Run(t, testenv.Program(t, "msgconvert"), "--outfile", "-", fx.Write(t, bare, fx.Save(t, m)))
+			testenv.Run(t, testenv.Program(t, "msgconvert"), "--outfile", bare+".eml", fx.Write(t, bare, fx.Save(t, m)))
+			mail := testenv.ReadFile(t, bare+".eml")
 			got, want := ourReading(t, fx.Must(eml.Read(t.Context(), bytes.NewReader(mail), int64(len(mail)), nil))(t)), ourReading(t, m)
 			fx.Equal(t, fmt.Sprintf("%q %q %d", got.Subject, got.Recipients, got.Messages), fmt.Sprintf("%q %q %d", want.Subject, want.Recipients, want.Messages))
 			fx.Contains(t, strings.Join(strings.Fields(string(got.Text)), " "), strings.Join(strings.Fields(string(want.Text)), " "))

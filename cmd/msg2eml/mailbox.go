@@ -76,7 +76,7 @@ func (b *mailboxFile) open() error {
 func (b *mailboxFile) separator() (string, error) {
 	info, err := os.Stat(b.path)
 	if err != nil || !info.Mode().IsRegular() || info.Size() == 0 {
-		return "", nil //nolint:nilerr // opening it for writing gives the better error
+		return "", nil // opening it for writing gives the better error
 	}
 	f, err := os.Open(b.path)
 	if err != nil {

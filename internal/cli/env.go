@@ -67,7 +67,7 @@ func Main(name string, command Command) {
 // ballast is never touched, so it takes no real memory. It only makes the
 // collector wait for that much more garbage: with a live heap of a megabyte or
 // two, it would otherwise run every few files.
-var ballast []byte
+var ballast []byte //nolint:unused // it only has to exist
 
 func tuneCollector() {
 	if os.Getenv("GOGC") == "" {

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
 )
 
@@ -115,14 +116,13 @@ func Encode(cp int, s string) (b []byte, exact bool) {
 		return b, true
 	}
 	fits := func(r rune) bool { return r < utf8.RuneSelf }
-	convert := func(s string) ([]byte, error) { return []byte(s), nil }
+	convert := encoding.Nop.NewEncoder().Bytes
 	if enc := encodingOf(cp); enc != nil && cp != ASCII {
-		encoder := enc.NewEncoder()
-		convert = func(s string) ([]byte, error) { return encoder.Bytes([]byte(s)) }
-		if b, err := convert(s); err == nil {
+		convert = enc.NewEncoder().Bytes
+		if b, err := convert([]byte(s)); err == nil {
 			return b, utf8.ValidString(s)
 		}
-		fits = func(r rune) bool { _, err := convert(string(r)); return err == nil }
+		fits = func(r rune) bool { _, err := convert([]byte(string(r))); return err == nil }
 	}
 	fitted := strings.Map(func(r rune) rune {
 		if fits(r) {
@@ -130,7 +130,7 @@ func Encode(cp int, s string) (b []byte, exact bool) {
 		}
 		return '?'
 	}, s)
-	b, err := convert(fitted)
+	b, err := convert([]byte(fitted))
 	return b, err == nil && fitted == s
 }
 

@@ -26,17 +26,18 @@ func parse(tb testing.TB, mail string, opts *eml.Options) *msg.Message {
 func summary(tb testing.TB, m *msg.Message) string {
 	tb.Helper()
 	c := fx.Must(m.Content())(tb)
-	s := fmt.Sprintf("%q %v %v %v %v %q %q inline:%v", m.Subject(), m.From(), m.Addresses(msg.To), m.Addresses(msg.Cc), m.Date(),
+	var s strings.Builder
+	fmt.Fprintf(&s, "%q %v %v %v %v %q %q inline:%v", m.Subject(), m.From(), m.Addresses(msg.To), m.Addresses(msg.Cc), m.Date(),
 		strings.TrimSpace(c.Text), strings.TrimSpace(c.HTML), fx.Names(c.Inline))
 	for _, f := range slices.Concat(c.Inline, c.Files) {
-		s += fmt.Sprintf("\n%s %s %s", f.Name, f.ContentID, f.Link)
+		fmt.Fprintf(&s, "\n%s %s %s", f.Name, f.ContentID, f.Link)
 		if f.Data != nil {
-			s += fx.Text(tb, f)
+			s.WriteString(fx.Text(tb, f))
 		} else if f.Message != nil {
-			s += summary(tb, f.Message)
+			s.WriteString(summary(tb, f.Message))
 		}
 	}
-	return s
+	return s.String()
 }
 
 func TestThereAndBackHoweverItIsSaved(t *testing.T) {

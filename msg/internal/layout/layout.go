@@ -32,8 +32,9 @@ const (
 	// allows a message.
 	MostChildren = 2048
 	// StoreUnicodeOK is the bit of PidTagStoreSupportMask that says that strings
-	// are Unicode, and UnicodeStoreMask is the whole value that Outlook writes.
-	StoreUnicodeOK   = 0x00040000
+	// are Unicode.
+	StoreUnicodeOK = 0x00040000
+	// UnicodeStoreMask is the whole value that Outlook writes.
 	UnicodeStoreMask = 0x00040E79
 	// ObjectSize is the size in the entry of an object.
 	ObjectSize = 0xFFFFFFFF
