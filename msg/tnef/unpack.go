@@ -10,6 +10,7 @@ import (
 
 	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/msg"
+	"github.com/oxmsg/oxmsg/msg/internal/envelope"
 	"github.com/oxmsg/oxmsg/msg/prop"
 )
 
@@ -46,7 +47,7 @@ func Unpack(ctx context.Context, m *msg.Message) (*msg.Message, error) {
 	}
 	u.outer.RemoveAttachments(u.spent...)
 	if u.own != nil {
-		mergeProperties(u.outer, u.own)
+		envelope.Fill(u.outer, u.own)
 	}
 	if err := u.outer.Err(); err != nil {
 		return nil, err
@@ -185,59 +186,5 @@ func (u *unpacker) adoptWarnings(inner *msg.Message, name string) {
 	for _, w := range inner.Warnings() {
 		w.Path = path.Join(name, w.Path)
 		u.outer.Warn(w)
-	}
-}
-
-// The properties that a stream does not give to the mail around it, by number.
-var (
-	// ownProperties describe the body, or how a message is stored.
-	ownProperties = [...]uint16{
-		0x1000, 0x1006, 0x1007, 0x1008, 0x1009, 0x1010, 0x1011, 0x1013, 0x1016, 0x0E1F, 0x5909, 0x3FDE, 0x3FD9,
-		0x007D, 0x007F, 0x0E07, 0x0E08, 0x0E1B, 0x340D,
-	}
-	subjectProperties = [...]uint16{0x0037, 0x003D, 0x0070, 0x0E1D}
-	senderProperties  = [...]uint16{0x0C19, 0x0C1A, 0x0C1D, 0x0C1E, 0x0C1F, 0x5D01, 0x003B, 0x0041, 0x0042, 0x0064, 0x0065, 0x5D02}
-	dateProperties    = [...]uint16{0x0039, 0x0E06}
-	displayProperties = [...]uint16{0x0E02, 0x0E03, 0x0E04}
-)
-
-// mergeProperties lets what came with the mail stand (MS-OXTNEF 2.1.3.5.2).
-func mergeProperties(outer, inner *msg.Message) {
-	taken := map[prop.ID]bool{}
-	for p := range outer.Props().All() {
-		taken[p.ID] = true
-	}
-	mark := func(numbers []uint16, stands bool) {
-		for _, number := range numbers {
-			taken[prop.Tagged(number)] = stands
-		}
-	}
-	// A report's recipients are those that it is about.
-	rows := inner.Recipients()
-	takeRows := len(rows) > 0 && (len(outer.Recipients()) == 0 || inner.IsClass("REPORT"))
-	mark(ownProperties[:], true)
-	mark(subjectProperties[:], outer.Subject() != "")
-	mark(senderProperties[:], !outer.From().IsZero())
-	mark(dateProperties[:], !outer.Date().IsZero())
-	mark(displayProperties[:], !takeRows)
-	// Mail that says nothing of these has their usual values.
-	taken[prop.MessageClass.ID()], taken[prop.IconIndex.ID()] = false, isPlainMail(inner)
-	taken[prop.Importance.ID()] = prop.Importance.Or(outer, 1) != 1
-	taken[prop.Sensitivity.ID()] = prop.Sensitivity.Or(outer, 0) != 0
-	// These would change how 8-bit strings are read.
-	for _, id := range [...]prop.ID{prop.MessageCodepage.ID(), prop.MessageLocaleId.ID()} {
-		taken[id] = taken[id] || !outer.IsUnicode()
-	}
-	if takeRows {
-		outer.RemoveRecipients(outer.Recipients()...)
-		for _, row := range rows {
-			*outer.NewRecipient().Props() = *row.Props().Clone()
-		}
-		outer.RemoveRecipients() // brings the display lists into step
-	}
-	for p := range inner.Props().All() {
-		if !taken[p.ID] {
-			outer.Props().Put(p)
-		}
 	}
 }

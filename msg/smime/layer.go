@@ -1,0 +1,82 @@
+package smime
+
+import (
+	"bytes"
+	"context"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/oxmsg/oxmsg"
+	"github.com/oxmsg/oxmsg/internal/filetype"
+	"github.com/oxmsg/oxmsg/internal/mime"
+)
+
+// A layer is one signature or one encryption around some content.
+type layer struct {
+	kind Kind
+	// cms is set for OpaqueSigned and Encrypted, and parts for ClearSigned.
+	cms   *io.SectionReader
+	parts []*mime.Part
+}
+
+// findLayer returns the protection of some content, whose kind may be None.
+func findLayer(ctx context.Context, data *io.SectionReader, limits oxmsg.Limits) (layer, error) {
+	if kind := cmsKind(filetype.Head(data)); kind != None {
+		return layer{kind: kind, cms: data}, nil
+	}
+	p, err := mime.Parse(ctx, data, data.Size(), limits)
+	if err != nil {
+		return layer{}, err
+	}
+	if p.Type == multipartSigned && len(p.Children) > 0 {
+		return layer{kind: ClearSigned, parts: p.Children}, nil
+	}
+	if !strings.HasSuffix(p.Type, "pkcs7-mime") && (p.Type != filetype.Binary || !strings.HasSuffix(strings.ToLower(p.FileName(0)), ".p7m")) {
+		return layer{}, nil
+	}
+	cms, err := p.Open(ctx)
+	if err != nil {
+		return layer{}, err
+	}
+	return layer{kind: cmsKind(filetype.Head(cms)), cms: cms}, nil
+}
+
+func section(data []byte) *io.SectionReader {
+	return io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data)))
+}
+
+// readAll returns some content after a prefix.
+func readAll(prefix string, data *io.SectionReader) ([]byte, error) {
+	all := make([]byte, int64(len(prefix))+data.Size())
+	_, err := io.ReadFull(io.NewSectionReader(data, 0, data.Size()), all[copy(all, prefix):])
+	return all, err
+}
+
+// asEntity gives content a Content-Type if it has none. Mail programs protect a
+// MIME entity, but tools protect whatever text or file they are given.
+func asEntity(ctx context.Context, data *io.SectionReader, limits oxmsg.Limits) (*io.SectionReader, error) {
+	const longestHeader = 256 << 10
+	start, err := mime.Parse(ctx, data, min(data.Size(), longestHeader), limits)
+	if err != nil {
+		return nil, err
+	}
+	header, head := start.Header, filetype.Head(data)
+	if header.Has("Content-Type") {
+		return data, nil
+	}
+	prefix := "Content-Type: text/plain\r\n"
+	kind, _ := filetype.Sniff(head)
+	fields := []string{"Content-Transfer-Encoding", "Content-Disposition", "MIME-Version", "From", "Subject"}
+	switch {
+	case slices.ContainsFunc(fields, header.Has), bytes.HasPrefix(head, []byte("\r\n")), bytes.HasPrefix(head, []byte("\n")):
+	case cmsKind(head) != None:
+		prefix = "Content-Type: application/pkcs7-mime\r\nContent-Transfer-Encoding: binary\r\n\r\n"
+	case kind.Extension == ".pdf" || bytes.ContainsFunc(head, func(r rune) bool { return r < '\t' }):
+		prefix = "Content-Type: " + filetype.ByExtension(kind.Extension) + "; name=content" + kind.Extension + "\r\nContent-Transfer-Encoding: binary\r\n\r\n"
+	default:
+		prefix += "\r\n"
+	}
+	entity, err := readAll(prefix, data)
+	return section(entity), err
+}
