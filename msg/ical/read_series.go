@@ -1,0 +1,167 @@
+package ical
+
+import (
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/oxmsg/oxmsg/internal/contentline"
+	"github.com/oxmsg/oxmsg/msg"
+	"github.com/oxmsg/oxmsg/msg/item"
+	"github.com/oxmsg/oxmsg/msg/prop"
+)
+
+// series gives an appointment the entry's pattern, and its deleted and changed
+// occurrences.
+func (e *entry) series(a *item.Appointment, start moment) error {
+	for _, v := range e.moments("RDATE") {
+		if !v.instant().Equal(a.Start) {
+			e.leave("RDATE")
+		}
+	}
+	var skips bool
+	if p := e.main.Get("RRULE"); p.Value != "" && !a.Start.IsZero() && !e.main.Has("RECURRENCE-ID") {
+		a.Recurrence, skips = e.recurrence(p.Value, start)
+	} else if p.Value != "" && !e.main.Has("RECURRENCE-ID") {
+		e.leave("RRULE")
+	}
+	if a.Recurrence == nil {
+		if len(e.overrides) > 0 {
+			e.leave("further components with the same UID")
+		}
+		return nil
+	}
+	if a.Zone.In(a.Start).Hour() != start.clock.Hour() && !a.AllDay {
+		e.leave("a start that the clocks skip")
+	}
+	if skips {
+		e.skipShortMonths(a, start)
+	}
+	plain := item.Appointment{Start: a.Start, AllDay: a.AllDay, Zone: a.Zone.During(a.Start.Year()-1, lastYear), Recurrence: a.Recurrence}
+	// startOn returns the start of the pattern's occurrence on a day, or zero.
+	startOn := func(date time.Time) time.Time {
+		from := a.Zone.At(date)
+		found, _ := plain.Occurrences(from, a.Zone.At(date.Add(day)), nil) // Apply reports any fault
+		if len(found) == 0 {
+			return time.Time{}
+		}
+		return found[0].Start
+	}
+	for _, v := range e.moments("EXDATE") {
+		if t := startOn(v.dayIn(start)); !t.IsZero() {
+			a.Deleted = append(a.Deleted, t)
+		}
+	}
+	changed := map[int64]bool{}
+	for _, c := range e.overrides {
+		id := e.moment(c.Get("RECURRENCE-ID"))
+		original := startOn(id.dayIn(start))
+		if original.IsZero() || changed[original.Unix()] || e.attached >= mostRows {
+			e.leave("further components with the same UID")
+			continue
+		}
+		x, err := e.exception(c, a, original)
+		if err != nil {
+			return err
+		}
+		a.Exceptions, changed[original.Unix()] = append(a.Exceptions, x), true
+		e.attached++
+	}
+	// Some programs also list a changed occurrence as deleted.
+	a.Deleted = slices.DeleteFunc(a.Deleted, func(t time.Time) bool { return changed[t.Unix()] })
+	return nil
+}
+
+// moments reads the lists in all of the main component's properties of a name.
+func (e *entry) moments(name string) []moment {
+	var all []moment
+	for p := range e.main.All(name) {
+		one := contentline.Property{Name: name, Params: []contentline.Param{contentline.P("TZID", p.Param("TZID"))}}
+		for _, one.Value = range p.List() {
+			if v := e.moment(one); !v.clock.IsZero() {
+				all = append(all, v)
+			}
+		}
+	}
+	return all
+}
+
+// skipShortMonths deletes the occurrences that Outlook moves to the end of a
+// month and iCalendar does not have. It can only do so for a limited time.
+func (e *entry) skipShortMonths(a *item.Appointment, start moment) {
+	const years = 50
+	r := a.Recurrence
+	open := *r
+	open.Count = 0
+	horizon := dateOf(start.clock).AddDate(years, 0, 0)
+	all, _ := (&item.Appointment{Start: dateOf(start.clock), Recurrence: &open}).Occurrences(time.Time{}, horizon, nil)
+	wanted := r.Count
+	for _, o := range all {
+		if o.Start.Day() != r.Day {
+			a.Deleted = append(a.Deleted, a.Zone.At(o.Start.Add(start.clock.Sub(dateOf(start.clock)))))
+			if r.Count > 0 {
+				r.Count++
+			}
+		} else if wanted--; wanted == 0 {
+			break
+		}
+	}
+	if ended := r.Count > 0 && wanted == 0 || !r.Until.IsZero() && r.Until.Before(horizon); !ended && len(a.Deleted) > 0 {
+		e.leave("an RRULE that skips short months")
+	}
+}
+
+// exception returns how a VEVENT differs from its series.
+func (e *entry) exception(c *contentline.Component, series *item.Appointment, original time.Time) (item.Exception, error) {
+	own, start := e.event(c)
+	x := item.Exception{OriginalStart: original, Start: own.Start, Cancelled: own.Cancelled && !series.Cancelled, Message: msg.New()}
+	if c.Has("DTEND") || c.Has("DURATION") {
+		x.End = own.End
+	}
+	if own.AllDay {
+		// Whole days are those of the series' zone.
+		x.Start, x.End = series.Zone.At(start.clock), series.Zone.At(dateOf(own.Zone.In(own.End)))
+	}
+	if own.AllDay != series.AllDay && !own.Start.IsZero() {
+		x.AllDay = &own.AllDay
+	}
+	if c.Get("RECURRENCE-ID").Param("RANGE") != "" || c.Has("RRULE") && c.Get("RRULE").Value != e.main.Get("RRULE").Value {
+		e.leave("a change to all later occurrences")
+	}
+	e.compare(&x, c, own, series)
+	if own.Sequence > series.Sequence {
+		prop.AppointmentSequence.Put(x.Message, int32(own.Sequence))
+	}
+	prop.Importance.Remove(x.Message) // so that the series' counts, unless c has its own
+	if err := e.fill(x.Message, c, eventProperties); err != nil {
+		return x, err
+	}
+	text, html := bodyOf(c)
+	if shared, _ := bodyOf(e.main); strings.TrimSpace(text) != strings.TrimSpace(shared) && (text != "" || !e.sparse) || html != "" {
+		text, err := x.Message.Text()
+		x.Text = &text
+		return x, err
+	}
+	return x, nil
+}
+
+// compare notes in x the fields in which the event own, read from c, differs.
+func (e *entry) compare(x *item.Exception, c *contentline.Component, own, series *item.Appointment) {
+	if c.Has("SUMMARY") && own.Subject != series.Subject {
+		x.Subject = &own.Subject
+	}
+	if (c.Has("LOCATION") || !e.sparse) && own.Location != series.Location {
+		x.Location = &own.Location
+	}
+	if (c.Has("TRANSP") || c.Has("X-MICROSOFT-CDO-BUSYSTATUS") || !e.sparse) && own.Busy != series.Busy {
+		x.Busy = own.Busy
+	}
+	if own.Reminder == nil {
+		x.NoReminder = series.Reminder != nil && !e.sparse
+	} else if series.Reminder == nil || *own.Reminder != *series.Reminder {
+		x.Reminder = own.Reminder
+	}
+	if len(own.Attendees) > 0 && !slices.Equal(own.Attendees, series.Attendees) {
+		x.Attendees = own.Attendees
+	}
+}
