@@ -3,7 +3,10 @@ package smime_test
 import (
 	"bytes"
 	"context"
+	"crypto/ed25519"
+	"crypto/sha512"
 	"crypto/x509"
+	"encoding/asn1"
 	"encoding/pem"
 	"errors"
 	"io"
@@ -12,6 +15,8 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/smallstep/pkcs7"
 
 	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/internal/testenv"
@@ -251,4 +256,42 @@ func FuzzOpen(f *testing.F) {
 		must(t, err)
 		same(t, []bool{d != m, smime.Detect(r.Message) == smime.Encrypted}, []bool{r.Encrypted, false})
 	})
+}
+
+// TestEd25519 builds its signature, since the library cannot.
+func TestEd25519(t *testing.T) {
+	_, private, err := ed25519.GenerateKey(nil)
+	must(t, err)
+	root := cast().root
+	cy := certify("Cy", private, &root)
+	wrap := func(tag byte, parts ...[]byte) []byte {
+		return sure(asn1.Marshal(asn1.RawValue{Class: int(tag >> 6), Tag: int(tag & 0x1F), IsCompound: true, Bytes: slices.Concat(parts...)}))
+	}
+	der := func(v any) []byte { return sure(asn1.Marshal(v)) }
+	digest := sha512.Sum512([]byte(plan))
+	attributes := slices.Concat(
+		wrap(0x30, der(pkcs7.OIDAttributeContentType), wrap(0x31, der(pkcs7.OIDData))),
+		wrap(0x30, der(pkcs7.OIDAttributeMessageDigest), wrap(0x31, der(digest[:]))))
+	hash := wrap(0x30, der(pkcs7.OIDDigestAlgorithmSHA512))
+	signer := wrap(0x30, der(1), wrap(0x30, cy.Certificate.RawIssuer, der(cy.Certificate.SerialNumber)), hash, wrap(0xA0, attributes),
+		wrap(0x30, der(asn1.ObjectIdentifier{1, 3, 101, 112})), der(ed25519.Sign(private, wrap(0x31, attributes))))
+	cms := wrap(0x30, der(pkcs7.OIDSignedData), wrap(0xA0, wrap(0x30, der(1), wrap(0x31, hash),
+		wrap(0x30, der(pkcs7.OIDData), wrap(0xA0, der([]byte(plan)))), wrap(0xA0, cy.Certificate.Raw), wrap(0x31, signer))))
+	allGood(t, open(t, holding(cms, nil), options()).Signatures, 1)
+	cms[len(cms)-1] ^= 1
+	same(t, open(t, holding(cms, nil), options()).Signatures[0].Matches, false)
+}
+
+func TestTimeOfTrust(t *testing.T) {
+	opts := options()
+	opts.Time = time.Time{}
+	allGood(t, open(t, stored(header+clearSigned(plan, cast().ann)), opts).Signatures, 1)
+
+	undated := sure(pkcs7.NewSignedData([]byte(plan)))
+	must(t, undated.SignWithoutAttr(cast().ann.Certificate, cast().ann.PrivateKey, pkcs7.SignerInfoConfig{}))
+	entity := opaque(sure(undated.Finish()))
+	for date, trusted := range map[string]bool{"": false, "Date: 1 Jan 2019 00:00 +0000\r\n": false, "Date: 1 Jan 2021 00:00 +0000\r\n": true} {
+		s := open(t, stored(date+header+entity), opts).Signatures[0]
+		same(t, []bool{s.Matches, s.Trusted}, []bool{true, trusted})
+	}
 }
