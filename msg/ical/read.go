@@ -133,6 +133,8 @@ type entry struct {
 
 	left   []string
 	faults []oxmsg.Warning
+	// mainText and mainRule are what each override is compared with.
+	mainText, mainRule string
 	// attached counts the attachments made so far.
 	attached int
 }
@@ -177,7 +179,7 @@ func parse(data []byte, opts *Options) ([]*entry, error) {
 
 func (in *input) entries(root *contentline.Component) []*entry {
 	cal := &calendar{
-		input: in, zones: newZones(root), method: cmp.Or(keyword(root.Get("METHOD")), methodPublish),
+		input: in, zones: newZones(root), method: cmp.Or(clipped(keyword(root.Get("METHOD"))), methodPublish),
 		sparse: strings.Contains(keyword(root.Get("PRODID")), "MICROSOFT"),
 	}
 	for _, name := range [...]string{"PRODID", "VERSION", "CALSCALE", "METHOD", "X-WR-TIMEZONE"} {

@@ -38,6 +38,12 @@ func (e *entry) applyEvent(m *msg.Message) error {
 	}
 	first, last := yearsOf(a)
 	a.Zone, a.EndZone = a.Zone.During(first, last), a.EndZone.During(first, last)
+	if a.Zone != nil {
+		const storedRule = 3 * 66 // in each of three properties
+		if err := e.spend(storedRule * len(a.Zone.Rules)); err != nil {
+			return err
+		}
+	}
 	a.Subject = e.subjectFor(m)
 	addRecipients(a, m)
 	if err := a.Apply(m); err != nil {

@@ -53,6 +53,8 @@ func (e *entry) series(a *item.Appointment, start moment) error {
 		}
 	}
 	changed := map[int64]bool{}
+	e.mainText, _ = bodyOf(e.main)
+	e.mainText, e.mainRule = strings.TrimSpace(e.mainText), e.main.Get("RRULE").Value
 	for _, c := range e.overrides {
 		id := e.moment(c.Get("RECURRENCE-ID"))
 		original := startOn(id.dayIn(start))
@@ -125,7 +127,7 @@ func (e *entry) exception(c *contentline.Component, series *item.Appointment, or
 	if own.AllDay != series.AllDay && !own.Start.IsZero() {
 		x.AllDay = &own.AllDay
 	}
-	if c.Get("RECURRENCE-ID").Param("RANGE") != "" || c.Has("RRULE") && c.Get("RRULE").Value != e.main.Get("RRULE").Value {
+	if c.Get("RECURRENCE-ID").Param("RANGE") != "" || c.Has("RRULE") && c.Get("RRULE").Value != e.mainRule {
 		e.leave("a change to all later occurrences")
 	}
 	e.compare(&x, c, own, series)
@@ -137,7 +139,7 @@ func (e *entry) exception(c *contentline.Component, series *item.Appointment, or
 		return x, err
 	}
 	text, html := bodyOf(c)
-	if shared, _ := bodyOf(e.main); strings.TrimSpace(text) != strings.TrimSpace(shared) && (text != "" || !e.sparse) || html != "" {
+	if strings.TrimSpace(text) != e.mainText && (text != "" || !e.sparse) || html != "" {
 		text, err := x.Message.Text()
 		x.Text = &text
 		return x, err

@@ -45,7 +45,7 @@ func (e *entry) moment(p contentline.Property) moment {
 	default:
 		z := e.zone(id)
 		if v.zone = z.TimeZone; !isDate && !z.isRightAt(v.instant()) {
-			e.leave("the time zone " + id)
+			e.leave("the time zone " + zoneName(id))
 		}
 	}
 	return v

@@ -44,7 +44,9 @@ func (z zone) isRightAt(t time.Time) bool {
 	return got == want
 }
 
-func zoneKey(id string) string { return strings.ToLower(strings.Trim(id, `" `)) }
+func zoneName(id string) string { return strings.Trim(clipped(id), `" `) }
+
+func zoneKey(id string) string { return strings.ToLower(zoneName(id)) }
 
 func newZones(root *contentline.Component) *zones {
 	zs := &zones{defined: map[string]*contentline.Component{}, known: map[string]zone{}}
@@ -70,7 +72,7 @@ func (zs *zones) zone(id string) zone {
 	if ok {
 		return z
 	}
-	id = strings.Trim(id, `" `)
+	id = zoneName(id)
 	if z.exact = locationOf(id, zs.defined[key]); z.exact != nil {
 		z.TimeZone = item.ZoneOf(time.Date(firstZoneYear, time.June, 1, 0, 0, 0, 0, z.exact))
 	} else {

@@ -98,6 +98,12 @@ func number(s string) int {
 	return int(n)
 }
 
+// clipped bounds a name that every entry of a calendar may get a copy of.
+func clipped(name string) string {
+	const most = 260
+	return strings.ToValidUTF8(name[:min(len(name), most)], "")
+}
+
 func truth(b bool) string { return strings.ToUpper(strconv.FormatBool(b)) }
 
 func cutPrefixFold(s, prefix string) (string, bool) {

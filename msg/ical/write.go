@@ -101,9 +101,9 @@ func (w *writer) beginCalendar() {
 	w.Raw("METHOD", w.method)
 }
 
-func (w *writer) utc(name string, t time.Time, params ...contentline.Param) {
+func (w *writer) utc(name string, t time.Time) {
 	if inRange(t) {
-		w.Raw(name, t.UTC().Format(utcLayout), params...)
+		w.Raw(name, t.UTC().Format(utcLayout))
 	}
 }
 

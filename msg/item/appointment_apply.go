@@ -135,7 +135,9 @@ func (a *Appointment) storeDetails(m *msg.Message, old *Appointment, converting 
 		prop.AppointmentSequence.Put(m, int32(a.Sequence))
 	}
 	storeTime(m, stampKey(a.Kind), a.Stamp)
-	store(m, prop.IsRecurring, a.Recurrence != nil || !a.OriginalStart.IsZero() || a.sameTimes(old) && prop.IsRecurring.Or(m, false))
+	if (a.Recurrence == nil) != (old.Recurrence == nil) || !a.OriginalStart.Equal(old.OriginalStart) {
+		store(m, prop.IsRecurring, a.Recurrence != nil || !a.OriginalStart.IsZero())
+	}
 	if converting || a.Busy != old.Busy || a.Kind != old.Kind {
 		busy := int32(slices.Index(busyStatuses, cmp.Or(a.Busy, Busy)))
 		if a.Kind == MeetingRequest {

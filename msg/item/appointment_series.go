@@ -37,12 +37,14 @@ func (a *Appointment) loadSeries(m *msg.Message) error {
 	if from < 0 || from >= minutesPerDay || to < from || to-from > longestSpan {
 		c.Failf("the times of day are out of range")
 	}
-	if c.Err() != nil {
-		lost(c.Err().Error())
-		return nil
+	var (
+		first  day
+		occurs func(day) bool
+	)
+	err := c.Err()
+	if p.AfterCompletion = false; err == nil {
+		first, occurs, err = p.settle(a.Start, from)
 	}
-	p.AfterCompletion = false
-	first, occurs, err := p.settle(a.Start, from)
 	if err != nil {
 		lost(err.Error())
 		return nil

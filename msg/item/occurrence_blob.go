@@ -49,10 +49,13 @@ func readExceptions(m *msg.Message, c *wire.Cursor, version uint32) []storedExce
 	for range c.U16() {
 		s := readException(c, m.CodePage())
 		if c.Err() != nil {
-			m.Warn(oxmsg.Warning{Kind: oxmsg.Lost, Text: "changed occurrences are missing: " + c.Err().Error()})
-			return all
+			break
 		}
 		all = append(all, s)
+	}
+	if c.Err() != nil {
+		m.Warn(oxmsg.Warning{Kind: oxmsg.Lost, Text: "changed occurrences are missing: " + c.Err().Error()})
+		return all
 	}
 	// Versions before Outlook 2003 end here, without the texts in Unicode.
 	if c.Skip(int(c.U32())); c.Len() <= 4 {

@@ -176,7 +176,11 @@ func (s *schedule) write(b *wire.Builder, absent, changed []day) {
 	kind, period, phase, specific := s.storedForm()
 	b.U16(patternVersion)
 	b.U16(patternVersion)
-	b.U16(uint16(frequencyDaily + s.frequencyIndex()))
+	if kind == patternWeek && period == 1 && s.mask == workingDays {
+		b.U16(frequencyDaily) // "every weekday"
+	} else {
+		b.U16(uint16(frequencyDaily + s.frequencyIndex()))
+	}
 	b.U16(kind)
 	b.U16(0)
 	phase.write(b)

@@ -50,19 +50,19 @@ func calLocations(t *testing.T) map[string]*time.Location {
 }
 
 func calTableRules(z *item.TimeZone) string {
-	var rules []string
+	var b strings.Builder
 	for _, r := range z.Rules {
-		rule := fmt.Sprintf("%d,%d", r.Year, r.Offset)
-		if r.Saving != 0 {
-			rule += fmt.Sprintf(",%d", r.Saving)
-			for _, t := range []item.Transition{r.SavingStart, r.SavingEnd} {
-				weekday := item.Transition{Month: t.Month, Week: t.Week, Weekday: t.Weekday}.Clock(2000).Weekday()
-				rule += fmt.Sprintf(",%d,%d,%d,%d", t.Month, t.Week, weekday, t.Minute)
-			}
+		fmt.Fprintf(&b, " %d,%d", r.Year, r.Offset)
+		if r.Saving == 0 {
+			continue
 		}
-		rules = append(rules, rule)
+		fmt.Fprintf(&b, ",%d", r.Saving)
+		for _, t := range []item.Transition{r.SavingStart, r.SavingEnd} {
+			weekday := item.Transition{Month: t.Month, Week: t.Week, Weekday: t.Weekday}.Clock(2000).Weekday()
+			fmt.Fprintf(&b, ",%d,%d,%d,%d", t.Month, t.Week, weekday, t.Minute)
+		}
 	}
-	return strings.Join(rules, " ")
+	return b.String()[1:]
 }
 
 // TestZoneTable compares the built-in zones with Go's in years that newer
