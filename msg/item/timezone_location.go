@@ -51,8 +51,8 @@ func changesOfYear(loc *time.Location, year int) (initial int, changes []clockCh
 		_, seconds := t.Zone()
 		return seconds / 60
 	}
-	// Changes in the first hour count as being at the turn of the year.
-	t := time.Date(year, time.January, 1, 1, 0, 0, 0, loc)
+	turn := time.Date(year, time.January, 1, 0, 0, 0, 0, time.UTC)
+	t := turn.Add(-24 * time.Hour).In(loc)
 	initial = offset(t)
 	for {
 		_, next := t.ZoneBounds()
@@ -66,7 +66,9 @@ func changesOfYear(loc *time.Location, year int) (initial int, changes []clockCh
 		if clock.Year() > year {
 			return initial, changes
 		}
-		if offset(next) != offset(t) {
+		if !clock.After(turn) {
+			initial = offset(next)
+		} else if offset(next) != offset(t) {
 			changes = append(changes, clockChange{clock, offset(t), offset(next)})
 		}
 		t = next

@@ -29,6 +29,11 @@ func TestZoneOf(t *testing.T) {
 	}
 }
 
+// The clocks went from 00:00 on 1 January to 03:00.
+func TestZoneOfChangeAtTurnOfYear(t *testing.T) {
+	calSame(t, item.ZoneOf(calTime("America/Danmarkshavn", "1995-06-01 00:00")).Rules[1:], []item.ZoneRule{{Year: 1996}})
+}
+
 func TestZoneAt(t *testing.T) {
 	for _, c := range [][3]string{
 		{"Eastern Standard Time", "2025-03-09 02:30", "2025-03-09 07:30"}, // skipped
