@@ -3,6 +3,8 @@ package msg
 import (
 	"bytes"
 	"cmp"
+	"crypto/sha256"
+	"fmt"
 	"io"
 	"slices"
 	"strings"
@@ -25,7 +27,7 @@ type Content struct {
 	// Inline are the pictures that HTML cites, by ContentID or ContentLocation.
 	Inline []File
 	// Files are the other attachments, and the objects in an RTF body. The
-	// changed occurrences of an appointment are not among them.
+	// changed occurrences of an appointment are not among them, but their files are.
 	Files []File
 }
 
@@ -57,17 +59,11 @@ type File struct {
 // Content decodes the bodies, and sorts the attachments into the body's
 // pictures and other files. The data of attachments is not read.
 func (m *Message) Content() (*Content, error) {
-	c := &Content{}
-	for _, a := range m.attachments {
-		if a.isException() {
-			continue
-		}
-		f, err := a.File()
-		if err != nil {
-			return nil, err
-		}
-		c.Files = append(c.Files, f)
+	files, err := m.files()
+	if err != nil {
+		return nil, err
 	}
+	c := &Content{Files: files}
 	native, err := m.body(c)
 	switch {
 	case err != nil:
@@ -88,6 +84,44 @@ func (m *Message) Content() (*Content, error) {
 		return inline
 	})
 	return c, nil
+}
+
+// files lists the attachments, with each changed occurrence replaced by those of
+// its own files that the series does not have.
+func (m *Message) files() ([]File, error) {
+	var all, ofOccurrences []File
+	for _, a := range m.attachments {
+		if a.isException() {
+			own, err := a.message.files()
+			if ofOccurrences = append(ofOccurrences, own...); err != nil {
+				return nil, err
+			}
+			continue
+		}
+		f, err := a.File()
+		if all = append(all, f); err != nil {
+			return nil, err
+		}
+	}
+	if len(ofOccurrences) == 0 {
+		return all, nil
+	}
+	seen, ofSeries := make(map[string]bool), len(all)
+	for i, f := range slices.Concat(all, ofOccurrences) {
+		key := fmt.Sprintf("%q %q %p", f.Name, f.Link, f.Message)
+		if f.Data != nil {
+			digest := sha256.New()
+			if _, err := io.Copy(digest, io.NewSectionReader(f.Data, 0, f.Data.Size())); err != nil {
+				return nil, err
+			}
+			key += string(digest.Sum(nil))
+		}
+		if i >= ofSeries && !seen[key] {
+			all = append(all, f)
+		}
+		seen[key] = true
+	}
+	return all, nil
 }
 
 // citations scans a page, at most once, for the files that it cites.

@@ -122,6 +122,10 @@ func (m *Message) Clone() *Message {
 // message, the limits have its depth spent.
 func (m *Message) Options() Options { return m.opts }
 
+// SetOptions sets the limits and the strictness for what is decoded from now on,
+// as a decoder does for a message that it builds with [New].
+func (m *Message) SetOptions(opts Options) { m.opts = opts }
+
 // Own makes [Message.Close] close c too: a file that holds the content of an
 // attachment, for example.
 func (m *Message) Own(c io.Closer) {

@@ -54,7 +54,13 @@ func (j *journal) copyTo(other *journal) {
 func (m *Message) Warnings() []oxmsg.Warning {
 	var all []oxmsg.Warning
 	m.walk(func(m *Message) { all = m.log.appendTo(all) })
-	return all
+	// A copy of the message may have handed back those of an embedded one.
+	seen := make(map[oxmsg.Warning]bool, len(all))
+	return slices.DeleteFunc(all, func(w oxmsg.Warning) bool {
+		repeated := seen[w]
+		seen[w] = true
+		return repeated
+	})
 }
 
 // Warn records a fault that a converter found in the message. A repeated

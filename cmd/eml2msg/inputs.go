@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"io"
@@ -14,6 +15,8 @@ import (
 	"github.com/oxmsg/oxmsg/internal/mbox"
 	"github.com/oxmsg/oxmsg/msg"
 	"github.com/oxmsg/oxmsg/msg/eml"
+	"github.com/oxmsg/oxmsg/msg/ical"
+	"github.com/oxmsg/oxmsg/msg/vcard"
 )
 
 // inputs finds the messages in the files that the user names.
@@ -39,22 +42,61 @@ func (s *inputs) item(number int, f *batch.File, err error) cli.Item {
 func (s *inputs) items(in batch.Input) iter.Seq[cli.Item] {
 	return func(yield func(cli.Item) bool) {
 		f, err := in.Open(s.env.Stdin)
-		if err != nil || !isMailbox(f, in.Path) {
-			yield(s.item(0, f, err))
+		if err != nil {
+			yield(s.item(0, nil, err))
 			return
 		}
-		defer f.Close()
-		box := mbox.NewReader(f)
-		for number := 1; ; number++ {
-			var entry *batch.File
-			if err = box.Next(); errors.Is(err, io.EOF) {
-				return
-			} else if err == nil {
-				entry, err = batch.Take(box)
-			}
-			if !yield(s.item(number, entry, err)) || err != nil {
-				return
-			}
+		switch kind, _ := filetype.Sniff(filetype.Head(f)); {
+		case kind.Extension == ".ics" || kind.Extension == ".vcf":
+			s.cards(f, kind.Extension, yield)
+		case isMailbox(f, in.Path):
+			s.mailbox(f, yield)
+		default:
+			yield(s.item(0, f, nil))
+		}
+	}
+}
+
+func (s *inputs) mailbox(f *batch.File, yield func(cli.Item) bool) {
+	defer f.Close()
+	box := mbox.NewReader(f)
+	for number := 1; ; number++ {
+		var entry *batch.File
+		err := box.Next()
+		if errors.Is(err, io.EOF) {
+			return
+		} else if err == nil {
+			entry, err = batch.Take(box)
+		}
+		if !yield(s.item(number, entry, err)) || err != nil {
+			return
+		}
+	}
+}
+
+// cards lists the events, tasks or contacts in an iCalendar or vCard file.
+func (s *inputs) cards(f *batch.File, extension string, yield func(cli.Item) bool) {
+	var items []*msg.Message
+	data, err := io.ReadAll(f)
+	if err = cmp.Or(err, f.Close()); err == nil && extension == ".ics" {
+		items, err = ical.Read(data, &ical.Options{Limits: s.opts.Limits, Strict: s.opts.Strict, CodePage: s.opts.CodePage})
+	} else if err == nil {
+		items, err = vcard.Read(data, &vcard.Options{Limits: s.opts.Limits, Strict: s.opts.Strict, CodePage: s.opts.CodePage})
+	}
+	if err == nil && len(items) == 0 {
+		err = errors.New("it has no event, task or contact")
+	}
+	if err != nil {
+		yield(s.item(0, nil, err))
+		return
+	}
+	for i, m := range items {
+		item := cli.Item{Load: func() (*msg.Message, error) { return m, nil }}
+		if len(items) > 1 {
+			item.Number = i + 1
+		}
+		if !yield(item) {
+			return
 		}
 	}
 }

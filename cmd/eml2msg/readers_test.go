@@ -11,7 +11,9 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"unicode/utf8"
 
+	"github.com/oxmsg/oxmsg/internal/codepage"
 	fx "github.com/oxmsg/oxmsg/internal/fixture"
 	"github.com/oxmsg/oxmsg/internal/testenv"
 	"github.com/oxmsg/oxmsg/msg"
@@ -94,6 +96,10 @@ func TestOtherReaders(t *testing.T) {
 			mail := testenv.ReadFile(t, bare+".eml")
 			got, want := ourReading(t, fx.Must(eml.Read(t.Context(), bytes.NewReader(mail), int64(len(mail)), nil))(t)), ourReading(t, m)
 			fx.Equal(t, fmt.Sprintf("%q %q %d", got.Subject, got.Recipients, got.Messages), fmt.Sprintf("%q %q %d", want.Subject, want.Recipients, want.Messages))
+			// With a character beyond Latin-1 in a header, msgconvert encodes the body twice.
+			if once, exact := codepage.Encode(28591, string(got.Text)); exact && utf8.Valid(once) {
+				got.Text = once
+			}
 			fx.Contains(t, strings.Join(strings.Fields(string(got.Text)), " "), strings.Join(strings.Fields(string(want.Text)), " "))
 			fx.Contains(t, strings.Join(got.Digests, " "), want.Digests...)
 		}

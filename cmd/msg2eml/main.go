@@ -36,14 +36,17 @@ func run(ctx context.Context, env *cli.Env, args []string) error {
 	var (
 		read  msg.Options
 		write eml.WriteOptions
+		keys  cli.Keys
 	)
-	c := &cli.Conversion{From: []string{".msg", ".oft"}, To: ".eml"}
+	c := &cli.Conversion{From: []string{".msg", ".oft"}, To: ".eml", Remarks: sealed}
 	flags := cli.NewFlags(env)
 	c.AddFlags(env, flags)
 	outfile := flags.String("outfile", "", "write the one input to this `file`, as msgconvert does")
 	mailbox := flags.String("mbox", "", "append every message to this mailbox `file`")
 	flags.BoolVar(&write.AttachRTF, "attach-rtf", false, "also attach the stored RTF body, as body.rtf")
 	flags.BoolVar(&write.NativeMessages, "keep-msg", false, "attach embedded messages as .msg files")
+	flags.BoolVar(&write.KeepTNEF, "keep-tnef", false, "leave a winmail.dat attached, and do not unpack it")
+	keys.AddFlags(flags)
 	cli.AddReadFlags(flags, &read)
 	if done, err := cli.Parse(env, flags, args, help); done {
 		return err
@@ -54,7 +57,17 @@ func run(ctx context.Context, env *cli.Env, args []string) error {
 	if *outfile != "" {
 		c.Output, c.OutputIsFile = *outfile, true
 	}
-	c.Items = env.OneEach(func(f *batch.File) (*msg.Message, error) { return anymail.Outlook(ctx, f, &read) })
+	opening, err := keys.Load()
+	if err != nil {
+		return err
+	}
+	c.Items = env.OneEach(func(f *batch.File) (*msg.Message, error) {
+		m, err := anymail.Outlook(ctx, f, &read)
+		if err != nil {
+			return nil, err
+		}
+		return decrypt(ctx, m, opening)
+	})
 	c.Write = func(w io.Writer, m *msg.Message) error { return eml.Write(ctx, w, m, &write) }
 	if *mailbox == "" {
 		return c.Run(ctx, env, flags.Args())

@@ -31,6 +31,7 @@ gets a number.`,
 		if err := needFolder(*folder); err != nil {
 			return err
 		}
+		opts.SMIME = t.smime
 		return t.withMessage(cmd.Context(), args[0], func(m *msg.Message) error {
 			written, err := extract.To(cmd.Context(), *folder, m, &opts)
 			for _, path := range written {

@@ -19,7 +19,7 @@ func (t *tool) open(path string) (*batch.File, error) {
 
 // openMessage opens a message. Its error names the file.
 func (t *tool) openMessage(ctx context.Context, path string) (*msg.Message, error) {
-	decode := cli.Decoder(func(f *batch.File) (*msg.Message, error) { return anymail.Read(ctx, f, &t.read) })
+	decode := cli.Decoder(func(f *batch.File) (*msg.Message, error) { return anymail.Read(ctx, f, path, &t.read) })
 	m, err := decode.Load(batch.Input{Path: path}.Open(t.Stdin))
 	return m, cli.About(path, err)
 }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/oxmsg/oxmsg/internal/cli"
 	"github.com/oxmsg/oxmsg/msg"
+	"github.com/oxmsg/oxmsg/msg/smime"
 )
 
 func main() { cli.Main("msgtool", run) }
@@ -20,6 +21,8 @@ type tool struct {
 	*cli.Env
 	// read holds the limits and other flags that say how input is read.
 	read msg.Options
+	// smime holds the keys and the trusted certificates.
+	smime *smime.Options
 }
 
 func run(ctx context.Context, env *cli.Env, args []string) error {
@@ -41,10 +44,13 @@ and 2 for wrong usage.`,
 	}
 	root.SetVersionTemplate("msgtool {{.Version}}\n")
 	root.PersistentFlags().BoolVarP(&env.Verbose, "verbose", "v", false, "show every warning")
+	var keys cli.Keys
+	keys.AddFlags(root.PersistentFlags())
+	root.PersistentFlags().StringArrayVar(&keys.Roots, "trust", nil, "trust signers whose certificates lead to one in this PEM `file`")
 	cli.AddReadFlags(root.PersistentFlags(), &t.read)
 	root.AddCommand(
 		t.showCommand(), t.createCommand(), t.editCommand(), t.extractCommand(), t.checkCommand(),
-		t.propsCommand(), t.objectsCommand(),
+		t.propsCommand(), t.objectsCommand(), t.viewCommand(), t.exportCommand(),
 	)
 
 	// Any error before a subcommand starts is about the command line.
@@ -54,7 +60,9 @@ and 2 for wrong usage.`,
 			return err
 		}
 		err := cmd.ValidateFlagGroups()
-		started = err == nil
+		if started = err == nil; started {
+			t.smime, err = keys.Load()
+		}
 		return err
 	}
 	for _, cmd := range root.Commands() {

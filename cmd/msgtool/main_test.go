@@ -32,7 +32,7 @@ func refuse(t *testing.T, status int, args ...string) string {
 
 func TestShow(t *testing.T) {
 	inFolder(t)
-	fx.Contains(t, tell(t, "show", "mail.msg"), "RE: Plan für März", "Ann Müller <ann@example.com>", "2026-03-01T09:30:00Z", "plan.pdf (application/pdf, 13 bytes)", "Grüße")
+	fx.Contains(t, tell(t, "show", "mail.msg"), "RE: Plan für März", "Ann Müller <ann@example.com>", "1 Mar 2026 09:30:00 UTC", "plan.pdf (application/pdf, 13 bytes)", "Grüße")
 	fx.Contains(t, tell(t, "show", "mail.msg", "--props"), "PidTagSubject (0037) string = RE: Plan", "Recipient 2", "Attachment 4", "    PidTagSubject (0037) string = Earlier")
 }
 

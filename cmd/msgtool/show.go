@@ -2,15 +2,19 @@ package main
 
 import (
 	"bufio"
+	"context"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
 
+	"github.com/oxmsg/oxmsg/internal/anymail"
 	"github.com/oxmsg/oxmsg/internal/cli"
 	"github.com/oxmsg/oxmsg/msg"
+	"github.com/oxmsg/oxmsg/msg/item"
 	"github.com/oxmsg/oxmsg/msg/msgjson"
 	"github.com/oxmsg/oxmsg/msg/prop"
 )
@@ -33,7 +37,7 @@ func (t *tool) showCommand() *cobra.Command {
 			out := bufio.NewWriter(t.Stdout)
 			if *props {
 				t.printProperties(out, m, "")
-			} else if err := printSummary(out, m, *brief); err != nil {
+			} else if err := t.printSummary(cmd.Context(), out, m, *brief); err != nil {
 				return err
 			}
 			return out.Flush()
@@ -48,33 +52,25 @@ func printField(w io.Writer, label, value string) {
 	}
 }
 
-func addressList(addresses []msg.Address) string {
-	texts := make([]string, len(addresses))
-	for i, a := range addresses {
-		texts[i] = a.String()
+func (t *tool) printSummary(ctx context.Context, w io.Writer, stored *msg.Message, brief bool) error {
+	m, err := anymail.Reveal(ctx, stored, t.smime)
+	if err != nil {
+		return err
 	}
-	return strings.Join(texts, "; ")
-}
-
-func printSummary(w io.Writer, m *msg.Message, brief bool) error {
+	defer m.Release()
 	c, err := m.Content()
 	if err != nil {
 		return err
 	}
+	details, err := item.Details(m.Message)
+	if err != nil {
+		return err
+	}
 	printField(w, "Subject", m.Subject())
-	printField(w, "From", m.From().String())
-	if sender := m.Sender(); sender != m.From() {
-		printField(w, "Sender", sender.String())
+	for _, d := range slices.Concat(anymail.Envelope(m.Message, time.UTC), m.Protection(), details) {
+		printField(w, d.Label, strings.Join(strings.FieldsFunc(d.Value, func(r rune) bool { return r == '\r' || r == '\n' }), ", "))
 	}
-	printField(w, "Reply-To", addressList(m.ReplyTo()))
-	for kind := msg.To; kind <= msg.Bcc; kind++ {
-		printField(w, kind.String(), addressList(m.Addresses(kind)))
-	}
-	if date := m.Date(); !date.IsZero() {
-		printField(w, "Date", date.Format(time.RFC3339))
-	}
-	printField(w, "Categories", strings.Join(m.Categories(), "; "))
-	printField(w, "Class", fmt.Sprintf("%s (%v)", m.Class(), m.State()))
+	printField(w, "Class", fmt.Sprintf("%s (%v)", stored.Class(), m.State()))
 	for _, f := range c.Files {
 		printField(w, "Attachment", describeFile(f))
 	}

@@ -40,6 +40,8 @@ type Conversion struct {
 	Items func(batch.Input) iter.Seq[Item]
 	// Write writes one message.
 	Write func(io.Writer, *msg.Message) error
+	// Remarks, if it is not nil, gives warnings that strict mode does not fail on.
+	Remarks func(*msg.Message) []oxmsg.Warning
 	// Replacing says how an existing file is replaced. It may be nil.
 	Replacing *safefile.Options
 	// Append, if it is not nil, gets the output of each message in order, in
@@ -153,7 +155,9 @@ func (c *Conversion) convert(env *Env, j job) result {
 	} else {
 		r.err = env.Write(j.output, func(w io.Writer) error { return c.Write(w, m) }, c.Replacing)
 	}
-	r.warnings = m.Warnings()
+	if r.warnings = m.Warnings(); c.Remarks != nil {
+		r.warnings = append(r.warnings, c.Remarks(m)...)
+	}
 	return r
 }
 

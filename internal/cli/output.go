@@ -1,11 +1,9 @@
 package cli
 
 import (
-	"errors"
+	"cmp"
 	"io"
-	"io/fs"
 	"os"
-	"path/filepath"
 
 	"github.com/oxmsg/oxmsg/internal/safefile"
 	"github.com/oxmsg/oxmsg/internal/secondreader"
@@ -21,18 +19,9 @@ func (e *Env) Write(path string, fill func(io.Writer) error, opts *safefile.Opti
 		}
 		return fill(e.Stdout)
 	}
-	started := false
-	err := safefile.Write(path, func(w io.Writer) error {
-		started = true
-		return fill(w)
-	}, opts)
-	if started || !errors.Is(err, fs.ErrNotExist) {
-		return err
-	}
-	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
-		return err
-	}
-	return safefile.Write(path, fill, opts)
+	how := *cmp.Or(opts, &safefile.Options{})
+	how.MakeFolder = true
+	return safefile.Write(path, fill, &how)
 }
 
 // SameFile reports whether two paths lead to one existing file.

@@ -71,9 +71,9 @@ func (t terminalWriter) Write(p []byte) (int, error) {
 }
 
 // Plural returns a count with its noun, such as "2 files".
-func Plural(n int, noun string) string {
+func Plural[N int | int64](n N, noun string) string {
 	if n != 1 {
 		noun += "s"
 	}
-	return strconv.Itoa(n) + " " + noun
+	return strconv.FormatInt(int64(n), 10) + " " + noun
 }

@@ -167,3 +167,17 @@ func Sources(page string) map[string]bool {
 	}
 	return sources
 }
+
+// BodyStart returns where the content of a page starts: after its <body> tag, or
+// at 0 if it has none.
+func BodyStart(page string) int {
+	for at := 0; ; at++ {
+		next := strings.IndexByte(page[at:], '<')
+		if next < 0 {
+			return 0
+		}
+		if at += next; hasPrefixFold(page[at:], "<body") {
+			return min(at+len(upTo(page[at:], ">"))+1, len(page))
+		}
+	}
+}

@@ -18,6 +18,8 @@ const TempPrefix = ".oxmsg-"
 
 // Options adjust [Write].
 type Options struct {
+	// MakeFolder makes the folders above a new file, if they are missing.
+	MakeFolder bool
 	// Sync makes the new content reach the disk before it replaces an existing
 	// file. Set it where that file may be the only copy.
 	Sync bool
@@ -38,7 +40,7 @@ func Write(path string, fill func(io.Writer) error, opts *Options) error {
 	}
 	switch {
 	case errors.Is(err, fs.ErrNotExist):
-		return replace(path, nil, fill, Options{})
+		return replace(path, nil, fill, Options{MakeFolder: opts != nil && opts.MakeFolder})
 	case err != nil:
 		return err
 	case !old.Mode().IsRegular():
@@ -63,7 +65,13 @@ func replace(path string, old fs.FileInfo, fill func(io.Writer) error, opts Opti
 		mode = old.Mode().Perm()
 	}
 	temp := filepath.Join(filepath.Dir(path), TempPrefix+strconv.FormatUint(rand.Uint64(), 36)+".tmp")
-	f, err := os.OpenFile(temp, os.O_RDWR|os.O_CREATE|os.O_EXCL|NoPolling, mode)
+	const flags = os.O_RDWR | os.O_CREATE | os.O_EXCL | NoPolling
+	f, err := os.OpenFile(temp, flags, mode)
+	if opts.MakeFolder && errors.Is(err, fs.ErrNotExist) {
+		if err = os.MkdirAll(filepath.Dir(path), 0o777); err == nil {
+			f, err = os.OpenFile(temp, flags, mode)
+		}
+	}
 	if err != nil {
 		return aboutFinal(err, temp, path)
 	}

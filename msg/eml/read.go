@@ -17,6 +17,7 @@ import (
 	"github.com/oxmsg/oxmsg/internal/spool"
 	"github.com/oxmsg/oxmsg/msg"
 	"github.com/oxmsg/oxmsg/msg/prop"
+	"github.com/oxmsg/oxmsg/msg/tnef"
 )
 
 // Options adjust how Internet mail is read.
@@ -31,6 +32,8 @@ type Options struct {
 	// CodePage, if it is not 0, is the Windows code page of text that names no
 	// charset and is not UTF-8. Otherwise the message's other parts suggest one.
 	CodePage int
+	// KeepTNEF leaves a winmail.dat attached, and does not unpack it.
+	KeepTNEF bool
 }
 
 // Read reads Internet mail from r, which has the given size. Attachments are
@@ -51,11 +54,16 @@ func Read(ctx context.Context, r io.ReaderAt, size int64, opts *Options) (*msg.M
 		return nil, notMail(filetype.Head(io.NewSectionReader(r, 0, size)))
 	}
 	m := msg.New()
-	if err := (reader{ctx: ctx, opts: opts}).message(m, root, opts.Draft); err != nil {
+	m.SetOptions(msg.Options{Limits: root.Limits(), Strict: opts.Strict})
+	rd := reader{ctx: ctx, opts: opts}
+	if err := rd.message(m, root, opts.Draft); err != nil {
 		return nil, err
 	}
-	if warnings := m.Warnings(); opts.Strict && len(warnings) > 0 {
-		return nil, warnings[0].Err()
+	if m, err = rd.unpack(m); err != nil {
+		return nil, err
+	}
+	if err := m.Err(); err != nil {
+		return nil, err
 	}
 	return m, nil
 }
@@ -158,7 +166,30 @@ func (r reader) message(m *msg.Message, p *mime.Part, draft bool) error {
 	if err != nil {
 		return err
 	}
-	return r.readFiles(m, s.files, html)
+	readPlainItem(m, p.Header)
+	status := findStatus(p, s.files)
+	special := status
+	if special < 0 {
+		special = findItem(p, s.files)
+	}
+	if special < 0 {
+		return r.readFiles(m, s.files, html)
+	}
+	part := s.files[special]
+	if err := r.readFiles(m, slices.Delete(s.files, special, special+1), html); err != nil {
+		return err
+	}
+	if status >= 0 {
+		return r.readReport(m, part)
+	}
+	return r.readItem(m, p, part)
+}
+
+func (r reader) unpack(m *msg.Message) (*msg.Message, error) {
+	if r.opts.KeepTNEF {
+		return m, nil
+	}
+	return tnef.Unpack(r.ctx, m)
 }
 
 // firstCodePage returns the first 8-bit charset that a part names, or 0.

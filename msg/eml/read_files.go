@@ -93,8 +93,16 @@ func (r *reader) attachMessage(m *msg.Message, p *mime.Part, name string) (*msg.
 		return nil, err
 	}
 	a := m.AttachMessage(msg.New())
+	a.Message().SetOptions(msg.Options{Limits: inner.Limits()})
 	if err := r.message(a.Message(), inner, false); err != nil {
 		return nil, err
+	}
+	unpacked, err := r.unpack(a.Message())
+	if err != nil {
+		return nil, err
+	}
+	if unpacked != a.Message() {
+		a.SetMessage(unpacked)
 	}
 	a.SetName(cmp.Or(parts.Stem(name), a.Message().Subject()))
 	return a, nil

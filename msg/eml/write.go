@@ -8,6 +8,7 @@ import (
 	"github.com/oxmsg/oxmsg/internal/mime"
 	"github.com/oxmsg/oxmsg/internal/spool"
 	"github.com/oxmsg/oxmsg/msg"
+	"github.com/oxmsg/oxmsg/msg/tnef"
 )
 
 const textHTML = "text/html"
@@ -20,6 +21,8 @@ type WriteOptions struct {
 	// NativeMessages attaches embedded messages as .msg files, instead of
 	// converting them to message/rfc822.
 	NativeMessages bool
+	// KeepTNEF leaves a winmail.dat attached, and does not unpack it.
+	KeepTNEF bool
 }
 
 // Write writes a message as Internet mail, with CRLF line ends.
@@ -58,6 +61,19 @@ type builder struct {
 func (b *builder) message(m *msg.Message, limits oxmsg.Limits) (*mime.Entity, error) {
 	if err := b.ctx.Err(); err != nil {
 		return nil, err
+	}
+	if stored := m; !b.opts.KeepTNEF {
+		var err error
+		if m, err = tnef.Unpack(b.ctx, stored); err != nil {
+			return nil, err
+		}
+		if m != stored {
+			defer func() {
+				for _, w := range m.Warnings() {
+					stored.Warn(w)
+				}
+			}()
+		}
 	}
 	e, err := b.protected(m, limits)
 	if e == nil && err == nil {
@@ -98,6 +114,17 @@ func (b *builder) content(m *msg.Message, limits oxmsg.Limits) (*mime.Entity, er
 		return nil, err
 	}
 	mendContentIDs(c)
+	if r := reportOf(m); r != nil {
+		return b.report(m, r, c, limits)
+	}
+	return b.sections(m, c, limits)
+}
+
+func (b *builder) sections(m *msg.Message, c *msg.Content, limits oxmsg.Limits) (*mime.Entity, error) {
+	err := addDetails(m, c)
+	if err != nil {
+		return nil, err
+	}
 	var l sections
 	if c.Text != "" {
 		l.alternatives = append(l.alternatives, mime.NewText(mime.TextPlain, c.Text))
@@ -109,6 +136,9 @@ func (b *builder) content(m *msg.Message, limits oxmsg.Limits) (*mime.Entity, er
 		return nil, err
 	}
 	if l.attached, err = b.files(c.Files, "attachment", limits); err != nil {
+		return nil, err
+	}
+	if err := l.addItem(m); err != nil {
 		return nil, err
 	}
 	if b.opts.AttachRTF {

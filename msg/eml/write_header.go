@@ -25,7 +25,7 @@ var ownFields = [...]string{
 // staleFields describe a body that is gone.
 var staleFields = [...]string{
 	"Content-Type", "Content-Transfer-Encoding", "Content-Disposition", "Content-ID", "Content-Length", "Content-MD5",
-	"Lines", "Encoding",
+	"Lines", "Encoding", classField,
 }
 
 func indexOfField(names []string, field mime.Field) int { return slices.IndexFunc(names, field.Is) }
@@ -63,6 +63,9 @@ func writeHeader(f *mime.Fields, m *msg.Message) {
 	h.computed()
 	h.receipts()
 	h.named()
+	if !isMailClass(m) && !m.IsClass("REPORT") {
+		h.Text(classField, m.Class())
+	}
 	h.losses()
 }
 
@@ -80,11 +83,11 @@ func (h *headerWriter) own(name string, stored mime.Field) {
 	case "Reply-To":
 		h.recipients(stored, m.ReplyTo())
 	case "To":
-		h.recipients(stored, m.Addresses(msg.To))
+		h.recipients(stored, h.addressees(msg.To))
 	case "Cc":
-		h.recipients(stored, m.Addresses(msg.Cc))
+		h.recipients(stored, h.addressees(msg.Cc))
 	case "Bcc":
-		h.recipients(stored, m.Addresses(msg.Bcc))
+		h.recipients(stored, h.addressees(msg.Bcc))
 	case "Subject":
 		h.subject(stored)
 	case "Date":
@@ -108,6 +111,16 @@ func (h *headerWriter) own(name string, stored mime.Field) {
 	case "MIME-Version":
 		h.Text(stored.Name, "1.0")
 	}
+}
+
+func (h *headerWriter) addressees(kind msg.RecipientKind) []msg.Address {
+	switch r := reportOf(h.m); {
+	case r == nil || !r.Outcome.IsDelivery():
+		return h.m.Addresses(kind)
+	case kind == msg.To && !h.stored.Has("To"):
+		return readerOf(h.m)
+	}
+	return nil
 }
 
 // supersede keeps a stored field that must give way to another of its name.

@@ -4,17 +4,22 @@ package extract
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"io"
 	"net/url"
 	"path/filepath"
 	"strings"
 
+	"github.com/oxmsg/oxmsg"
+	"github.com/oxmsg/oxmsg/internal/anymail"
 	"github.com/oxmsg/oxmsg/internal/htmltext"
 	"github.com/oxmsg/oxmsg/internal/safefile"
 	"github.com/oxmsg/oxmsg/msg"
 	"github.com/oxmsg/oxmsg/msg/eml"
+	"github.com/oxmsg/oxmsg/msg/internal/itemfile"
 	"github.com/oxmsg/oxmsg/msg/internal/parts"
+	"github.com/oxmsg/oxmsg/msg/smime"
 )
 
 // Options adjust what is written.
@@ -23,6 +28,9 @@ type Options struct {
 	EML bool
 	// NoBody leaves out the bodies.
 	NoBody bool
+	// SMIME has the keys that open encrypted mail. Without one, that is written
+	// as the attachment that holds it.
+	SMIME *smime.Options
 }
 
 // To writes a message's attachments, pictures and bodies into a folder, which it
@@ -30,24 +38,26 @@ type Options struct {
 //
 // The bodies are body.txt, body.html, which finds its pictures in the folder,
 // and for rich text body.rtf. An OLE object gives the file inside it, and a link
-// a note of its target. Names are made safe for any system, and no existing file
+// a note of its target. An event, task or contact also gives its .ics or .vcf
+// file. Signed mail and winmail.dat give what is inside them.
+//
+// Names are made safe for any system, and no existing file
 // is replaced: a name that is taken gets a number.
 func To(ctx context.Context, dir string, m *msg.Message, opts *Options) ([]string, error) {
 	x := extraction{ctx: ctx}
 	if opts != nil {
 		x.Options = *opts
 	}
-	c, err := m.Content()
+	revealed, err := anymail.Reveal(ctx, m, x.SMIME)
 	if err != nil {
 		return nil, err
 	}
-	if x.folder, err = safefile.OpenFolder(dir); err != nil {
-		return nil, err
+	if revealed.Locked != nil {
+		m.Warn(oxmsg.Warning{Kind: oxmsg.Unsupported, Text: "the content stays encrypted: " + revealed.Locked.Error()})
 	}
-	if err := x.message(m, c); err != nil {
-		return x.written, err
-	}
-	return x.written, m.Err()
+	err = x.message(dir, revealed.Message)
+	revealed.Release()
+	return x.written, cmp.Or(err, m.Err())
 }
 
 type extraction struct {
@@ -57,7 +67,20 @@ type extraction struct {
 	written []string
 }
 
-func (x *extraction) message(m *msg.Message, c *msg.Content) error {
+func (x *extraction) message(dir string, m *msg.Message) error {
+	c, err := m.Content()
+	if err != nil {
+		return err
+	}
+	own, err := itemfile.Of(m)
+	if err != nil {
+		return err
+	} else if own != nil {
+		c.Files = append(c.Files, *own)
+	}
+	if x.folder, err = safefile.OpenFolder(dir); err != nil {
+		return err
+	}
 	for _, f := range c.Files {
 		if err := x.file(f); err != nil {
 			return err
@@ -79,7 +102,6 @@ func (x *extraction) message(m *msg.Message, c *msg.Content) error {
 	}
 	var document []byte
 	if c.Format == msg.FormatRTF {
-		var err error
 		if document, err = m.RTF(); err != nil {
 			return err
 		}

@@ -112,10 +112,12 @@ type decoder struct {
 func (d *document) isFull() bool { return d.BodyDigest != "" && len(d.Properties) > 0 }
 
 func (d *document) start(limits oxmsg.Limits) *msg.Message {
+	m := msg.New()
 	if d.isFull() {
-		return msg.Blank(&msg.Options{Limits: limits})
+		m = msg.Blank(nil)
 	}
-	return msg.New()
+	m.SetOptions(msg.Options{Limits: limits})
+	return m
 }
 
 // message applies the properties first, and then each field that says something

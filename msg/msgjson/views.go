@@ -12,6 +12,8 @@ import (
 
 // views are the fields of a document that hold the structs of package item.
 type views struct {
+	Appointment      json.RawMessage `json:"appointment,omitempty"`
+	Task             json.RawMessage `json:"task,omitempty"`
 	Contact          json.RawMessage `json:"contact,omitempty"`
 	DistributionList json.RawMessage `json:"distribution_list,omitempty"`
 	Note             json.RawMessage `json:"note,omitempty"`
@@ -35,6 +37,8 @@ type binding struct {
 
 func (v *views) bindings() []binding {
 	return []binding{
+		bind("appointment", &v.Appointment, item.ReadAppointment),
+		bind("task", &v.Task, item.ReadTask),
 		bind("contact", &v.Contact, item.ReadContact),
 		bind("distribution_list", &v.DistributionList, item.ReadDistributionList),
 		bind("note", &v.Note, item.ReadNote),

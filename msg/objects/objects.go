@@ -13,6 +13,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"math"
 	"strconv"
 
@@ -49,7 +50,8 @@ type Found struct {
 }
 
 // Walk visits each object in the first size bytes of r, before those inside it.
-// It stops at the first error of visit, and returns it. For input that is
+// If visit returns [fs.SkipDir], those are skipped; any other error ends the walk,
+// and is returned. For input that is
 // neither RTF nor a compound file, the error wraps [oxmsg.ErrFormat].
 func Walk(ctx context.Context, r io.ReaderAt, size int64, visit func(*Found) error, opts *Options) error {
 	w := newWalker(ctx, visit, opts)
@@ -276,11 +278,13 @@ func (w *walker) object(o *oleobj.Object, label string, p place) error {
 	if err = cmp.Or(w.ctx.Err(), err); err != nil {
 		return err
 	}
-	if err := w.visit(&Found{Object: o, Path: p.path, Depth: p.depth, Label: label}); err != nil {
+	err = w.visit(&Found{Object: o, Path: p.path, Depth: p.depth, Label: label})
+	if w.warn(p.file, o.Warnings()...); errors.Is(err, fs.SkipDir) {
+		return nil
+	} else if err != nil {
 		w.stopped = true
 		return err
 	}
-	w.warn(p.file, o.Warnings()...)
 	if inner.depth++; o.Kind() != oleobj.KindFile {
 		return w.inside(o.Storage(), inner)
 	}

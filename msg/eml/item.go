@@ -1,0 +1,155 @@
+package eml
+
+import (
+	"errors"
+	"html"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/oxmsg/oxmsg"
+	"github.com/oxmsg/oxmsg/internal/htmltext"
+	"github.com/oxmsg/oxmsg/internal/mime"
+	"github.com/oxmsg/oxmsg/msg"
+	"github.com/oxmsg/oxmsg/msg/ical"
+	"github.com/oxmsg/oxmsg/msg/internal/itemfile"
+	"github.com/oxmsg/oxmsg/msg/item"
+	"github.com/oxmsg/oxmsg/msg/prop"
+	"github.com/oxmsg/oxmsg/msg/vcard"
+)
+
+// classField states the class of an item that is not mail.
+const classField = "X-Oxmsg-Class"
+
+// plainItems are the classes that have no other form in Internet mail. No other
+// class is taken from a stranger's header, as it would choose a form in Outlook.
+var plainItems = []string{"IPM.StickyNote", "IPM.Post", "IPM.Activity"}
+
+// The details of an item stand before its body, and end with these marks.
+const (
+	textDetailsEnd   = "\r\n*~*~*~*~*~*~*~*~*~*\r\n\r\n" // as in Outlook's own invitations
+	htmlDetailsStart = "<!--oxmsg-details-->"
+	htmlDetailsEnd   = "<!--/oxmsg-details-->"
+)
+
+func isMailClass(m *msg.Message) bool { return m.IsClass("IPM.Note") }
+
+// addDetails puts an item's details, such as when and where, before its body.
+func addDetails(m *msg.Message, c *msg.Content) error {
+	if isMailClass(m) || m.IsClass("IPM.StickyNote") || m.IsClass("IPM.Post") || m.IsClass("REPORT") && c.Text != "" {
+		return nil
+	}
+	details, err := item.Details(m)
+	if err != nil || len(details) == 0 {
+		return err
+	}
+	var text, page strings.Builder
+	for _, d := range details {
+		text.WriteString(d.Label + ": " + strings.ReplaceAll(mime.WithCRLF(d.Value), "\r\n", "\r\n  ") + "\r\n")
+		page.WriteString("<b>" + html.EscapeString(d.Label) + ":</b> " + strings.ReplaceAll(html.EscapeString(d.Value), "\n", "<br>\n") + "<br>\r\n")
+	}
+	if c.Text = text.String() + textDetailsEnd + c.Text; c.HTML != "" {
+		at := htmltext.BodyStart(c.HTML)
+		c.HTML = c.HTML[:at] + htmlDetailsStart + "<div>" + page.String() + "</div><hr>" + htmlDetailsEnd + c.HTML[at:]
+	}
+	return nil
+}
+
+// removeDetails is the reverse of addDetails.
+func removeDetails(m *msg.Message) error {
+	page, err := m.HTML()
+	_, text, found := strings.Cut(prop.Body.Or(m, "")+"\r\n", strings.TrimSuffix(textDetailsEnd, "\r\n"))
+	if !found || err != nil {
+		return err
+	}
+	if before, rest, found := strings.Cut(page, htmlDetailsStart); found {
+		_, after, _ := strings.Cut(rest, htmlDetailsEnd)
+		page = before + after
+	}
+	m.SetBody(strings.TrimPrefix(strings.TrimSuffix(text, "\r\n"), "\r\n"), page)
+	return nil
+}
+
+// addItem adds the calendar or card of an item. An invitation is a form of the
+// body, which is where mail clients look for it (MS-OXCMAIL 2.1.3.3.8).
+func (l *sections) addItem(m *msg.Message) error {
+	if isMailClass(m) {
+		return nil
+	}
+	f, err := itemfile.Of(m)
+	if f == nil {
+		return err
+	}
+	data, err := io.ReadAll(f.Data)
+	e := mime.NewText(f.MediaType, string(data))
+	method := ""
+	if f.MediaType == itemfile.Calendar {
+		method = ical.Method(m)
+		e.Params = append(e.Params, mime.Param{Name: "method", Value: method})
+	}
+	if isInvitation(method) {
+		l.alternatives = append(l.alternatives, e)
+	} else {
+		describe(e, *f, "attachment")
+		l.attached = append(l.attached, e)
+	}
+	return err
+}
+
+func isInvitation(method string) bool { return method != "" && !strings.EqualFold(method, "PUBLISH") }
+
+func isCard(p *mime.Part) bool {
+	return p.Type == itemfile.Card || p.Type == "text/x-vcard" || p.Type == "text/directory"
+}
+
+// findItem returns the position of the part that says what the whole message is,
+// or -1. A calendar or card that is merely attached to mail is not that.
+func findItem(root *mime.Part, files []*mime.Part) int {
+	ours := root.Header.Has(classField)
+	for i, p := range slices.Backward(files) {
+		if p.Type != itemfile.Calendar && !isCard(p) || p.RawBody().Size() > largestBody {
+			continue
+		}
+		disposition, _ := p.Disposition()
+		unnamed := p.Type == itemfile.Calendar && disposition != "attachment" && p.FileName(0) == ""
+		if isItsOwn := ours && (p.Params.Get("method") != "" || isCard(p)); isItsOwn || p == root || unnamed {
+			return i
+		}
+	}
+	return slices.IndexFunc(files, func(p *mime.Part) bool {
+		return p.Type == itemfile.Calendar && isInvitation(p.Params.Get("method")) && p.RawBody().Size() <= largestBody
+	})
+}
+
+// readItem makes the message the item that a part describes. The part is attached
+// too unless the item holds all that it says.
+func (r *reader) readItem(m *msg.Message, root, p *mime.Part) error {
+	text, err := p.Text(r.ctx, r.codePage)
+	if err == nil && root.Header.Has(classField) {
+		err = removeDetails(m)
+	}
+	if err != nil {
+		return err
+	}
+	var complete bool
+	if isCard(p) {
+		complete, err = vcard.Apply(m, []byte(text), &vcard.Options{Limits: p.Limits()})
+	} else {
+		complete, err = ical.Apply(m, []byte(text), &ical.Options{Limits: p.Limits()})
+	}
+	if errors.Is(err, oxmsg.ErrLimit) {
+		return err
+	} else if err != nil {
+		m.Warn(oxmsg.Warning{Kind: oxmsg.Unsupported, Text: "the " + p.Type + " part stays an attachment: " + err.Error()})
+	}
+	if err != nil || !complete {
+		_, err = r.attach(m, p)
+	}
+	return err
+}
+
+func readPlainItem(m *msg.Message, h mime.Header) {
+	if i := wordIndex(plainItems, h.Get(classField)); i >= 0 {
+		m.SetClass(plainItems[i])
+	}
+}

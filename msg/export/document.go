@@ -1,0 +1,148 @@
+// Package export turns collections of mail into a volume that an e-discovery
+// review platform loads. docs/ediscovery.md describes the volume.
+//
+// [Run] does it all on one machine. Its steps are also here one by one, for a
+// cluster engine: [Process] turns one input into its [Family] and depends on
+// nothing else, [Family.Key] says which families are duplicates, and
+// [Numbering.Assign] gives a family its numbers.
+package export
+
+import (
+	"cmp"
+	"io"
+	"slices"
+	"time"
+
+	"github.com/oxmsg/oxmsg/internal/spool"
+	"github.com/oxmsg/oxmsg/msg"
+)
+
+// A Status says how much of a document could be produced.
+type Status string
+
+// The statuses. All but the first are exceptions.
+const (
+	Produced  Status = "produced"
+	Partial   Status = "partial"   // it is damaged, and some content is lost
+	Encrypted Status = "encrypted" // its content needs a key or a password
+	Absent    Status = "absent"    // it is only a link to content elsewhere
+	Failed    Status = "failed"    // it could not be read
+)
+
+// A Kind says what a document is.
+type Kind string
+
+// The kinds of document.
+const (
+	KindMessage Kind = "message"
+	KindFile    Kind = "file"
+	KindObject  Kind = "object"  // the file inside an OLE object
+	KindPicture Kind = "picture" // one that a body shows
+	KindLink    Kind = "link"
+)
+
+// Metadata is what a document says about itself. Times are in UTC, and hashes in
+// lower-case hexadecimal.
+type Metadata struct {
+	Kind   Kind   `json:"kind"`
+	Status Status `json:"status"`
+	// Reason explains any status but [Produced].
+	Reason    string `json:"reason,omitempty"`
+	Name      string `json:"name"`
+	MediaType string `json:"media_type,omitempty"`
+	// Link is where an absent document is.
+	Link string `json:"link,omitempty"`
+
+	// These describe the native, if there is one.
+	Size   int64  `json:"size"`
+	MD5    string `json:"md5"`
+	SHA1   string `json:"sha1"`
+	SHA256 string `json:"sha256"`
+
+	// Mail is empty unless the document is a message.
+	Mail
+	// Authorship comes from the property sets of a compound file.
+	Authorship
+}
+
+// Mail is the metadata of a message.
+type Mail struct {
+	Class       string        `json:"class,omitempty"`
+	Subject     string        `json:"subject,omitempty"`
+	From        msg.Address   `json:"from,omitzero"`
+	To          []msg.Address `json:"to,omitempty"`
+	Cc          []msg.Address `json:"cc,omitempty"`
+	Bcc         []msg.Address `json:"bcc,omitempty"`
+	Sent        time.Time     `json:"sent,omitzero"`
+	Received    time.Time     `json:"received,omitzero"`
+	Start       time.Time     `json:"start,omitzero"`
+	End         time.Time     `json:"end,omitzero"`
+	Importance  string        `json:"importance,omitempty"`
+	Read        bool          `json:"read,omitempty"`
+	Categories  []string      `json:"categories,omitempty"`
+	Attachments []string      `json:"attachments,omitempty"`
+	// Protection says whether the message is signed or encrypted, and by whom.
+	Protection string `json:"protection,omitempty"`
+	// SentOffset is that of the sender's time zone, such as "+09:00".
+	SentOffset string `json:"sent_offset,omitempty"`
+	Headers    string `json:"headers,omitempty"`
+
+	MessageID string `json:"message_id,omitempty"`
+	// MessageHash is the EDRM Message Identification Hash 1.0.
+	MessageHash string `json:"edrm_mih,omitempty"`
+	// ContentHash is the same for copies of one message. It starts with its
+	// version, as in "1:".
+	ContentHash string `json:"content_hash,omitempty"`
+
+	// ThreadID is the same for the messages of one conversation.
+	ThreadID          string `json:"thread_id,omitempty"`
+	ConversationIndex string `json:"conversation_index,omitempty"`
+	// ConversationTimes are those of the first message and of each reply up to
+	// this one, if the index holds plausible ones.
+	ConversationTimes []time.Time `json:"conversation_times,omitempty"`
+}
+
+// Authorship is the metadata of an Office 97-2003 document or other compound file.
+type Authorship struct {
+	Title      string    `json:"title,omitempty"`
+	Author     string    `json:"author,omitempty"`
+	LastAuthor string    `json:"last_author,omitempty"`
+	Created    time.Time `json:"created,omitzero"`
+	Modified   time.Time `json:"modified,omitzero"`
+	Printed    time.Time `json:"printed,omitzero"`
+	Pages      int       `json:"pages,omitempty"`
+}
+
+// A Document is one member of a family.
+type Document struct {
+	Metadata
+	// Parent is the index in the family of the document that holds this one, or -1.
+	Parent int
+	// Native is the document as a file. It is nil if there is no content.
+	Native *io.SectionReader
+	// Text is its text. It is empty if there is none.
+	Text string
+}
+
+// A Family is an input and all that it holds.
+type Family struct {
+	// Documents are in depth-first order, starting with the input.
+	Documents []Document
+
+	spool   spool.Spool
+	release []func()
+}
+
+// Key is the same for families that are duplicates. For one that is not a whole
+// and readable message, that takes identical bytes. It is "" if those could not
+// be read.
+func (f *Family) Key() string { return cmp.Or(f.Documents[0].ContentHash, f.Documents[0].SHA256) }
+
+// Close releases the natives. It leaves the input open.
+func (f *Family) Close() error {
+	for _, release := range slices.Backward(f.release) {
+		release()
+	}
+	f.release = nil
+	return f.spool.Close()
+}

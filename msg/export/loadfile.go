@@ -1,0 +1,74 @@
+package export
+
+import (
+	"bufio"
+	"strings"
+	"unicode/utf8"
+)
+
+const byteOrderMark = "\uFEFF"
+
+// The special characters of a Concordance DAT file.
+const (
+	datSeparator = "\x14"
+	datQuote     = "þ"
+	datNewline   = "®"
+)
+
+// writeDAT writes one record. It reports whether it had to change a value that
+// the format cannot hold. The writer keeps its first error.
+func writeDAT(w *bufio.Writer, values []string) (changed bool) {
+	for i, value := range values {
+		if i > 0 {
+			_, _ = w.WriteString(datSeparator)
+		}
+		_, _ = w.WriteString(datQuote)
+		done := 0
+		for at, r := range value {
+			var replacement string
+			switch {
+			case r >= ' ' && r < 0x7F || r == '\t':
+				continue
+			case r == '\r' && strings.HasPrefix(value[at+1:], "\n"):
+			case r == '\r' || r == '\n' || r == '\u0085' || r == '\u2028' || r == '\u2029':
+				replacement = datNewline
+			case r == 'þ':
+				replacement, changed = datQuote+datQuote, true
+			case r == '®':
+				replacement, changed = "(R)", true
+			case r < 0xA0:
+				replacement, changed = " ", true
+			default:
+				continue
+			}
+			_, _ = w.WriteString(value[done:at])
+			_, _ = w.WriteString(replacement)
+			done = at + utf8.RuneLen(r)
+		}
+		_, _ = w.WriteString(value[done:])
+		_, _ = w.WriteString(datQuote)
+	}
+	_, _ = w.WriteString("\r\n")
+	return changed
+}
+
+// writeCSV writes one record. A value that a spreadsheet would run as a formula
+// gets an apostrophe before it.
+func writeCSV(w *bufio.Writer, values ...string) {
+	for i, value := range values {
+		if i > 0 {
+			_ = w.WriteByte(',')
+		}
+		if value == "" {
+			continue
+		}
+		value = strings.ReplaceAll(value, "\x00", " ")
+		_ = w.WriteByte('"')
+		if first, _ := utf8.DecodeRuneInString(strings.TrimSpace(value)); value[0] < ' ' || strings.ContainsRune("=+-@＝＋－＠", first) {
+			_ = w.WriteByte('\'')
+		}
+		_, _ = w.WriteString(strings.ReplaceAll(value, `"`, `""`))
+		_ = w.WriteByte('"')
+	}
+	_, _ = w.WriteString("\r\n")
+}

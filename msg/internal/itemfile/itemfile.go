@@ -1,0 +1,48 @@
+// Package itemfile gives an event, task or contact as the file that other
+// programs read.
+package itemfile
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"io"
+	"strings"
+
+	"github.com/oxmsg/oxmsg"
+	"github.com/oxmsg/oxmsg/internal/safefile"
+	"github.com/oxmsg/oxmsg/msg"
+	"github.com/oxmsg/oxmsg/msg/ical"
+	"github.com/oxmsg/oxmsg/msg/vcard"
+)
+
+// The media types of the files.
+const (
+	Calendar = "text/calendar"
+	Card     = "text/vcard"
+)
+
+// Of returns the message's .ics or .vcf file, or nil for any other item. One
+// whose properties make no such file gives a warning.
+func Of(m *msg.Message) (*msg.File, error) {
+	var out bytes.Buffer
+	var err error
+	f := &msg.File{}
+	switch {
+	case ical.Supports(m):
+		f.Name, f.MediaType, err = ".ics", Calendar, ical.Write(&out, m, nil)
+	case vcard.Supports(m):
+		f.Name, f.MediaType, err = ".vcf", Card, vcard.Write(&out, m, nil)
+	default:
+		return nil, nil
+	}
+	if err != nil && !errors.Is(err, oxmsg.ErrLimit) && m.Err() == nil {
+		m.Warn(oxmsg.Warning{Kind: oxmsg.Lost, Text: "the item cannot be written as an " + f.Name + " file: " + err.Error()})
+		return nil, nil
+	} else if err != nil {
+		return nil, err
+	}
+	f.Name = safefile.Clean(cmp.Or(strings.TrimSpace(m.Subject()), "item") + f.Name)
+	f.Data = io.NewSectionReader(bytes.NewReader(out.Bytes()), 0, int64(out.Len()))
+	return f, nil
+}

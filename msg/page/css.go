@@ -1,0 +1,177 @@
+package page
+
+import (
+	"slices"
+	"strings"
+	"unicode"
+)
+
+// safeFunctions are the CSS functions that cannot load anything.
+var safeFunctions = []string{
+	"rgb", "rgba", "hsl", "hsla", "calc", "min", "max", "clamp", "rect", "repeat", "minmax", "counter", "rotate", "scale", "translate",
+	"linear-gradient", "radial-gradient",
+}
+
+// unsafeProperties run code in old browsers, or reach outside the body.
+var unsafeProperties = []string{"behavior", "-ms-behavior", "-moz-binding", "filter", "-ms-filter", "page", "cursor"}
+
+func withoutComments(css string) string {
+	var out strings.Builder
+	for css != "" {
+		before, rest, _ := strings.Cut(css, "/*")
+		out.WriteString(before)
+		if _, css, _ = strings.Cut(rest, "*/"); css != "" {
+			out.WriteByte(' ')
+		}
+	}
+	return out.String()
+}
+
+// isPlain reports whether text has no escapes or markup, and closes all that it
+// opens. A browser then sees no more in it than we do.
+func isPlain(text string) bool {
+	var open []rune
+	for _, r := range text {
+		var innermost rune
+		if len(open) > 0 {
+			innermost = open[len(open)-1]
+		}
+		switch {
+		case strings.ContainsRune(`\<{};@`, r), unicode.IsControl(r):
+			return false
+		case r == innermost:
+			open = open[:len(open)-1]
+		case innermost == '"' || innermost == '\'':
+		case r == '"' || r == '\'':
+			open = append(open, r)
+		case r == '(':
+			open = append(open, ')')
+		case r == '[':
+			open = append(open, ']')
+		case r == ')' || r == ']':
+			return false
+		}
+	}
+	return len(open) == 0 && !strings.Contains(text, "/*")
+}
+
+func isNameCharacter(r rune) bool {
+	return r == '-' || r == '_' || unicode.IsLetter(r) || unicode.IsDigit(r)
+}
+
+func callsOnlySafeFunctions(value string) bool {
+	for {
+		before, rest, found := strings.Cut(value, "(")
+		if !found {
+			return true
+		}
+		if name := before[len(strings.TrimRightFunc(before, isNameCharacter)):]; name != "" && !slices.Contains(safeFunctions, strings.ToLower(name)) {
+			return false
+		}
+		value = rest
+	}
+}
+
+func squeeze(text string) string { return strings.Join(strings.Fields(text), " ") }
+
+// cutURL takes the first url() out of a value.
+func cutURL(value string) (rest, target string) {
+	for i := range len(value) - len("url(") {
+		if strings.EqualFold(value[i:i+len("url(")], "url(") {
+			target, after, _ := strings.Cut(value[i+len("url("):], ")")
+			return value[:i] + after, strings.Trim(target, `"' `)
+		}
+	}
+	return value, ""
+}
+
+// declarations keeps those that only affect how the body looks. A background
+// keeps its picture if that is part of the message.
+func (s *sanitizer) declarations(css string) string {
+	var out strings.Builder
+	for declaration := range strings.SplitSeq(withoutComments(css), ";") {
+		name, value, found := strings.Cut(declaration, ":")
+		name, value = strings.ToLower(strings.TrimSpace(name)), squeeze(value)
+		if !found || name == "" || strings.TrimFunc(name, isNameCharacter) != "" || slices.Contains(unsafeProperties, name) ||
+			strings.HasPrefix(name, "mso-") || name == "position" && !strings.EqualFold(value, "relative") && !strings.EqualFold(value, "absolute") {
+			continue
+		}
+		var picture string
+		if name == "background" || name == "background-image" {
+			value, picture = cutURL(value)
+		}
+		if strings.TrimSpace(value) != "" && isPlain(value) && callsOnlySafeFunctions(value) {
+			out.WriteString(name + ":" + value + ";")
+		}
+		out.WriteString(s.background(picture))
+	}
+	return out.String()
+}
+
+func (s *sanitizer) background(target string) string {
+	if url := s.picture(target); url != "" {
+		return "background-image:url(" + url + ");"
+	}
+	return ""
+}
+
+// cutBlock splits text that follows an opening brace at the one that closes it.
+func cutBlock(css string) (block, rest string) {
+	depth := 0
+	for i := range len(css) {
+		switch css[i] {
+		case '{':
+			depth++
+		case '}':
+			if depth--; depth < 0 {
+				return css[:i], css[i+1:]
+			}
+		}
+	}
+	return css, ""
+}
+
+// styleSheet confines a sheet's rules to the body. Of the at-rules it keeps only
+// @media, and not within itself.
+func (s *sanitizer) styleSheet(css string, nested bool) string {
+	var out strings.Builder
+	for css = withoutComments(strings.NewReplacer("<!--", " ", "-->", " ").Replace(css)); ; {
+		prelude, rest, found := strings.Cut(css, "{")
+		if !found {
+			return out.String()
+		}
+		var block string
+		block, css = cutBlock(rest)
+		prelude = squeeze(prelude[strings.LastIndexAny(prelude, ";}")+1:])
+		if query, isMedia := strings.CutPrefix(strings.ToLower(prelude), "@media"); isMedia && !nested && isPlain(query) {
+			out.WriteString("@media " + query + "{" + s.styleSheet(block, true) + "}\n")
+		} else if selectors := s.selectors(prelude); selectors != "" {
+			out.WriteString(selectors + "{" + s.declarations(block) + "}\n")
+		}
+	}
+}
+
+// selectors puts the scope before each selector, and lets the element that
+// stands for html and body answer to those names.
+func (s *sanitizer) selectors(list string) string {
+	var kept []string
+	for selector := range strings.SplitSeq(list, ",") {
+		if selector = strings.TrimSpace(selector); selector == "" || !isPlain(selector) || strings.Contains(selector, "&") {
+			continue
+		}
+		root := ""
+		for _, name := range [...]string{":root", "html", "body"} {
+			rest := strings.TrimLeft(selector, " >")
+			if len(rest) >= len(name) && strings.EqualFold(rest[:len(name)], name) && strings.IndexFunc(rest[len(name):], isNameCharacter) != 0 {
+				root, selector = ">div", rest[len(name):]
+			}
+		}
+		if root == "" && strings.ContainsAny(selector[:1], "+~") {
+			continue
+		} else if root == "" {
+			root = " "
+		}
+		kept = append(kept, "."+s.scope+root+selector)
+	}
+	return strings.Join(kept, ",")
+}

@@ -1,0 +1,264 @@
+// Package page shows a message as one self-contained page of HTML, for reading
+// and printing.
+//
+// The body is written anew from a list of what is allowed, so it keeps its
+// formatting but can neither run a script nor load anything. A content security
+// policy in the page forbids both once more.
+package page
+
+import (
+	"bufio"
+	"cmp"
+	"context"
+	_ "embed"
+	"encoding/base64"
+	"fmt"
+	"html"
+	"io"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/oxmsg/oxmsg"
+	"github.com/oxmsg/oxmsg/internal/anymail"
+	"github.com/oxmsg/oxmsg/internal/filetype"
+	"github.com/oxmsg/oxmsg/internal/safefile"
+	"github.com/oxmsg/oxmsg/msg"
+	"github.com/oxmsg/oxmsg/msg/internal/itemfile"
+	"github.com/oxmsg/oxmsg/msg/internal/parts"
+	"github.com/oxmsg/oxmsg/msg/item"
+	"github.com/oxmsg/oxmsg/msg/smime"
+)
+
+//go:embed page.css
+var style string
+
+const head = `<!DOCTYPE html>
+<html>
+<head>
+<meta charset="utf-8">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'; base-uri 'none'; form-action 'none'">
+<meta http-equiv="X-DNS-Prefetch-Control" content="off">
+<meta name="referrer" content="no-referrer">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>%s</title>
+<style>
+%s</style>
+</head>
+<body>
+<main>
+`
+
+// Options adjust a page.
+type Options struct {
+	// Location is the time zone of the dates. The default is UTC.
+	Location *time.Location
+	// SMIME has the keys that open encrypted mail, and the signers to trust.
+	SMIME *smime.Options
+}
+
+// Write writes the page: the headers, the details of an event or contact, the
+// attachments to download, the body with its pictures, and then each embedded
+// message in the same way. Signed mail and winmail.dat are opened.
+func Write(ctx context.Context, w io.Writer, m *msg.Message, opts *Options) error {
+	p := &writer{ctx: ctx, out: bufio.NewWriterSize(w, 64<<10), outermost: m}
+	if opts != nil {
+		p.Options = *opts
+	}
+	if p.Location == nil {
+		p.Location = time.UTC
+	}
+	p.printf(head, m.Subject(), trusted(style))
+	if err := p.message(m); err != nil {
+		return err
+	}
+	p.printf("</main>\n</body>\n</html>\n")
+	if err := p.out.Flush(); err != nil {
+		return err
+	}
+	return m.Err()
+}
+
+type writer struct {
+	Options
+	ctx       context.Context
+	out       *bufio.Writer // which keeps its first error
+	outermost *msg.Message
+	bodies    int
+	repeated  int64 // bytes of pictures that were written more than once
+}
+
+// trusted is HTML of our own.
+type trusted string
+
+// printf escapes every argument of type string.
+func (p *writer) printf(format trusted, args ...any) {
+	for i, arg := range args {
+		if text, ok := arg.(string); ok {
+			args[i] = html.EscapeString(strings.ReplaceAll(text, marker, ""))
+		}
+	}
+	fmt.Fprintf(p.out, string(format), args...)
+}
+
+func (p *writer) message(stored *msg.Message) error {
+	m, err := anymail.Reveal(p.ctx, stored, p.SMIME)
+	if err != nil {
+		return err
+	}
+	defer m.Release()
+	c, err := m.Content()
+	if err != nil {
+		return err
+	}
+	details, err := item.Details(m.Message)
+	if err != nil {
+		return err
+	}
+	p.printf("<h1 class=\"oxmsg-subject\" dir=\"auto\">%s</h1>\n", cmp.Or(m.Subject(), "(no subject)"))
+	p.fields("oxmsg-fields", append(anymail.Envelope(m.Message, p.Location), m.Protection()...))
+	p.fields("oxmsg-fields oxmsg-details", details)
+
+	p.bodies++
+	pictures := newGallery(c.Inline)
+	body := sanitizer{scope: classPrefix + strconv.Itoa(p.bodies), picture: pictures.url}
+	if c.HTML == "" || !p.sanitize(&body, c.HTML) {
+		body.WriteString(`<div class="oxmsg-text" dir="auto">` + html.EscapeString(strings.ReplaceAll(c.Text, marker, "")) + "</div>")
+	}
+	p.notices(m.Message, pictures.remote)
+	for i, f := range c.Inline {
+		if pictures.types[i] == "" {
+			c.Files = append(c.Files, f)
+		}
+	}
+	if err := p.files(m.Message, c.Files); err != nil {
+		return err
+	}
+	if err := p.body(&body, pictures); err != nil {
+		return err
+	}
+	for _, f := range c.Files {
+		if f.Message != nil {
+			p.printf("<section class=\"oxmsg-embedded\">\n")
+			if err := p.message(f.Message); err != nil {
+				return err
+			}
+			p.printf("</section>\n")
+		}
+	}
+	return p.ctx.Err()
+}
+
+func (p *writer) sanitize(s *sanitizer, page string) bool {
+	err := s.body(strings.ReplaceAll(page, marker, ""))
+	if err != nil {
+		p.outermost.Warn(oxmsg.Warning{Kind: oxmsg.Unsupported, Text: "the body is shown as plain text: " + err.Error()})
+	}
+	return err == nil
+}
+
+func (p *writer) fields(class string, details []item.Detail) {
+	if len(details) == 0 {
+		return
+	}
+	p.printf("<dl class=\"%s\">\n", class)
+	for _, d := range details {
+		p.printf("<dt>%s</dt><dd><bdi>%s</bdi></dd>\n", d.Label, d.Value)
+	}
+	p.printf("</dl>\n")
+}
+
+func (p *writer) notices(m *msg.Message, remote int) {
+	const notice = "<p class=\"oxmsg-notice\">%s</p>\n"
+	for _, w := range m.Warnings() {
+		if w.Kind == oxmsg.Lost {
+			p.printf(notice, "This message is damaged: "+w.Text+".")
+			break
+		}
+	}
+	if remote > 0 {
+		p.printf(notice, "Pictures that are not part of the message are not shown.")
+	}
+}
+
+func (p *writer) files(m *msg.Message, files []msg.File) error {
+	own, err := itemfile.Of(m)
+	if own != nil {
+		files = append(files, *own)
+	}
+	if err != nil || len(files) == 0 {
+		return err
+	}
+	p.printf("<ul class=\"oxmsg-files\">\n")
+	for _, f := range files {
+		switch {
+		case f.Data != nil:
+			err = p.download(f.Name, size(f.Data.Size()), safefile.Copy(p.ctx, f.Data))
+		case f.Message != nil:
+			err = p.download(parts.Stem(f.Name)+".msg", "shown below", func(w io.Writer) error { return f.Message.Write(p.ctx, w) })
+		default:
+			p.printf("<li><bdi>%s</bdi> <small>absent; it is a link to %s</small></li>\n", f.Name, f.Link)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	p.printf("</ul>\n")
+	return nil
+}
+
+// download gives no true type, so that a browser never opens the file by itself.
+func (p *writer) download(name, remark string, fill func(io.Writer) error) error {
+	name = safefile.Clean(name)
+	p.printf(`<li><a download="%s" href="`, name)
+	err := p.data(filetype.Binary, fill)
+	p.printf("\"><bdi>%s</bdi></a> <small>%s</small></li>\n", name, remark)
+	return err
+}
+
+func (p *writer) data(mediaType string, fill func(io.Writer) error) error {
+	p.printf("data:%s;base64,", mediaType)
+	encoder := base64.NewEncoder(base64.StdEncoding, p.out)
+	if err := fill(encoder); err != nil {
+		return err
+	}
+	return encoder.Close()
+}
+
+// body puts each picture in the place of its marker.
+func (p *writer) body(s *sanitizer, g *gallery) error {
+	p.printf(`<article class="oxmsg-body %s">`, s.scope)
+	written := make([]bool, len(g.files))
+	for rest := s.String(); rest != ""; {
+		var text, number string
+		text, rest, _ = strings.Cut(rest, marker)
+		number, rest, _ = strings.Cut(rest, marker)
+		p.printf("%s", trusted(text))
+		i, err := strconv.Atoi(number)
+		if err != nil {
+			continue
+		}
+		if written[i] {
+			p.repeated += g.files[i].Data.Size()
+		}
+		written[i] = true
+		if err := p.outermost.Options().Limits.Check(oxmsg.LimitExpansion, p.repeated); err != nil {
+			return err
+		}
+		if err := p.data(g.types[i], safefile.Copy(p.ctx, g.files[i].Data)); err != nil {
+			return err
+		}
+	}
+	p.printf("</article>\n")
+	return nil
+}
+
+func size(n int64) string {
+	switch {
+	case n < 1<<10:
+		return fmt.Sprintf("%d bytes", n)
+	case n < 1<<20:
+		return fmt.Sprintf("%.0f KB", float64(n)/(1<<10))
+	}
+	return fmt.Sprintf("%.1f MB", float64(n)/(1<<20))
+}
