@@ -13,7 +13,8 @@ import (
 	"testing"
 	"unicode/utf8"
 
-	"github.com/oxmsg/oxmsg/internal/codepage"
+	"golang.org/x/text/encoding/charmap"
+
 	fx "github.com/oxmsg/oxmsg/internal/fixture"
 	"github.com/oxmsg/oxmsg/internal/testenv"
 	"github.com/oxmsg/oxmsg/msg"
@@ -97,7 +98,7 @@ func TestOtherReaders(t *testing.T) {
 			got, want := ourReading(t, fx.Must(eml.Read(t.Context(), bytes.NewReader(mail), int64(len(mail)), nil))(t)), ourReading(t, m)
 			fx.Equal(t, fmt.Sprintf("%q %q %d", got.Subject, got.Recipients, got.Messages), fmt.Sprintf("%q %q %d", want.Subject, want.Recipients, want.Messages))
 			// With a character beyond Latin-1 in a header, msgconvert encodes the body twice.
-			if once, exact := codepage.Encode(28591, string(got.Text)); exact && utf8.Valid(once) {
+			if once, err := charmap.ISO8859_1.NewEncoder().Bytes(got.Text); err == nil && utf8.Valid(once) {
 				got.Text = once
 			}
 			fx.Contains(t, strings.Join(strings.Fields(string(got.Text)), " "), strings.Join(strings.Fields(string(want.Text)), " "))

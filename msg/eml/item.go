@@ -21,9 +21,11 @@ import (
 // classField states the class of an item that is not mail.
 const classField = "X-Oxmsg-Class"
 
+const classSticky = "IPM.StickyNote"
+
 // plainItems are the classes that have no other form in Internet mail. No other
 // class is taken from a stranger's header, as it would choose a form in Outlook.
-var plainItems = []string{"IPM.StickyNote", "IPM.Post", "IPM.Activity"}
+var plainItems = []string{classSticky, "IPM.Post", "IPM.Activity"}
 
 // The details of an item stand before its body, and end with these marks.
 const (
@@ -36,7 +38,7 @@ func isMailClass(m *msg.Message) bool { return m.IsClass("IPM.Note") }
 
 // addDetails puts an item's details, such as when and where, before its body.
 func addDetails(m *msg.Message, c *msg.Content) error {
-	if isMailClass(m) || m.IsClass("IPM.StickyNote") || m.IsClass("IPM.Post") || m.IsClass("REPORT") && c.Text != "" {
+	if isMailClass(m) || m.IsClass(classSticky) || m.IsClass("IPM.Post") || m.IsClass("REPORT") && c.Text != "" {
 		return nil
 	}
 	details, err := item.Details(m)
@@ -148,8 +150,16 @@ func (r *reader) readItem(m *msg.Message, root, p *mime.Part) error {
 	return err
 }
 
-func readPlainItem(m *msg.Message, h mime.Header) {
-	if i := wordIndex(plainItems, h.Get(classField)); i >= 0 {
+func readPlainItem(m *msg.Message, h mime.Header) error {
+	switch i := wordIndex(plainItems, h.Get(classField)); {
+	case i < 0:
+	case plainItems[i] == classSticky:
+		// This gives it the color and the size that Outlook needs to show it.
+		subject := m.Subject()
+		defer m.SetSubject(subject)
+		return (&item.Note{Text: prop.Body.Or(m, "")}).Apply(m)
+	default:
 		m.SetClass(plainItems[i])
 	}
+	return nil
 }

@@ -166,7 +166,9 @@ func (r reader) message(m *msg.Message, p *mime.Part, draft bool) error {
 	if err != nil {
 		return err
 	}
-	readPlainItem(m, p.Header)
+	if err := readPlainItem(m, p.Header); err != nil {
+		return err
+	}
 	status := findStatus(p, s.files)
 	special := status
 	if special < 0 {

@@ -13,6 +13,7 @@ import (
 	"time"
 	"unicode"
 
+	"github.com/oxmsg/oxmsg/internal/htmltext"
 	"github.com/oxmsg/oxmsg/internal/wire"
 	"github.com/oxmsg/oxmsg/msg"
 	"github.com/oxmsg/oxmsg/msg/prop"
@@ -49,7 +50,7 @@ func withoutSpace(text string) string {
 
 // contentHash is version 1 of the hash that docs/ediscovery.md publishes. Any
 // change to it needs a new version.
-func contentHash(m *msg.Message, body string, digests []string, nativeHash string) string {
+func contentHash(m *msg.Message, c *msg.Content, digests []string, nativeHash string) string {
 	seconds := func(t time.Time) string {
 		if t.IsZero() {
 			return ""
@@ -68,11 +69,16 @@ func contentHash(m *msg.Message, body string, digests []string, nativeHash strin
 	if m.IsClass("IPM.Note") || m.IsClass("IPM.Schedule") || m.IsClass("REPORT") || m.IsClass("IPM.Post") {
 		nativeHash = ""
 	}
+	// The two forms of a body can say different things.
+	var shown string
+	if c.Format != msg.FormatRTF {
+		shown = htmltext.Plain(c.HTML)
+	}
 	h := sha256.New()
 	for _, field := range [...]string{
 		strings.ToLower(m.Class()), seconds(m.Date()), people(m.From()),
 		people(m.Addresses(msg.To)...), people(m.Addresses(msg.Cc)...), people(m.Addresses(msg.Bcc)...),
-		withoutSpace(m.Subject()), withoutSpace(body), prop.VerbResponse.Or(m, ""),
+		withoutSpace(m.Subject()), withoutSpace(c.Text), withoutSpace(shown), prop.VerbResponse.Or(m, ""),
 		seconds(timeOf(m, prop.AppointmentStartWhole)), seconds(timeOf(m, prop.AppointmentEndWhole)), prop.Location.Or(m, ""),
 		strings.Join(slices.Sorted(slices.Values(digests)), "\n"), nativeHash,
 	} {

@@ -165,7 +165,7 @@ func (p *processor) message(i int, stored *msg.Message, limits oxmsg.Limits) err
 	}
 	p.markLosses(i, m.Warnings())
 	if d := &p.Documents[i]; d.Status == Produced {
-		d.ContentHash = contentHash(m.Message, c.Text, digests, d.SHA256)
+		d.ContentHash = contentHash(m.Message, c, digests, d.SHA256)
 	}
 	return m.Err()
 }
