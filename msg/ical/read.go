@@ -116,9 +116,9 @@ type calendar struct {
 	method string
 	// header are the properties that an excerpt needs.
 	header []contentline.Property
-	// sparse is set if a changed occurrence lists only its changes, as Outlook's
-	// do.
-	sparse bool
+	// microsoft is set for the calendars of Outlook and Exchange, and legacy for
+	// those of Outlook before 2007.
+	microsoft, legacy bool
 }
 
 // An entry is the components that share a UID.
@@ -180,7 +180,12 @@ func parse(data []byte, opts *Options) ([]*entry, error) {
 func (in *input) entries(root *contentline.Component) []*entry {
 	cal := &calendar{
 		input: in, zones: newZones(root), method: cmp.Or(clipped(keyword(root.Get("METHOD"))), methodPublish),
-		sparse: strings.Contains(keyword(root.Get("PRODID")), "MICROSOFT"),
+	}
+	product := keyword(root.Get("PRODID"))
+	cal.microsoft = strings.Contains(product, "MICROSOFT")
+	if version, ok := strings.CutPrefix(product, "-//MICROSOFT CORPORATION//OUTLOOK "); ok {
+		major, _, _ := strings.Cut(version, ".")
+		cal.legacy = number(major) >= 1 && number(major) <= 11
 	}
 	for _, name := range [...]string{"PRODID", "VERSION", "CALSCALE", "METHOD", "X-WR-TIMEZONE"} {
 		if p := root.Get(name); p.Name != "" {

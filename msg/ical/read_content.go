@@ -19,17 +19,22 @@ import (
 // the first is read.
 const (
 	commonProperties = " UID DTSTAMP CREATED LAST-MODIFIED SEQUENCE SUMMARY DESCRIPTION X-ALT-DESC DTSTART DURATION RRULE" +
-		" STATUS CLASS PRIORITY CATEGORIES ORGANIZER ATTENDEE ATTACH "
-	repeatedProperties = " CATEGORIES ATTENDEE ATTACH EXDATE RDATE "
+		" STATUS CLASS PRIORITY CATEGORIES ORGANIZER ATTENDEE ATTACH CONTACT "
+	repeatedProperties = " CATEGORIES ATTENDEE ATTACH EXDATE RDATE CONTACT RESOURCES "
 )
 
 // isBookkeeping reports whether a property is a program's note to itself, which
 // says nothing to a person.
 func isBookkeeping(p contentline.Property) bool {
-	if p.Name == "X-MICROSOFT-RRULE" || strings.Contains(p.Value, "://") {
-		return false
+	switch p.Name {
+	case "TZID": // Zoom repeats the zone of the start
+		return true
+	case "X-MICROSOFT-SCHEDULINGSERVICEUPDATEURL", "X-MICROSOFT-LOCATIONS", "X-MICROSOFT-LOCATIONURI":
+		return true // their links are for programs
+	case "REQUEST-STATUS":
+		return strings.HasPrefix(p.Value, "2.")
 	}
-	return p.Name == "REQUEST-STATUS" && strings.HasPrefix(p.Value, "2.") ||
+	return p.Name != "X-MICROSOFT-RRULE" && !strings.Contains(p.Value, "://") &&
 		slices.ContainsFunc([]string{"X-MICROSOFT-", "X-MS-", "X-MOZ-", "X-APPLE-", "X-GOOGLE-", "X-LIC-", "X-EVOLUTION-"},
 			func(prefix string) bool { return strings.HasPrefix(p.Name, prefix) })
 }
@@ -39,6 +44,33 @@ func withoutSpace(s string) string { return strings.Join(strings.Fields(s), "") 
 // contains reports whether text has part in it, however the lines are broken.
 func contains(text, part string) bool {
 	return strings.Contains(withoutSpace(text), withoutSpace(part))
+}
+
+// restates reports whether the body of a mail says what its calendar's text does.
+// Google's text may be HTML, and ends with a section between two rules whose
+// facts the mail gives in other words.
+func restates(body, text string) bool {
+	if contains(body, text) {
+		return true
+	}
+	const rule, ruleEnd = "-::~:~::~", "~:~::-"
+	if before, rest, found := strings.Cut(text, rule); found && strings.HasSuffix(strings.TrimSpace(rest), ruleEnd) {
+		text = before
+	}
+	plain := htmltext.Plain(text)
+	return contains(body, text) || strings.Contains(text, "</") && strings.TrimSpace(plain) != "" && contains(body, plain)
+}
+
+// remarkOf returns what the author of a response writes to the organizer.
+func (e *entry) remarkOf(c *contentline.Component) string {
+	if e.method != methodReply && e.method != methodCounter {
+		return ""
+	}
+	remark := c.Get("COMMENT").Text()
+	for p := range c.All("ATTENDEE") {
+		remark = cmp.Or(remark, p.Param("X-RESPONSE-COMMENT"))
+	}
+	return strings.TrimSpace(remark)
 }
 
 // bodyOf returns the text of a component and any HTML form of it, which Outlook
@@ -62,12 +94,18 @@ func bodyOf(c *contentline.Component) (text, html string) {
 func (e *entry) fill(m *msg.Message, c *contentline.Component, further string) error {
 	text, html := bodyOf(c)
 	body, err := m.Text()
+	if remark := e.remarkOf(c); remark != "" && !contains(text, remark) {
+		if !restates(body, text) {
+			e.leave("DESCRIPTION")
+		}
+		text, html = remark, ""
+	}
 	switch {
 	case err != nil:
 		return err
 	case strings.TrimSpace(body) == "" && !prop.Html.Has(m) && text+html != "":
 		m.SetBody(text, html)
-	case !contains(body, text):
+	case !restates(body, text):
 		e.leave("DESCRIPTION")
 	}
 	applyMarks(m, c)
@@ -97,13 +135,24 @@ func applyMarks(m *msg.Message, c *contentline.Component) {
 		prop.Sensitivity.Put(m, cmp.Or(prop.Sensitivity.Or(m, 0), sensitivity))
 		prop.Private.Put(m, sensitivity == sensitivityNames.value("PRIVATE"))
 	}
-	switch priority := number(c.Get("PRIORITY").Value); {
+	switch priority, own := number(c.Get("PRIORITY").Value), outlookValue(c, "IMPORTANCE"); {
+	case own == "0", own == "1", own == "2":
+		prop.Importance.Put(m, int32(number(own)))
 	case priority >= 1 && priority < 5:
 		prop.Importance.Put(m, 2)
 	case priority > 5:
 		prop.Importance.Put(m, 0)
 	case priority == 5 && !prop.Importance.Has(m):
 		prop.Importance.Put(m, 1)
+	}
+	var contacts []string
+	for p := range c.All("CONTACT") {
+		if name := strings.TrimSpace(p.Text()); name != "" {
+			contacts = append(contacts, name)
+		}
+	}
+	if len(contacts) > 0 {
+		prop.Contacts.Put(m, contacts)
 	}
 	categories, seen := m.Categories(), map[string]bool{"": true}
 	for _, name := range categories {
@@ -138,7 +187,7 @@ func (e *entry) attach(m *msg.Message, c *contentline.Component) error {
 			}
 		case isPart:
 			// Outlook writes "CID:" and an id that no part has.
-			if len(had) == 0 || !e.sparse && !slices.ContainsFunc(had, func(a *msg.Attachment) bool { return strings.EqualFold(a.ContentID(), id) }) {
+			if len(had) == 0 || !e.microsoft && !slices.ContainsFunc(had, func(a *msg.Attachment) bool { return strings.EqualFold(a.ContentID(), id) }) {
 				e.leave("ATTACH")
 			}
 		default:

@@ -11,10 +11,11 @@ import (
 	"github.com/oxmsg/oxmsg/internal/contentline"
 	"github.com/oxmsg/oxmsg/msg"
 	"github.com/oxmsg/oxmsg/msg/item"
+	"github.com/oxmsg/oxmsg/msg/prop"
 )
 
 // eventProperties are those that only a VEVENT maps.
-const eventProperties = " DTEND LOCATION TRANSP RECURRENCE-ID EXDATE RDATE "
+const eventProperties = " DTEND LOCATION TRANSP RECURRENCE-ID EXDATE RDATE RESOURCES "
 
 // mostRows keeps the recipients and the attachments of a message under the
 // 2,048 that a file can hold, with room for those of the mail.
@@ -45,9 +46,16 @@ func (e *entry) applyEvent(m *msg.Message) error {
 		}
 	}
 	a.Subject = e.subjectFor(m)
-	addRecipients(a, m)
+	e.addRecipients(a, m)
 	if err := a.Apply(m); err != nil {
 		return err
+	}
+	if a.Kind != "" || len(a.Attendees) > 0 {
+		// Without it, Outlook says that the invitations were never sent.
+		prop.FInvited.Put(m, a.Kind != "" || keyword(e.main.Get("X-MICROSOFT-ISDRAFT")) != "TRUE")
+	}
+	if id := number(e.main.Get(propOwnerID).Value); id != 0 {
+		prop.OwnerAppointmentId.Put(m, int32(id))
 	}
 	return e.fill(m, e.main, eventProperties)
 }
@@ -55,11 +63,12 @@ func (e *entry) applyEvent(m *msg.Message) error {
 // event returns what a VEVENT says about one occurrence, and its DTSTART.
 func (e *entry) event(c *contentline.Component) (*item.Appointment, moment) {
 	a := &item.Appointment{
-		UID: e.uid, Sequence: max(number(c.Get("SEQUENCE").Value), 0), Stamp: stampOf(c, "DTSTAMP"),
-		Subject: c.Get("SUMMARY").Text(), Location: c.Get("LOCATION").Text(), Busy: e.busy(c),
+		UID: e.uid, Sequence: max(number(c.Get("SEQUENCE").Value), number(outlookValue(c, "APPT-SEQUENCE")), 0), Stamp: stampOf(c, "DTSTAMP"),
+		Subject: c.Get("SUMMARY").Text(), Location: locationLine(c.Get("LOCATION").Text()), Busy: e.busy(c),
 		Organizer: addressOf(c.Get("ORGANIZER")), Cancelled: keyword(c.Get("STATUS")) == "CANCELLED",
 		NoProposals: keyword(c.Get("X-MICROSOFT-DISALLOW-COUNTER")) == "TRUE", Attendees: e.attendees(c),
 	}
+	e.addResources(a, c)
 	for p := range c.All("ATTENDEE") {
 		a.AnswerRequested = a.AnswerRequested || p.Is("RSVP", "TRUE")
 	}
@@ -68,7 +77,9 @@ func (e *entry) event(c *contentline.Component) (*item.Appointment, moment) {
 	if start.clock.IsZero() {
 		return a, start
 	}
-	if keyword(c.Get("X-MICROSOFT-CDO-ALLDAYEVENT")) == "TRUE" && start.clock.Equal(dateOf(start.clock)) && end.clock.Equal(dateOf(end.clock)) {
+	stated := outlookValue(c, "ALLDAYEVENT")
+	wholeDays := stated == "TRUE" || stated == "" && start.floating && end.floating && end.clock.After(start.clock)
+	if wholeDays && start.clock.Equal(dateOf(start.clock)) && end.clock.Equal(dateOf(end.clock)) {
 		start.isDate = true
 	}
 	if start.floating && !start.isDate && e.usual().guessed {
@@ -88,15 +99,39 @@ func (e *entry) event(c *contentline.Component) (*item.Appointment, moment) {
 	return a, start
 }
 
+// locationLine joins the lines of an address, as Outlook's location has only one.
+func locationLine(text string) string {
+	return strings.Join(strings.FieldsFunc(text, func(c rune) bool { return c == '\r' || c == '\n' }), ", ")
+}
+
+// addResources invites the rooms and equipment, which only a meeting can have.
+func (e *entry) addResources(a *item.Appointment, c *contentline.Component) {
+	listed := map[string]bool{"": true}
+	for _, at := range a.Attendees {
+		listed[at.Address.Name] = true
+	}
+	for p := range c.All("RESOURCES") {
+		for _, name := range p.List() {
+			switch name = strings.TrimSpace(name); {
+			case listed[name]:
+			case a.Organizer.IsZero() || len(a.Attendees) >= mostRows || e.method == methodReply || e.method == methodCounter:
+				e.leave(p.Name)
+			default:
+				a.Attendees, listed[name] = append(a.Attendees, item.Attendee{Address: msg.Address{Name: name}, Role: item.RoleResource}), true
+			}
+		}
+	}
+}
+
 func (e *entry) busy(c *contentline.Component) item.BusyStatus {
-	status := busyNames.value(c.Get("X-MICROSOFT-CDO-BUSYSTATUS").Value)
+	status := busyNames.value(outlookValue(c, "BUSYSTATUS"))
 	if e.method == methodRequest {
-		status = cmp.Or(busyNames.value(c.Get("X-MICROSOFT-CDO-INTENDEDSTATUS").Value), status)
+		status = cmp.Or(busyNames.value(outlookValue(c, "INTENDEDSTATUS")), status)
 	}
 	switch {
 	case status != "":
 		return status
-	case keyword(c.Get("TRANSP")) == "TRANSPARENT":
+	case keyword(c.Get("TRANSP")) == "TRANSPARENT", !c.Has("TRANSP") && keyword(c.Get("STATUS")) == "CANCELLED":
 		return item.BusyFree
 	case keyword(c.Get("STATUS")) == "TENTATIVE":
 		return item.BusyTentative
@@ -184,9 +219,13 @@ func (e *entry) subjectFor(m *msg.Message) string {
 
 // addRecipients makes sure that nobody to whom the mail was sent drops out of
 // it, and that those keep the names that it gives them.
-func addRecipients(a *item.Appointment, m *msg.Message) {
+func (e *entry) addRecipients(a *item.Appointment, m *msg.Message) {
 	if a.Kind == item.MeetingResponse {
 		if from := m.From(); !from.IsZero() && len(a.Attendees) > 0 {
+			// Outlook takes the answer for that of the mail's author.
+			if who := a.Attendees[0].Address; who.Email != "" && !samePerson(who, from) {
+				e.leave("an answer on behalf of somebody else")
+			}
 			a.Attendees[0].Address = from
 		}
 		return

@@ -111,6 +111,11 @@ func (e *entry) recurrence(value string, start moment) (_ *item.Recurrence, skip
 	var p *item.Recurrence
 	if ok {
 		p, skips = r.pattern(start.clock)
+		// Outlook writes its 30th as a plain one (MS-OXCICAL 2.1.3.2.3), and once
+		// wrote the last day as if it were a time in UTC (2.1.3.2.4).
+		if skips = skips && !e.microsoft; e.legacy && strings.HasSuffix(r.until, "Z") {
+			r.until, _, _ = strings.Cut(r.until, "T")
+		}
 	}
 	if p == nil || !r.setEnd(p, start) {
 		e.leave("RRULE")

@@ -5,6 +5,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/internal/contentline"
 	"github.com/oxmsg/oxmsg/msg"
 	"github.com/oxmsg/oxmsg/msg/item"
@@ -14,11 +15,7 @@ import (
 // series gives an appointment the entry's pattern, and its deleted and changed
 // occurrences.
 func (e *entry) series(a *item.Appointment, start moment) error {
-	for _, v := range e.moments("RDATE") {
-		if !v.instant().Equal(a.Start) {
-			e.leave("RDATE")
-		}
-	}
+	added := slices.DeleteFunc(e.moments("RDATE"), func(v moment) bool { return v.instant().Equal(a.Start) })
 	var skips bool
 	if p := e.main.Get("RRULE"); p.Value != "" && !a.Start.IsZero() && !e.main.Has("RECURRENCE-ID") {
 		a.Recurrence, skips = e.recurrence(p.Value, start)
@@ -26,6 +23,9 @@ func (e *entry) series(a *item.Appointment, start moment) error {
 		e.leave("RRULE")
 	}
 	if a.Recurrence == nil {
+		if len(added) > 0 {
+			e.leave("RDATE")
+		}
 		if len(e.overrides) > 0 {
 			e.leave("further components with the same UID")
 		}
@@ -47,7 +47,9 @@ func (e *entry) series(a *item.Appointment, start moment) error {
 		}
 		return found[0].Start
 	}
+	excluded := map[int64]bool{}
 	for _, v := range e.moments("EXDATE") {
+		excluded[v.instant().Unix()] = true
 		if t := startOn(v.dayIn(start)); !t.IsZero() {
 			a.Deleted = append(a.Deleted, t)
 		}
@@ -71,7 +73,42 @@ func (e *entry) series(a *item.Appointment, start moment) error {
 	}
 	// Some programs also list a changed occurrence as deleted.
 	a.Deleted = slices.DeleteFunc(a.Deleted, func(t time.Time) bool { return changed[t.Unix()] })
+	e.moveDeleted(a, &plain, slices.DeleteFunc(added, func(v moment) bool { return excluded[v.instant().Unix()] }))
 	return nil
+}
+
+// moveDeleted takes each RDATE for the new start of a deleted occurrence next to
+// it, as Outlook does (MS-OXCICAL 2.1.3.1.1.20.18). The series plain has only the
+// pattern of a.
+func (e *entry) moveDeleted(a, plain *item.Appointment, added []moment) {
+	slices.SortFunc(a.Deleted, time.Time.Compare)
+	slices.SortFunc(added, func(x, y moment) int { return x.instant().Compare(y.instant()) })
+	dayOf := func(t time.Time) time.Time { return dateOf(a.Zone.In(t)) }
+	moved, taken := map[int64]bool{}, map[int64]bool{}
+	for _, x := range a.Exceptions {
+		taken[dayOf(x.Start).Unix()] = true
+	}
+	for _, v := range added {
+		to := v.instant()
+		// An occurrence can neither pass another nor share its day.
+		canMove := func(from time.Time) bool {
+			days := []time.Time{dayOf(from), dayOf(to)}
+			slices.SortFunc(days, time.Time.Compare)
+			met, _ := plain.Occurrences(a.Zone.At(days[0]), a.Zone.At(days[1].Add(day)), &item.OccurrenceOptions{Limits: oxmsg.Limits{Occurrences: 2}})
+			return len(met) == 1 && !moved[from.Unix()]
+		}
+		next, _ := slices.BinarySearchFunc(a.Deleted, to, time.Time.Compare)
+		near := a.Deleted[max(next-1, 0):min(next+1, len(a.Deleted))]
+		i := slices.IndexFunc(near, canMove)
+		if i < 0 || v.isDate != a.AllDay || taken[dayOf(to).Unix()] || e.attached >= mostRows {
+			e.leave("RDATE")
+			continue
+		}
+		a.Exceptions = append(a.Exceptions, item.Exception{OriginalStart: near[i], Start: to})
+		moved[near[i].Unix()], taken[dayOf(to).Unix()] = true, true
+		e.attached++
+	}
+	a.Deleted = slices.DeleteFunc(a.Deleted, func(t time.Time) bool { return moved[t.Unix()] })
 }
 
 // moments reads the lists in all of the main component's properties of a name.
@@ -139,7 +176,7 @@ func (e *entry) exception(c *contentline.Component, series *item.Appointment, or
 		return x, err
 	}
 	text, html := bodyOf(c)
-	if strings.TrimSpace(text) != e.mainText && (text != "" || !e.sparse) || html != "" {
+	if strings.TrimSpace(text) != e.mainText && (text != "" || !e.microsoft) || html != "" {
 		text, err := x.Message.Text()
 		x.Text = &text
 		return x, err
@@ -148,18 +185,19 @@ func (e *entry) exception(c *contentline.Component, series *item.Appointment, or
 }
 
 // compare notes in x the fields in which the event own, read from c, differs.
+// Outlook leaves out those that are as in the series.
 func (e *entry) compare(x *item.Exception, c *contentline.Component, own, series *item.Appointment) {
 	if c.Has("SUMMARY") && own.Subject != series.Subject {
 		x.Subject = &own.Subject
 	}
-	if (c.Has("LOCATION") || !e.sparse) && own.Location != series.Location {
+	if (c.Has("LOCATION") || !e.microsoft) && own.Location != series.Location {
 		x.Location = &own.Location
 	}
-	if (c.Has("TRANSP") || c.Has("X-MICROSOFT-CDO-BUSYSTATUS") || !e.sparse) && own.Busy != series.Busy {
+	if (c.Has("TRANSP") || c.Has("X-MICROSOFT-CDO-BUSYSTATUS") || !e.microsoft) && own.Busy != series.Busy {
 		x.Busy = own.Busy
 	}
 	if own.Reminder == nil {
-		x.NoReminder = series.Reminder != nil && !e.sparse
+		x.NoReminder = series.Reminder != nil && !e.microsoft
 	} else if series.Reminder == nil || *own.Reminder != *series.Reminder {
 		x.Reminder = own.Reminder
 	}

@@ -98,6 +98,7 @@ func (v moment) dayIn(series moment) time.Time {
 // alarm returns when the component's reminder is due, or zero. Outlook has room
 // for one, which is shown once.
 func (e *entry) alarm(c *contentline.Component, start, end time.Time) (due time.Time) {
+	var byMail time.Time
 	for _, child := range c.Children {
 		action := keyword(child.Get("ACTION"))
 		if child.Name == "VALARM" && action == "NONE" {
@@ -115,9 +116,11 @@ func (e *entry) alarm(c *contentline.Component, start, end time.Time) (due time.
 		if !usable || !due.IsZero() && !due.Equal(at) || action == "EMAIL" || action == "PROCEDURE" || number(child.Get("REPEAT").Value) > 0 {
 			e.leave(child.Name)
 		}
-		if usable {
+		if usable && action == "EMAIL" {
+			byMail = cmp.Or(byMail, at)
+		} else if usable {
 			due = cmp.Or(due, at)
 		}
 	}
-	return due
+	return cmp.Or(due, byMail)
 }

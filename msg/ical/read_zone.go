@@ -3,6 +3,7 @@ package ical
 import (
 	"cmp"
 	"encoding/binary"
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -44,6 +45,10 @@ func (z zone) isRightAt(t time.Time) bool {
 	return got == want
 }
 
+func (z zone) isSeasonal() bool {
+	return z.TimeZone != nil && slices.ContainsFunc(z.Rules, func(r item.ZoneRule) bool { return r.Saving != 0 })
+}
+
 func zoneName(id string) string { return strings.Trim(clipped(id), `" `) }
 
 func zoneKey(id string) string { return strings.ToLower(zoneName(id)) }
@@ -73,13 +78,32 @@ func (zs *zones) zone(id string) zone {
 		return z
 	}
 	id = zoneName(id)
-	if z.exact = locationOf(id, zs.defined[key]); z.exact != nil {
+	definition := zs.defined[key]
+	if isOneYear(definition) && zoneByName(id).isSeasonal() {
+		definition = nil
+	}
+	if z.exact = locationOf(id, definition); z.exact != nil {
 		z.TimeZone = item.ZoneOf(time.Date(firstZoneYear, time.June, 1, 0, 0, 0, 0, z.exact))
 	} else {
 		z = zoneByName(id)
 	}
 	zs.known[key] = z
 	return z
+}
+
+// isOneYear reports whether a VTIMEZONE has only one change of the clocks and
+// its reverse. These stand for every year (MS-OXCICAL 2.1.3.1.1.19.2.1).
+func isOneYear(c *contentline.Component) bool {
+	if c == nil || len(c.Children) != 2 {
+		return false
+	}
+	for i, o := range c.Children {
+		from := keyword(o.Get("TZOFFSETFROM"))
+		if o.Has("RRULE") || o.Has("RDATE") || from == keyword(o.Get("TZOFFSETTO")) || from != keyword(c.Children[1-i].Get("TZOFFSETTO")) {
+			return false
+		}
+	}
+	return true
 }
 
 // zoneByName also knows "/mozilla.org/20050126_1/Europe/Berlin" and
@@ -120,7 +144,7 @@ func locationOf(name string, c *contentline.Component) *time.Location {
 		if !hasFrom {
 			from = to
 		}
-		clocks, ok := onsetsOf(o, from)
+		clocks, ok := onsetsOf(o, from, isOneYear(c))
 		if !ok || !hasTo || len(changes)+len(clocks) > mostChanges {
 			return nil
 		}
@@ -141,7 +165,8 @@ func locationOf(name string, c *contentline.Component) *time.Location {
 }
 
 // onsetsOf returns the clock readings at which a STANDARD or DAYLIGHT begins.
-func onsetsOf(o *contentline.Component, offset int) ([]time.Time, bool) {
+// With yearly, it does so on the same weekday of its month in every year.
+func onsetsOf(o *contentline.Component, offset int, yearly bool) ([]time.Time, bool) {
 	local := func(s string) (time.Time, bool) {
 		clock, _, isUTC, ok := parseClock(s)
 		if isUTC {
@@ -157,10 +182,18 @@ func onsetsOf(o *contentline.Component, offset int) ([]time.Time, bool) {
 			clocks, ok = append(clocks, clock), ok && valid
 		}
 	}
-	if !o.Has("RRULE") || !ok {
+	text := o.Get("RRULE").Value
+	if yearly {
+		week := (start.Day() + 6) / 7
+		if start.AddDate(0, 0, 7).Month() != start.Month() {
+			week = item.Last
+		}
+		text = fmt.Sprintf("FREQ=YEARLY;BYDAY=%d%s", week, weekdayNames[start.Weekday()].name)
+	}
+	if text == "" || !ok {
 		return clocks, ok
 	}
-	r, ok := parseRule(o.Get("RRULE").Value)
+	r, ok := parseRule(text)
 	if !ok || r.frequency != item.Yearly || len(r.months) > 1 {
 		return nil, false
 	}

@@ -25,7 +25,7 @@ func (w *writer) task() error {
 	if err != nil {
 		return err
 	}
-	w.beginCalendar()
+	w.beginCalendar(t.Recurrence)
 	w.Begin("VTODO")
 	w.identity(t.UID, time.Time{}, t.Due)
 	w.Text("SUMMARY", t.Subject)
@@ -127,6 +127,9 @@ func (e *entry) task() *item.Task {
 	}
 	if own := item.TaskStatus(strings.ToLower(c.Get(propTaskStatus).Value)); statusNames.name(own) == keyword(c.Get("STATUS")) && statusNames.name(own) != "" {
 		t.Status = own
+	}
+	if t.Status == item.TaskNotStarted || t.Status == item.TaskInProgress && t.Percent == 100 {
+		t.Status = "" // Outlook needs one that fits the percentage
 	}
 	if keyword(c.Get("STATUS")) == "CANCELLED" {
 		e.leave("the status CANCELLED")

@@ -1,6 +1,7 @@
 package ical
 
 import (
+	"cmp"
 	"fmt"
 	"net/url"
 	"strconv"
@@ -83,11 +84,20 @@ const (
 	paramContentID      = "X-CONTENT-ID"
 )
 
+// propOwnerID carries PidTagOwnerAppointmentId, by which Outlook finds the
+// meeting of a response.
+const propOwnerID = "X-MICROSOFT-CDO-OWNERAPPTID"
+
 // noAddress is what Outlook writes for somebody without an Internet address.
 const noAddress = "invalid:nomail"
 
 // keyword returns a value that is one of a few words.
 func keyword(p contentline.Property) string { return strings.ToUpper(strings.TrimSpace(p.Value)) }
+
+// outlookValue returns one of Microsoft's keywords that have two names.
+func outlookValue(c *contentline.Component, name string) string {
+	return cmp.Or(keyword(c.Get("X-MICROSOFT-CDO-"+name)), keyword(c.Get("X-MICROSOFT-MSNCALENDAR-"+name)))
+}
 
 // number returns a whole number that fits a property, or 0.
 func number(s string) int {

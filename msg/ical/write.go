@@ -94,11 +94,14 @@ func Write(w io.Writer, m *msg.Message, opts *WriteOptions) error {
 	return cmp.Or(out.Flush(), m.Err())
 }
 
-func (w *writer) beginCalendar() {
+func (w *writer) beginCalendar(r *item.Recurrence) {
 	w.Begin("VCALENDAR")
 	w.Raw("PRODID", "-//oxmsg//oxmsg//EN")
 	w.Raw("VERSION", "2.0")
 	w.Raw("METHOD", w.method)
+	if r != nil {
+		w.Raw("X-MICROSOFT-CALSCALE", strings.ToUpper(strings.ReplaceAll(r.Calendar, "_", "")))
+	}
 }
 
 func (w *writer) utc(name string, t time.Time) {
@@ -139,7 +142,7 @@ func (w *writer) identity(uid string, stamp, start time.Time) {
 }
 
 // marks writes the privacy, importance and categories of own, or where it has
-// none those of the whole item.
+// none those of the whole item, and its contacts.
 func (w *writer) marks(own *msg.Message) {
 	sensitivity := cmp.Or(prop.Sensitivity.Or(own, 0), prop.Sensitivity.Or(w.m, 0))
 	if sensitivity == 0 && prop.Private.Or(w.m, false) {
@@ -150,6 +153,9 @@ func (w *writer) marks(own *msg.Message) {
 		w.number("PRIORITY", 9-4*int(importance))
 	}
 	w.List("CATEGORIES", prop.Keywords.Or(own, w.m.Categories()))
+	for _, name := range prop.Contacts.Or(own, nil) {
+		w.Text("CONTACT", name)
+	}
 }
 
 func (w *writer) person(name string, a msg.Address, params ...contentline.Param) {

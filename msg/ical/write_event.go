@@ -33,7 +33,7 @@ func (w *writer) appointment() error {
 	if a.Start.IsZero() && a.Kind == "" {
 		w.m.Warn(oxmsg.Warning{Kind: oxmsg.Malformed, Text: "the appointment has no start"})
 	}
-	w.beginCalendar()
+	w.beginCalendar(a.Recurrence)
 	w.defineZones(a)
 	if err := w.event(a, a, w.m, content); err != nil {
 		return err
@@ -77,7 +77,7 @@ func (w *writer) event(a, series *item.Appointment, own *msg.Message, content *m
 	w.Begin("VEVENT")
 	w.identity(a.UID, a.Stamp, series.Start)
 	w.Raw("SEQUENCE", strconv.Itoa(max(a.Sequence, int(prop.AppointmentSequence.Or(own, 0)))))
-	w.moment("RECURRENCE-ID", a.OriginalStart, a.Zone, series.AllDay)
+	w.moment("RECURRENCE-ID", a.OriginalStart, a.Zone, series.AllDay && isMidnight(a.Zone, a.OriginalStart))
 	w.Text("SUMMARY", a.Subject)
 	w.Text("LOCATION", a.Location)
 	if a.ProposedStart.IsZero() {
@@ -88,8 +88,12 @@ func (w *writer) event(a, series *item.Appointment, own *msg.Message, content *m
 	}
 	if r := a.Recurrence; r != nil {
 		w.rule(r, until(a))
+		name := "EXDATE"
+		if r.Calendar != "" {
+			name = "X-MICROSOFT-EXDATE"
+		}
 		for _, t := range a.Deleted {
-			w.moment("EXDATE", t, a.Zone, a.AllDay)
+			w.moment(name, t, a.Zone, a.AllDay)
 		}
 	}
 	w.person("ORGANIZER", a.Organizer)
@@ -112,9 +116,10 @@ func (w *writer) event(a, series *item.Appointment, own *msg.Message, content *m
 	return nil
 }
 
+func isMidnight(z *item.TimeZone, t time.Time) bool { return z.At(dateOf(z.In(t))).Equal(t) }
+
 func (w *writer) span(startName, endName string, a *item.Appointment, start, end time.Time) {
-	midnight := func(t time.Time) bool { return a.Zone.At(dateOf(a.Zone.In(t))).Equal(t) }
-	allDay := a.AllDay && midnight(start) && midnight(end)
+	allDay := a.AllDay && isMidnight(a.Zone, start) && isMidnight(a.Zone, end)
 	w.moment(startName, start, a.Zone, allDay)
 	// RFC 5545 wants an end after the start, and takes none for an instant.
 	if end.After(start) {
@@ -172,7 +177,7 @@ func (w *writer) state(a *item.Appointment) {
 	} else if a.Kind == item.MeetingRequest {
 		w.Raw("STATUS", "CONFIRMED")
 	}
-	if a.Busy == item.BusyFree {
+	if a.Busy == item.BusyFree || a.Busy == item.BusyElsewhere {
 		w.Raw("TRANSP", "TRANSPARENT")
 	} else {
 		w.Raw("TRANSP", "OPAQUE")
@@ -182,6 +187,7 @@ func (w *writer) state(a *item.Appointment) {
 		w.Raw("X-MICROSOFT-CDO-INTENDEDSTATUS", busyNames.name(a.Busy))
 	}
 	w.Raw("X-MICROSOFT-CDO-ALLDAYEVENT", truth(a.AllDay))
+	w.number(propOwnerID, int(prop.OwnerAppointmentId.Or(w.m, 0)))
 	if a.NoProposals {
 		w.Raw("X-MICROSOFT-DISALLOW-COUNTER", "TRUE")
 	}

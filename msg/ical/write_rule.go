@@ -30,7 +30,6 @@ func (w *writer) rule(r *item.Recurrence, until string) {
 		w.Raw("RRULE", rule)
 		return
 	}
-	w.Raw("X-MICROSOFT-CALSCALE", strings.ToUpper(strings.ReplaceAll(r.Calendar, "_", "")))
 	w.Raw("X-MICROSOFT-RRULE", rule)
 }
 

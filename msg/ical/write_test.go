@@ -129,12 +129,12 @@ func TestContent(t *testing.T) {
 }
 
 func TestOtherCalendar(t *testing.T) {
-	m := authored(&item.Appointment{Start: utc("2025-03-07 09:00"), Recurrence: &item.Recurrence{Frequency: item.Monthly}})
+	m := authored(&item.Appointment{Start: utc("2025-03-07 09:00"), Recurrence: &item.Recurrence{Frequency: item.Monthly}, Deleted: []time.Time{utc("2025-04-07 09:00")}})
 	blob := slices.Clone(prop.AppointmentRecur.Or(m, nil))
 	blob[8] = 8
 	prop.AppointmentRecur.Put(m, blob)
 	data := written(m)
-	wantLines(t, string(data), "X-MICROSOFT-CALSCALE:HEBREW", "X-MICROSOFT-RRULE:FREQ=MONTHLY")
+	wantLines(t, string(data), "METHOD:PUBLISH\r\nX-MICROSOFT-CALSCALE:HEBREW", "X-MICROSOFT-EXDATE:20250407T090000Z", "X-MICROSOFT-RRULE:FREQ=MONTHLY")
 	same(t, []any{bytes.Contains(data, []byte("\nRRULE")), len(m.Warnings()), must(ical.Apply(msg.New(), data, nil))}, []any{false, 1, false})
 }
 

@@ -97,7 +97,8 @@ func (p *storedPattern) readDays(c *wire.Cursor, frequency Frequency, kind uint1
 	case patternDay:
 		p.Frequency, p.Interval = Daily, period/minutesPerDay
 		if p.AfterCompletion && frequency == Weekly && p.Interval%7 == 0 {
-			p.Frequency, p.Interval = Weekly, p.Interval/7
+			// Some programs give this period in weeks, not in minutes.
+			p.Frequency, p.Interval = Weekly, cmp.Or(p.Interval/7, period)
 		}
 	case patternWeek:
 		p.Frequency, p.Interval, p.Weekdays = Weekly, period, dayMask(c.U32()).list()

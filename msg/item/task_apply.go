@@ -21,6 +21,9 @@ const (
 	taskSideEffects = 0x110
 	taskUnassigned  = 1 // of PidLidTaskState
 	taskAssigned    = 3
+
+	assignedTaskIcon = 0x503
+	ownedByAssigner  = 1 // of PidLidTaskOwnership
 )
 
 // Apply writes the task to a message, which becomes an item of the class that
@@ -57,6 +60,9 @@ func (t *Task) Apply(m *msg.Message) error {
 func wrapTask(m, inner *msg.Message, mode int32) {
 	if embeddedTask(m) == nil {
 		prop.TaskState.Put(inner, taskAssigned)
+		prop.IconIndex.Put(inner, assignedTaskIcon)
+		prop.TaskOwnership.Put(inner, ownedByAssigner)
+		prop.TaskAcceptanceState.Put(inner, [...]int32{0, 1, 2, 3, 2}[mode]) // unknown, accepted, rejected
 		m.AttachMessage(inner)
 	}
 	if strings.EqualFold(m.Class(), taskClasses[mode]) {
@@ -65,6 +71,7 @@ func wrapTask(m, inner *msg.Message, mode int32) {
 	m.SetClass(taskClasses[mode])
 	prop.IconIndex.Put(m, [...]int32{0, 0x504, 0x505, 0x506, taskIcon}[mode])
 	prop.TaskMode.Put(m, mode)
+	prop.TaskVersion.Put(m, prop.TaskVersion.Or(inner, 1))
 	retitle(m, cmp.Or(m.Subject(), inner.Subject()))
 	// Outlook takes the first attachment for the task.
 	others := m.Attachments()

@@ -11,6 +11,7 @@ import (
 	"github.com/oxmsg/oxmsg/internal/testenv"
 	"github.com/oxmsg/oxmsg/msg"
 	"github.com/oxmsg/oxmsg/msg/item"
+	"github.com/oxmsg/oxmsg/msg/prop"
 )
 
 func TestTaskRoundTrip(t *testing.T) {
@@ -48,6 +49,22 @@ func TestTaskRequestComesFirst(t *testing.T) {
 	calMust(0, (&item.Task{Kind: item.TaskRequest, Subject: "Report"}).Apply(m))
 	all := m.Attachments()
 	calSame(t, []any{m.Subject(), len(all), all[0].Message().Subject(), all[0].IsHidden(), all[1].Name()}, []any{"Task Request: Report", 2, "Report", true, "notes.txt"})
+}
+
+func TestTaskAssignment(t *testing.T) {
+	for kind, want := range map[item.TaskKind]int{item.TaskRequest: 1, item.TaskAccepted: 2, item.TaskDeclined: 3} {
+		m := calSaved(t, &item.Task{Kind: kind, Subject: "Report"})
+		inner := calMust(item.ReadTask(m)).Message
+		calSame(t, []any{prop.TaskAcceptanceState.Or(inner, 0), prop.TaskOwnership.Or(inner, 0), prop.TaskVersion.Or(m, 0)}, []any{want, 1, 1})
+	}
+}
+
+func TestTaskPeriodInWeeks(t *testing.T) {
+	m := calSaved(t, &item.Task{Due: calUTC("2025-03-07 00:00"), Recurrence: &item.Recurrence{Frequency: item.Weekly, AfterCompletion: true}})
+	blob := bytes.Clone(prop.TaskRecurrence.Or(m, nil))
+	copy(blob[14:], []byte{3, 0, 0, 0})
+	prop.TaskRecurrence.Put(m, blob)
+	calSame(t, calMust(item.ReadTask(m)).Recurrence.String(), "3 weeks after each completion")
 }
 
 func TestTaskDefaultsAndDetails(t *testing.T) {
