@@ -68,8 +68,8 @@ func label(tag string) (start, end int) {
 			continue
 		}
 		if rest, ok := strings.CutPrefix(strings.TrimLeft(tag[i+len("charset"):], space), "="); ok {
-			rest = strings.TrimLeft(rest, space+`"'`)
-			return len(tag) - len(rest), len(tag) - len(rest) + len(upTo(rest, space+`"';/`))
+			rest = strings.TrimLeft(rest, space+`\"'`) // some programs leave their escapes in
+			return len(tag) - len(rest), len(tag) - len(rest) + len(upTo(rest, space+`\"';/`))
 		}
 	}
 	return 0, 0

@@ -26,6 +26,7 @@ func TestInChromium(t *testing.T) {
 	var stray atomic.Int32
 	server := httptest.NewUnstartedServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		if n, err := strconv.Atoi(strings.TrimPrefix(r.URL.Path, "/page/")); err == nil {
+			w.Header().Set("Content-Type", "text/html")
 			fmt.Fprint(w, pages[n])
 		} else if r.URL.Path != "/favicon.ico" {
 			stray.Add(1)
