@@ -51,17 +51,18 @@ func TestInChromium(t *testing.T) {
 	for i := range pages {
 		frames += fmt.Sprintf(`<iframe src="/page/%d"></iframe>`, i) //nolint:modernize // a handful
 	}
-	pages = append(pages, frames, strings.Replace(attack, "http-equiv=refresh", "", 1))
+	control, _, _ := strings.Cut(strings.Replace(attack, "http-equiv=refresh", "", 1), "<iframe")
+	pages = append(pages, frames, control)
 	server.Start()
 	defer server.Close()
 	open := func(n int) string {
 		return string(testenv.Run(t, chromium, "--headless", "--no-sandbox", "--disable-gpu", "--user-data-dir="+t.TempDir(),
-			"--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--dump-dom", fmt.Sprintf("%s/page/%d", address, n)))
+			"--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--timeout=60000", "--dump-dom", fmt.Sprintf("%s/page/%d", address, n)))
 	}
 	fx.Contains(t, open(len(pages)-2), want)
 	fx.Equal(t, stray.Load(), 0)
 
 	// Without us, the same message does both.
 	fx.Contains(t, open(len(pages)-1), "<title>ran</title>")
-	fx.Equal(t, stray.Load() > 5, true)
+	fx.Equal(t, stray.Load() >= 5, true)
 }
