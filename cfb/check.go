@@ -60,10 +60,7 @@ const maxBreaches = 100
 // There is an error only if r holds no compound file header, r fails, or the
 // file is over a limit. Options.Strict has no effect.
 func Check(r io.ReaderAt, size int64, opts *Options) ([]Breach, error) {
-	src, err := newSource(r, size)
-	if err != nil {
-		return nil, err
-	}
+	src := newSource(r, size)
 	a := &audit{parser: parser{src: src}, counts: make(map[rule]int)}
 	if opts != nil {
 		a.limits = opts.Limits

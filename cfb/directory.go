@@ -3,7 +3,9 @@ package cfb
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
+	"sync"
 
 	"github.com/oxmsg/oxmsg"
 )
@@ -34,6 +36,18 @@ type slabs struct {
 	names    strings.Builder
 }
 
+// spareNodes are blank, and wait for the next file.
+var spareNodes = sync.Pool{New: func() any { return new([]node) }}
+
+func (p *parser) release() {
+	const mostKept = 1 << 14
+	if p.spare != nil && cap(p.nodes) <= mostKept {
+		clear(p.nodes)
+		*p.spare = p.nodes
+		spareNodes.Put(p.spare)
+	}
+}
+
 // usualName is the length of a name in a message.
 const usualName = 21
 
@@ -44,7 +58,8 @@ func (p *parser) readDirectory() {
 		return
 	}
 	perSector := 1 << p.shift / recordSize
-	p.nodes = make([]node, len(chain)*perSector)
+	p.spare = spareNodes.Get().(*[]node)
+	p.nodes = slices.Grow((*p.spare)[:0], len(chain)*perSector)[:len(chain)*perSector]
 	memory := slabs{entries: make([]Entry, len(p.nodes))}
 	memory.names.Grow(len(p.nodes) * usualName)
 	count := 0

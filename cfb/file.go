@@ -26,6 +26,7 @@ type File struct {
 	orphans  []*Entry
 	version  int
 	warnings []oxmsg.Warning
+	src      *source
 	closer   io.Closer
 }
 
@@ -65,11 +66,7 @@ func readFile(r *os.File, opts *Options) (*File, error) {
 // [oxmsg.ErrCorrupt] if nothing of it can be salvaged. An error from r is
 // passed on, and is never taken for damage.
 func Read(r io.ReaderAt, size int64, opts *Options) (*File, error) {
-	src, err := newSource(r, size)
-	if err != nil {
-		return nil, err
-	}
-	return parse(src, opts)
+	return parse(newSource(r, size), opts)
 }
 
 // ReadBytes is [Read] for a file in memory. It copies as little as it can, so
@@ -92,9 +89,9 @@ func (f *File) Orphans() []*Entry { return slices.Clone(f.orphans) }
 func (f *File) Warnings() []oxmsg.Warning { return slices.Clone(f.warnings) }
 
 // Close closes the file that [Open] opened, after which its streams must not be
-// read. After [Read] or [ReadBytes] it does nothing.
+// read. After [Read] it only frees the cache for the next file to use.
 func (f *File) Close() error {
-	if f.closer == nil {
+	if f.src.release(); f.closer == nil {
 		return nil
 	}
 	return f.closer.Close()

@@ -28,6 +28,7 @@ type parser struct {
 	mini    allocator
 
 	nodes      []node
+	spare      *[]node  // where nodes came from
 	storages   []*Entry // the root comes first
 	incomplete bool     // part of the directory is known to be missing
 	tree       tree
@@ -37,7 +38,6 @@ type parser struct {
 	unlisted    int
 	unlistedMax oxmsg.WarningKind
 	scratch     []byte
-	sectorBuf   []byte
 }
 
 // A fault is a warning whose path is not settled until salvage is over.
@@ -52,6 +52,7 @@ func parse(src *source, opts *Options) (*File, error) {
 		opts = new(Options)
 	}
 	p := &parser{src: src, limits: opts.Limits}
+	defer p.release()
 	for _, step := range [...]func(*parser){
 		(*parser).readHeader, (*parser).readFAT, (*parser).readDirectory,
 		(*parser).buildTree, (*parser).locateStreams, (*parser).adoptOrphans, (*parser).checkDepth,
@@ -60,7 +61,7 @@ func parse(src *source, opts *Options) (*File, error) {
 			return nil, p.err
 		}
 	}
-	f := &File{root: p.nodes[0].entry, orphans: p.orphans, version: 3, warnings: p.warnings()}
+	f := &File{src: src, root: p.nodes[0].entry, orphans: p.orphans, version: 3, warnings: p.warnings()}
 	if p.shift == shiftV4 {
 		f.version = 4
 	}
@@ -73,11 +74,13 @@ func parse(src *source, opts *Options) (*File, error) {
 func (p *parser) fail(err error) { p.err = cmp.Or(p.err, err) }
 
 // view returns up to n bytes at an offset, which last until the next call.
-func (p *parser) view(offset, n int64) []byte {
+func (p *parser) view(offset, n int64) []byte { return p.read(offset, n, false) }
+
+func (p *parser) read(offset, n int64, neighbours bool) []byte {
 	if p.err != nil {
 		return nil
 	}
-	data, err := p.src.view(offset, n, &p.scratch)
+	data, err := p.src.view(offset, n, &p.scratch, neighbours)
 	if err != nil {
 		p.fail(err)
 		return nil
@@ -86,22 +89,9 @@ func (p *parser) view(offset, n int64) []byte {
 }
 
 // sector returns as much of a sector as the file has, which lasts until the
-// next call. Unlike view, it expects the neighbours to be wanted too.
-func (p *parser) sector(s uint32) []byte {
-	offset, size := (int64(s)+1)<<p.shift, int64(1)<<p.shift
-	if p.src.inMemory() || p.err != nil {
-		return p.view(offset, size)
-	}
-	if p.sectorBuf == nil {
-		p.sectorBuf = make([]byte, size)
-	}
-	data := p.sectorBuf[:p.src.present(offset, size)]
-	if _, err := readFull(p.src, data, offset); err != nil {
-		p.fail(err)
-		return nil
-	}
-	return data
-}
+// next call of view or sector. Unlike view, it expects the neighbours to be
+// wanted too.
+func (p *parser) sector(s uint32) []byte { return p.read((int64(s)+1)<<p.shift, 1<<p.shift, true) }
 
 // held returns the part of a chain that is worth a place in memory: not the
 // sectors at its end that the file lacks, nor more than the file could hold.
@@ -143,7 +133,7 @@ func (p *parser) warnings() []oxmsg.Warning {
 }
 
 func (p *parser) readHeader() {
-	head := p.view(0, filetype.HeadSize)
+	head := p.read(0, filetype.HeadSize, true)
 	switch {
 	case !bytes.HasPrefix(head, []byte(signature)):
 		p.fail(fmt.Errorf("%w: not a compound file: it is %s", oxmsg.ErrFormat, filetype.Describe(head)))

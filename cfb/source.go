@@ -7,14 +7,10 @@ import (
 )
 
 const (
-	// smallFile is the size up to which one read of everything is cheaper than
-	// several of the parts that are needed.
-	smallFile = 64 << 10
-
-	pageSize  = 32 << 10
-	pageSlots = 64
+	pageSize  = 16 << 10
+	pageSlots = 128
 	// directRead is the length from which a read bypasses the pages.
-	directRead = pageSize / 4
+	directRead = pageSize / 2
 )
 
 // A source is the bytes of a file: in memory, or behind a reader and a small
@@ -26,25 +22,37 @@ type source struct {
 	r    io.ReaderAt // nil if data is the whole file
 
 	mu    sync.Mutex
-	pages *[pageSlots]page
+	pages *[pageSlots]*page
 }
 
 type page struct {
 	offset int64
-	data   []byte // empty until it has been read
+	size   int // 0 until it has been read
+	data   [pageSize]byte
 }
 
 func memorySource(data []byte) *source { return &source{size: int64(len(data)), data: data} }
 
-func newSource(r io.ReaderAt, size int64) (*source, error) {
-	if size > smallFile {
-		return &source{size: size, r: r, pages: new([pageSlots]page)}, nil
+func newSource(r io.ReaderAt, size int64) *source {
+	return &source{size: max(size, 0), r: r, pages: new([pageSlots]*page)}
+}
+
+// sparePages are those of files that have been closed.
+var sparePages = sync.Pool{New: func() any { return new(page) }}
+
+// release gives up the cache. Reading would fill it again.
+func (s *source) release() {
+	if s.inMemory() {
+		return
 	}
-	data := make([]byte, max(size, 0))
-	if _, err := readFull(r, data, 0); err != nil {
-		return nil, err
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for i, p := range s.pages {
+		if p != nil {
+			s.pages[i], p.size = nil, 0
+			sparePages.Put(p)
+		}
 	}
-	return memorySource(data), nil
 }
 
 func (s *source) inMemory() bool { return s.r == nil }
@@ -87,27 +95,29 @@ func (s *source) ReadAt(p []byte, offset int64) (int, error) {
 // cached returns the bytes from offset to the end of their page.
 func (s *source) cached(offset int64) ([]byte, error) {
 	start := offset &^ (pageSize - 1)
-	p := &s.pages[start/pageSize%pageSlots]
-	if len(p.data) == 0 || p.offset != start {
+	slot := &s.pages[start/pageSize%pageSlots]
+	if *slot == nil {
+		*slot = sparePages.Get().(*page)
+	}
+	p := *slot
+	if p.size == 0 || p.offset != start {
 		n := int(min(pageSize, s.size-start))
-		if cap(p.data) < n {
-			p.data = make([]byte, n)
-		}
-		p.offset, p.data = start, p.data[:0]
+		p.offset, p.size = start, 0
 		if _, err := readFull(s.r, p.data[:n], start); err != nil {
 			return nil, err
 		}
-		p.data = p.data[:n]
+		p.size = n
 	}
-	return p.data[offset-start:], nil
+	return p.data[offset-start : p.size], nil
 }
 
 // present returns how many of the n bytes at offset lie within the file.
 func (s *source) present(offset, n int64) int64 { return max(0, min(n, s.size-offset)) }
 
-// view returns as many of the n bytes at offset as the file has, without going
-// through the pages. They are read into *buf unless they are in memory.
-func (s *source) view(offset, n int64, buf *[]byte) ([]byte, error) {
+// view returns as many of the n bytes at offset as the file has. They are read
+// into *buf unless they are in memory: through the pages only if their neighbours
+// are wanted too.
+func (s *source) view(offset, n int64, buf *[]byte, neighbours bool) ([]byte, error) {
 	if n = s.present(offset, n); n == 0 {
 		return nil, nil
 	}
@@ -117,6 +127,10 @@ func (s *source) view(offset, n int64, buf *[]byte) ([]byte, error) {
 	if int64(cap(*buf)) < n {
 		*buf = make([]byte, n)
 	}
-	_, err := readFull(s.r, (*buf)[:n], offset)
+	var from io.ReaderAt = s
+	if !neighbours && s.size > pageSize {
+		from = s.r
+	}
+	_, err := readFull(from, (*buf)[:n], offset)
 	return (*buf)[:n], err
 }

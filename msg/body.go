@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/oxmsg/oxmsg"
@@ -212,11 +213,10 @@ func (m *Message) replaceBody(format Format, text string) {
 		m.bag.Remove(prop.Tagged(number))
 	}
 	// Exchange keeps the addresses, numbers and sentences that it found in the body.
-	for p := range m.bag.Clone().All() {
-		if name, named := p.ID.Name(); named && name.Set == prop.SetXMLExtractedEntities {
-			m.bag.Remove(p.ID)
-		}
-	}
+	m.bag = *prop.NewBag(slices.DeleteFunc(slices.Collect(m.bag.All()), func(p prop.Property) bool {
+		name, named := p.ID.Name()
+		return named && name.Set == prop.SetXMLExtractedEntities
+	}))
 	prop.Body.Put(m, text)
 	prop.NativeBody.Put(m, int32(format))
 	prop.MessageEditorFormat.Put(m, editorFormats[format])

@@ -20,13 +20,7 @@ const sampleSize = 16 << 10
 // settleText finds out how the message and those in it store strings, and gives
 // 8-bit strings their code page. The outer message's is the last resort.
 func (m *Message) settleText(outer int) {
-	var narrow, wide bool
-	for o := range m.objects {
-		for p := range o.bag.All() {
-			narrow = narrow || p.Value.Type().Element() == prop.TypeString8
-			wide = wide || p.Value.Type().Element() == prop.TypeString
-		}
-	}
+	narrow, wide := m.text.foundNarrow, m.text.foundWide
 	flagged := prop.StoreSupportMask.Or(m, 0)&layout.StoreUnicodeOK != 0
 	m.text.eightBit = !flagged && !wide
 	m.text.mixed = flagged && narrow || !flagged && wide
@@ -43,7 +37,7 @@ func (m *Message) settleText(outer int) {
 
 func (m *Message) applyCodePage() {
 	for o := range m.objects {
-		props := slices.Collect(o.bag.All())
+		props := slices.AppendSeq(make([]prop.Property, 0, o.bag.Len()), o.bag.All())
 		for i := range props {
 			props[i].Value = props[i].Value.InCodePage(m.text.codePage)
 		}
@@ -84,6 +78,9 @@ func (m *Message) chooseCodePage(outer int) int {
 		return cmp.Or(append(stated, outer, codepage.Western)...)
 	}
 	stated = slices.DeleteFunc(stated, func(cp int) bool { return !codepage.Valid(cp, sample) })
+	if !utf8.Valid(sample) && len(stated) > 0 && (stated[0] == own || slices.Max(stated) == slices.Min(stated)) {
+		return stated[0] // no guess could overrule it
+	}
 	guess := codepage.Guess(sample)
 	transport := int(prop.InternetCodepage.Or(m, 0))
 	switch {

@@ -87,6 +87,8 @@ type textForm struct {
 	eightBit bool
 	// mixed is set if the file broke the rule that all strings are of one kind.
 	mixed bool
+	// foundNarrow and foundWide say which kinds of string the file has.
+	foundNarrow, foundWide bool
 	// chosen is set by SetCodePage.
 	chosen bool
 }

@@ -56,7 +56,7 @@ func (r *role) read(h prop.Holder, m *Message) Address {
 	if a.Email == "" {
 		a.Email = internetAddress(r.smtp.Or(h, ""))
 	}
-	if a.Email == "" || a.Name == "" {
+	if (a.Email == "" || a.Name == "") && r.entryID.Has(h) {
 		if id, ok := ParseEntryID(r.entryID.Or(h, nil), m.CodePage()); ok {
 			a.fill(id)
 		}

@@ -54,6 +54,7 @@ func (f *file) read(r io.ReaderAt, given *Options, open func(*cfb.Options) (*cfb
 	if err != nil {
 		return nil, err
 	}
+	m.Own(container)
 	m.topmost, m.template = true, root.CLSID() == layout.TemplateCLSID
 	m.settleText(0)
 	m.distribute(slices.Concat(damage, warnings))
@@ -106,6 +107,10 @@ type reader struct {
 	// damaged is set if the compound file had faults, so that whatever is
 	// missing was probably once there.
 	damaged bool
+
+	// These are reused by one table after the other.
+	values []numbered
+	buffer []byte
 }
 
 func (rd *reader) readNames(root *cfb.Entry, opts Options) ([]oxmsg.Warning, error) {
@@ -134,13 +139,14 @@ func (rd *reader) message(storage *cfb.Entry, headerSize int, opts Options) (*Me
 	if headerSize == layout.TopHeaderSize {
 		m.extras = slices.DeleteFunc(m.extras, func(e *cfb.Entry) bool { return strings.EqualFold(e.Name(), namedprops.StorageName) })
 	}
-	rd.checkCounts(m, table)
+	rd.checkCounts(m, &table)
 	m.most.recipients, m.most.attachments = len(table.recipients), len(table.attachments)
 
 	m.recipients = make([]*Recipient, len(table.recipients))
 	for i, child := range table.recipients {
 		m.recipients[i] = &Recipient{owner: m}
-		if err := rd.table(m, child.entry, false).read(&m.recipients[i].object, layout.ChildHeaderSize); err != nil {
+		own := rd.table(m, child.entry, false)
+		if err := own.read(&m.recipients[i].object, layout.ChildHeaderSize); err != nil {
 			return nil, err
 		}
 	}
@@ -180,7 +186,8 @@ func (rd *reader) lossKind() oxmsg.WarningKind {
 }
 
 func (rd *reader) attachment(a *Attachment, storage *cfb.Entry) error {
-	if err := rd.table(a.owner, storage, false).read(&a.object, layout.ChildHeaderSize); err != nil {
+	own := rd.table(a.owner, storage, false)
+	if err := own.read(&a.object, layout.ChildHeaderSize); err != nil {
 		return err
 	}
 	inner := a.Storage()

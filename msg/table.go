@@ -3,7 +3,9 @@ package msg
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
+	"sort"
 	"strings"
 
 	"github.com/oxmsg/oxmsg"
@@ -40,8 +42,9 @@ type numbered struct {
 	claimed bool
 }
 
-func (rd *reader) table(owner *Message, storage *cfb.Entry, isMessage bool) *table {
-	t := &table{reader: rd, owner: owner, storage: storage, values: make([]numbered, 0, len(storage.Children()))}
+func (rd *reader) table(owner *Message, storage *cfb.Entry, isMessage bool) table {
+	t := table{reader: rd, owner: owner, storage: storage, values: slices.Grow(rd.values[:0], len(storage.Children()))}
+	rd.values = t.values
 	for _, e := range storage.Children() {
 		if !t.sortValue(e) && (!isMessage || !t.sortChild(e)) {
 			if !e.IsStorage() && strings.EqualFold(e.Name(), layout.PropertiesName) {
@@ -52,7 +55,9 @@ func (rd *reader) table(owner *Message, storage *cfb.Entry, isMessage bool) *tab
 		}
 	}
 	for _, list := range [...][]numbered{t.values, t.items, t.recipients, t.attachments} {
-		slices.SortFunc(list, func(a, b numbered) int { return cmp.Compare(a.number, b.number) })
+		if len(list) > 1 {
+			slices.SortFunc(list, func(a, b numbered) int { return cmp.Compare(a.number, b.number) })
+		}
 	}
 	return t
 }
@@ -89,7 +94,8 @@ func (t *table) sortChild(e *cfb.Entry) bool {
 }
 
 func search(list []numbered, number uint64) (int, bool) {
-	return slices.BinarySearchFunc(list, number, func(n numbered, target uint64) int { return cmp.Compare(n.number, target) })
+	i := sort.Search(len(list), func(i int) bool { return list[i].number >= number })
+	return i, i < len(list) && list[i].number == number
 }
 
 func (t *table) warn(kind oxmsg.WarningKind, tag prop.Tag, format string, args ...any) {
@@ -98,13 +104,11 @@ func (t *table) warn(kind oxmsg.WarningKind, tag prop.Tag, format string, args .
 
 // read fills o from the storage.
 func (t *table) read(o *object, headerSize int) error {
-	c, err := t.entries(headerSize)
+	entries, err := t.entries(headerSize)
 	if err != nil {
 		return err
 	}
-	if err := t.owner.opts.Limits.Check(oxmsg.LimitEntries, int64(c.Len()/layout.EntrySize)); err != nil {
-		return err
-	}
+	c := wire.NewCursor(entries)
 	props := make([]prop.Property, 0, c.Len()/layout.EntrySize)
 	for c.Len() >= layout.EntrySize {
 		tag, flags, bits := prop.Tag(c.U32()), prop.Flags(c.U32()), c.U64()
@@ -120,12 +124,17 @@ func (t *table) read(o *object, headerSize int) error {
 	return nil
 }
 
-// entries reads the header of the property stream, and stops at its entries.
-func (t *table) entries(headerSize int) (*wire.Cursor, error) {
+// entries reads the header of the property stream, and returns its entries.
+func (t *table) entries(headerSize int) ([]byte, error) {
 	var data []byte
 	if t.stream != nil {
-		var err error
-		if data, err = t.stream.Bytes(); err != nil {
+		if err := t.owner.opts.Limits.Check(oxmsg.LimitEntries, t.stream.Size()/layout.EntrySize-2); err != nil {
+			return nil, err
+		}
+		size := int(min(t.stream.Size(), math.MaxInt32))
+		t.buffer = slices.Grow(t.buffer[:0], size)
+		data = t.buffer[:size]
+		if n, err := t.stream.ReadAt(data, 0); n < size {
 			return nil, err
 		}
 		t.broken = t.damaged && t.stream.Damaged()
@@ -140,13 +149,13 @@ func (t *table) entries(headerSize int) (*wire.Cursor, error) {
 	if len(data) < headerSize {
 		t.broken = true
 		t.warn(oxmsg.Lost, 0, "the property stream is missing: text and binary values are recovered, but not numbers and dates")
-		return wire.NewCursor(nil), nil
+		return nil, nil
 	}
 	if headerSize != layout.ChildHeaderSize {
 		counts := wire.NewCursor(data[16:])
 		t.recipientCount, t.attachmentCount = counts.U32(), counts.U32()
 	}
-	return wire.NewCursor(data[headerSize:]), nil
+	return data[headerSize:], nil
 }
 
 // startsEntries reports whether a plausible entry, or the end, is at offset.
@@ -222,7 +231,9 @@ func (t *table) checkSize(tag prop.Tag, stream *cfb.Entry, stated int64) {
 
 func (t *table) claim(n *numbered) prop.Value {
 	n.claimed = true
-	switch tag := prop.Tag(n.number); {
+	tag := prop.Tag(n.number)
+	t.noteKind(tag.Type())
+	switch {
 	case tag.Type() == prop.TypeObject:
 		return prop.Object(n.entry)
 	case layout.LengthSize(tag.Type()) > 0:
@@ -230,6 +241,12 @@ func (t *table) claim(n *numbered) prop.Value {
 	default:
 		return prop.Stored(tag.Type(), n.entry)
 	}
+}
+
+func (t *table) noteKind(typ prop.Type) {
+	form := &t.owner.text
+	form.foundNarrow = form.foundNarrow || typ.Element() == prop.TypeString8
+	form.foundWide = form.foundWide || typ.Element() == prop.TypeString
 }
 
 func (t *table) hasItems(tag prop.Tag) bool {
@@ -240,6 +257,7 @@ func (t *table) hasItems(tag prop.Tag) bool {
 // list gathers the value streams of a list that should have a number of them.
 func (t *table) list(tag prop.Tag, stated int64) prop.Value {
 	element := tag.Type().Element()
+	t.noteKind(element)
 	var items []prop.Value
 	for i, _ := search(t.items, uint64(tag)<<32); i < len(t.items) && prop.Tag(t.items[i].number>>32) == tag; i++ {
 		t.items[i].claimed = true

@@ -42,8 +42,8 @@ type Holder interface {
 // [Bag.Remove] overrule them.
 type Bag struct {
 	props []Property
-	// present holds every ID in props, once adding to a large bag needs it.
-	present map[ID]struct{}
+	// places has where each ID is in a large bag, and is nil in a small one.
+	places map[ID][]int
 }
 
 // smallBag is the size up to which a scan is as quick as a map.
@@ -51,7 +51,23 @@ const smallBag = 256
 
 // NewBag returns a bag that takes over props as they are. As in some real
 // files, an ID may occur more than once.
-func NewBag(props []Property) *Bag { return &Bag{props: props} }
+func NewBag(props []Property) *Bag {
+	b := &Bag{props: props}
+	b.reindex()
+	return b
+}
+
+func (b *Bag) reindex() {
+	if b.places = nil; len(b.props) > smallBag {
+		b.places = make(map[ID][]int, len(b.props))
+		for i, p := range b.props {
+			// A reader needs only the first of each rank, of which there are few.
+			if at := b.places[p.ID]; len(at) < 2 || rank(p.Value) < rank(b.props[at[len(at)-1]].Value) && rank(p.Value) < rank(b.props[at[0]].Value) {
+				b.places[p.ID] = append(at, i)
+			}
+		}
+	}
+}
 
 // Props returns the bag itself.
 func (b *Bag) Props() *Bag { return b }
@@ -67,10 +83,13 @@ func (b *Bag) Clone() *Bag { return NewBag(slices.Clone(b.props)) }
 
 // index returns the first position of id from a position on, or -1.
 func (b *Bag) index(id ID, from int) int {
-	if b.present != nil {
-		if _, ok := b.present[id]; !ok {
-			return -1
+	if b.places != nil {
+		for _, i := range b.places[id] {
+			if i >= from {
+				return i
+			}
 		}
+		return -1
 	}
 	for i := from; i < len(b.props); i++ {
 		if p := &b.props[i].ID; p.number == id.number && p.named == id.named && (!id.named || p.name == id.name) {
@@ -145,32 +164,25 @@ func (b *Bag) replace(id ID, v Value) {
 
 // Put adds a property, or replaces all that have its ID.
 func (b *Bag) Put(p Property) {
-	if b.present == nil && len(b.props) > smallBag {
-		b.present = make(map[ID]struct{}, len(b.props))
-		for _, old := range b.props {
-			b.present[old.ID] = struct{}{}
-		}
-	}
 	if i := b.index(p.ID, 0); i >= 0 {
 		b.props[i] = p
 		b.removeFrom(p.ID, i+1)
 		return
 	}
-	b.props = append(b.props, p)
-	if b.present != nil {
-		b.present[p.ID] = struct{}{}
+	if b.props = append(b.props, p); b.places == nil {
+		b.reindex()
+	} else {
+		b.places[p.ID] = []int{len(b.props) - 1}
 	}
 }
 
 // Remove removes a property, if it is there.
-func (b *Bag) Remove(id ID) {
-	b.removeFrom(id, 0)
-	delete(b.present, id)
-}
+func (b *Bag) Remove(id ID) { b.removeFrom(id, 0) }
 
 func (b *Bag) removeFrom(id ID, from int) {
 	if i := b.index(id, from); i >= 0 {
 		rest := slices.DeleteFunc(b.props[i:], func(p Property) bool { return p.ID == id })
 		b.props = b.props[:i+len(rest)]
+		b.reindex()
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"io"
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/cfb"
@@ -221,9 +222,24 @@ func fromBytes(t Type, data []byte) Value {
 	return Fixed(t, binary.LittleEndian.Uint64(bits[:]))
 }
 
+// shortText is the size up to which a string is read into a buffer that is reused.
+const shortText = 1024
+
+var textBuffers = sync.Pool{New: func() any { return new([shortText]byte) }}
+
 // text decodes a string. Trailing zero characters are framing, not content.
 func (v Value) text() (string, error) {
-	data, err := v.Bytes()
+	var data []byte
+	var err error
+	if stream, ok := v.data.(*cfb.Entry); ok && stream.Size() <= shortText {
+		buffer := textBuffers.Get().(*[shortText]byte)
+		defer textBuffers.Put(buffer)
+		if data = buffer[:stream.Size()]; len(data) > 0 {
+			_, err = stream.ReadAt(data, 0)
+		}
+	} else {
+		data, err = v.Bytes()
+	}
 	if err != nil {
 		return "", err
 	}
