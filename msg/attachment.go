@@ -136,10 +136,11 @@ func (a *Attachment) Link() string {
 	return firstText(a, prop.AttachLongPathname, prop.AttachPathname)
 }
 
-// firstText returns the first of the strings that is not blank.
+// firstText returns the first of the strings that is not blank, as far as Outlook
+// reads it.
 func firstText(h prop.Holder, keys ...prop.Key[string]) string {
 	for _, key := range keys {
-		if text := key.Or(h, ""); strings.TrimSpace(text) != "" {
+		if text, _, _ := strings.Cut(key.Or(h, ""), "\x00"); strings.TrimSpace(text) != "" {
 			return text
 		}
 	}

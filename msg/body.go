@@ -10,6 +10,7 @@ import (
 	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/internal/codepage"
 	"github.com/oxmsg/oxmsg/internal/htmltext"
+	"github.com/oxmsg/oxmsg/internal/mime"
 	"github.com/oxmsg/oxmsg/msg/prop"
 	"github.com/oxmsg/oxmsg/msg/rtf"
 )
@@ -36,7 +37,7 @@ func (f Format) String() string {
 // Text returns the body as plain text: as it is stored, or else derived from
 // the RTF or HTML body. It is "" if there is no body.
 func (m *Message) Text() (string, error) {
-	if text := prop.Body.Or(m, ""); text != "" {
+	if text := m.storedText(); text != "" {
 		return text, m.Err()
 	}
 	var c Content
@@ -124,6 +125,22 @@ func (m *Message) rtfCodePage() int {
 	return codepage.ANSI(cp)
 }
 
+// storedText decodes PidTagBody, which some programs store as binary.
+func (m *Message) storedText() string {
+	if data, isBinary := prop.NewKey[[]byte](prop.Body.ID()).Get(m); isBinary {
+		return strings.TrimRight(mime.DecodeFile(data, "", m.text.codePage), "\x00")
+	}
+	return prop.Body.Or(m, "")
+}
+
+// isBlank reports whether a page is empty, or an empty frame that would hide the
+// plain text.
+func isBlank(page, text string) bool {
+	const largestFrame = 512
+	return strings.TrimSpace(page) == "" || len(page) < largestFrame && strings.TrimSpace(text) != "" &&
+		strings.TrimSpace(htmltext.Plain(page)) == "" && len(htmltext.Sources(page)) == 0
+}
+
 // storedHTML decodes PidTagHtml.
 func (m *Message) storedHTML() (string, error) {
 	p, _ := m.bag.Get(prop.Html.ID())
@@ -142,11 +159,11 @@ func (m *Message) storedHTML() (string, error) {
 // body decodes the bodies into c. If the HTML is still to be rendered from
 // native RTF, it returns that.
 func (m *Message) body(c *Content) (toRender []byte, err error) {
-	c.Text = prop.Body.Or(m, "")
+	c.Text = m.storedText()
 	if c.HTML, err = m.storedHTML(); err != nil {
 		return nil, err
 	}
-	if strings.TrimSpace(c.HTML) == "" {
+	if isBlank(c.HTML, c.Text) {
 		c.HTML = ""
 		if toRender, err = m.readRTF(c); err != nil {
 			return nil, err
@@ -160,6 +177,9 @@ func (m *Message) body(c *Content) (toRender []byte, err error) {
 		c.Format = FormatHTML
 	case c.Text != "":
 		c.Format = FormatText
+	}
+	if c.Format == FormatNone && (isWithheld(m, prop.Body.ID()) || isWithheld(m, prop.Html.ID()) || isWithheld(m, prop.RtfCompressed.ID())) {
+		m.Warn(oxmsg.Warning{Kind: oxmsg.Lost, Text: "the program that saved the message stored an error in place of its body"})
 	}
 	if c.Text == "" && c.HTML != "" {
 		c.Text = htmltext.Plain(c.HTML)
@@ -178,7 +198,9 @@ func (m *Message) readRTF(c *Content) ([]byte, error) {
 	opts := m.rtfOptions()
 	kind := rtf.Detect(document)
 	if kind == rtf.FromHTML {
-		c.HTML, err = rtf.HTML(document, opts)
+		if c.HTML, err = rtf.HTML(document, opts); isBlank(c.HTML, c.Text) {
+			c.HTML = ""
+		}
 		return nil, spare(err, opts.Warn)
 	}
 	if kind == rtf.FromText && c.Text != "" {

@@ -77,7 +77,7 @@ func (m *Message) Content() (*Content, error) {
 	}
 	cited := citations{page: c.HTML}
 	c.Files = slices.DeleteFunc(c.Files, func(f File) bool {
-		inline := f.Data != nil && cited.has(f)
+		inline := f.Data != nil && cited.claim(&f)
 		if inline {
 			c.Inline = append(c.Inline, f)
 		}
@@ -130,17 +130,25 @@ type citations struct {
 	ids, sources map[string]bool
 }
 
-func (c *citations) has(f File) bool {
-	if f.ContentID != "" && c.ids == nil {
+// claim reports whether the page cites a file, which no later one can then stand
+// for. A page may cite a file without an id by its name, which becomes its id.
+func (c *citations) claim(f *File) bool {
+	if c.ids == nil {
 		c.ids = htmltext.ContentIDs(c.page)
 	}
-	if f.ContentID != "" && c.ids[strings.ToLower(f.ContentID)] {
+	if id := cmp.Or(f.ContentID, f.Name); c.ids[strings.ToLower(id)] {
+		delete(c.ids, strings.ToLower(id))
+		f.ContentID = id
 		return true
 	}
-	if f.ContentLocation != "" && c.sources == nil {
+	if f.ContentLocation == "" {
+		return false
+	}
+	if c.sources == nil {
 		c.sources = htmltext.Sources(c.page)
 	}
-	return f.ContentLocation != "" && c.sources[f.ContentLocation]
+	defer delete(c.sources, f.ContentLocation)
+	return c.sources[f.ContentLocation]
 }
 
 // attachIsException is the bit of PidTagAttachmentFlags for a changed
@@ -169,8 +177,10 @@ func (a *Attachment) File() (File, error) {
 	case method == MethodStorage:
 		f.Object, err = a.Object()
 	default:
-		a.warn(oxmsg.Malformed, "attachment \""+f.Name+"\" has no content")
 		f.Data = section(nil)
+	}
+	if f.Message == nil && f.Link == "" && f.Object == nil && a.data() == nil {
+		a.warn(a.absenceKind(), "attachment \""+f.Name+"\" has no content")
 	}
 	warn := func(w oxmsg.Warning) {
 		w.Path = cmp.Or(w.Path, a.path())
@@ -188,6 +198,25 @@ func (a *Attachment) File() (File, error) {
 		f.Data = section(nil)
 	}
 	return f, nil
+}
+
+// absenceKind tells content that is missing from an empty file, which some
+// programs store as no value.
+func (a *Attachment) absenceKind() oxmsg.WarningKind {
+	const largestEmpty = 4096 // PidTagAttachSize counts the other properties too
+	method := Method(prop.AttachMethod.Or(a, 0))
+	if method == MethodMessage || method == MethodStorage || prop.AttachSize.Or(a, 0) > largestEmpty || isWithheld(a, prop.AttachDataBinary.ID()) {
+		return oxmsg.Lost
+	}
+	return oxmsg.Malformed
+}
+
+// isWithheld reports whether an exporter stored an error in place of a value
+// that exists, as MAPI gives for a large one.
+func isWithheld(h prop.Holder, id prop.ID) bool {
+	const notFound = 0x8004010F
+	p, _ := h.Props().Get(id)
+	return p.Value.Type() == prop.TypeErrorCode && p.Value.Bits() != notFound
 }
 
 func section(data []byte) *io.SectionReader {

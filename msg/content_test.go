@@ -109,3 +109,32 @@ func TestPropertySets(t *testing.T) {
 	}
 	fx.Equal(t, authors, []string{"message", "file", "object", ""})
 }
+
+func TestMissingContentIsReported(t *testing.T) {
+	file := fx.Props{0x37050003: 1, 0x3707001F: "a.pdf"}
+	for name, c := range map[string]struct {
+		m    fx.Message
+		want oxmsg.WarningKind
+	}{
+		"empty":          {fx.Message{Attachments: []fx.Props{file}}, oxmsg.Malformed},
+		"a stub":         {fx.Message{Attachments: []fx.Props{file.With(fx.Props{0x0E200003: 500000})}}, oxmsg.Lost},
+		"an error":       {fx.Message{Attachments: []fx.Props{file.With(fx.Props{0x3701000A: 0x7007000E})}}, oxmsg.Lost},
+		"no message":     {fx.Message{Attachments: []fx.Props{{0x37050003: 5}}}, oxmsg.Lost},
+		"error for body": {fx.Message{Props: fx.Props{0x1000000A: 0x7007000E}}, oxmsg.Lost},
+	} {
+		t.Run(name, func(t *testing.T) {
+			m := c.m.Open(t)
+			fx.Must(m.Content())(t)
+			fx.Equal(t, m.Warnings()[0].Kind, c.want)
+		})
+	}
+}
+
+func TestWhichFilesAreInline(t *testing.T) {
+	id := fx.Props{0x3712001F: "same"}
+	c := fx.Must(fx.Message{
+		Props:       fx.Props{0x10130102: `<img src="cid:same"><img src="cid:Logo.png">`},
+		Attachments: []fx.Props{fx.File("a.png", "1").With(id), fx.File("b.png", "2").With(id), fx.File("logo.png\x00junk", "3")},
+	}.Open(t).Content())(t)
+	fx.Equal(t, fmt.Sprint(fx.Names(c.Inline), fx.Names(c.Files), c.Inline[1].ContentID), "[a.png logo.png] [b.png]logo.png")
+}

@@ -79,9 +79,12 @@ func plausibleTime(h prop.Holder, key prop.Key[time.Time]) time.Time {
 	return time.Time{}
 }
 
-// SetDate sets when the message was sent. Its times of delivery, creation and
-// change become the same, where it has none.
+// SetDate sets when the message was sent, also in its transport headers. Its times
+// of delivery, creation and change become the same, where it has none.
 func (m *Message) SetDate(t time.Time) {
+	if stated, ok := mime.ParseDate(m.stored().header.Get("Date")); ok && stated.Unix() != t.Unix() {
+		m.rewriteHeader("Date", func(f *mime.Fields) { f.Text("Date", mime.FormatDate(t)) })
+	}
 	prop.ClientSubmitTime.Put(m, t)
 	if !prop.MessageDeliveryTime.Has(m) {
 		prop.MessageDeliveryTime.Put(m, t)

@@ -1,8 +1,10 @@
 package msg
 
 import (
+	"cmp"
 	"iter"
 	stdmime "mime"
+	"slices"
 	"strings"
 	"sync"
 
@@ -87,4 +89,38 @@ func (m *Message) headerCodePage() int {
 	}
 	cp, _ := codepage.ByName(label)
 	return codepage.ANSI(cp)
+}
+
+// rewriteHeader replaces the stored fields of a name with what write adds, so that
+// they do not contradict an edit. Without such a field it does nothing.
+func (m *Message) rewriteHeader(name string, write func(*mime.Fields)) {
+	header := m.stored().header
+	if !header.Has(name) {
+		return
+	}
+	var replacement mime.Fields
+	write(&replacement)
+	var text strings.Builder
+	written := false
+	for _, field := range header {
+		if !field.Is(name) {
+			text.WriteString(mime.WithCRLF(field.Raw) + "\r\n")
+		} else if !written {
+			written = true
+			text.Write(replacement.Bytes())
+		}
+	}
+	prop.TransportMessageHeaders.Put(m, text.String()+"\r\n")
+}
+
+// removeFromHeaders takes people out of the stored fields of a kind of recipient.
+func (m *Message) removeFromHeaders(kind RecipientKind, gone map[string]bool) {
+	var listed []mime.Address
+	for _, value := range m.stored().header.Values(kind.String()) {
+		listed = append(listed, mime.ParseAddresses(value, 0)...)
+	}
+	before := len(listed)
+	if listed = slices.DeleteFunc(listed, func(a mime.Address) bool { return gone[nameKey(cmp.Or(a.Email, a.Name))] }); len(listed) < before {
+		m.rewriteHeader(kind.String(), func(f *mime.Fields) { f.Addresses(kind.String(), listed) })
+	}
 }

@@ -1,6 +1,7 @@
 package msg
 
 import (
+	"cmp"
 	"encoding/binary"
 	"fmt"
 	"slices"
@@ -157,14 +158,35 @@ func (m *Message) NewRecipient() *Recipient {
 	return r
 }
 
-// RemoveRecipients removes recipients of the message.
+// RemoveRecipients removes recipients of the message, also from the To, Cc and Bcc
+// of its transport headers.
 func (m *Message) RemoveRecipients(recipients ...*Recipient) {
+	var gone [Bcc + 1]map[string]bool
+	for _, r := range recipients {
+		if gone[r.Kind()] == nil {
+			gone[r.Kind()] = make(map[string]bool)
+		}
+		a := r.Address()
+		gone[r.Kind()][nameKey(cmp.Or(a.Email, a.Native, a.Name))] = true
+	}
+	for kind := To; kind <= Bcc; kind++ {
+		if gone[kind] != nil {
+			m.removeFromHeaders(kind, gone[kind])
+		}
+	}
 	m.recipients = without(m.recipients, recipients)
 	for i, r := range m.recipients {
 		if prop.Rowid.Has(r) {
 			prop.Rowid.Put(r, int32(i))
 		}
 	}
+	m.updateDisplayLists()
+}
+
+// ClearRecipients empties the recipient table, and leaves the transport headers
+// as they are.
+func (m *Message) ClearRecipients() {
+	m.recipients = nil
 	m.updateDisplayLists()
 }
 

@@ -91,6 +91,8 @@ func TestBodies(t *testing.T) {
 		"stored HTML wins": {
 			fx.Props{0x10130102: "<p>stored</p>", 0x10090102: fx.RTF(fromHTML + `other}`)}, msg.FormatHTML, "stored", "<p>stored</p>",
 		},
+		"blank HTML":       {fx.Props{0x1000001F: "text", 0x10130102: "<html><body> </body></html>"}, msg.FormatText, "text", ""},
+		"binary text":      {fx.Props{0x10000102: "caf\xe9"}, msg.FormatText, "café", ""},
 		"blank native RTF": {fx.Props{0x1000001F: "text", 0x10090102: fx.RTF(`{\rtf1\par}`)}, msg.FormatText, "text", ""},
 	} {
 		t.Run(name, func(t *testing.T) {

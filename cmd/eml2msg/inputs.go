@@ -103,13 +103,6 @@ func (s *inputs) cards(f *batch.File, extension string, yield func(cli.Item) boo
 
 // isMailbox tells a mailbox from one message that was saved with its From line.
 func isMailbox(f *batch.File, path string) bool {
-	if !mbox.Is(filetype.Head(f)) {
-		return false
-	}
-	if extension := strings.ToLower(filepath.Ext(path)); extension == ".mbox" || extension == ".mbx" {
-		return true
-	}
-	box := mbox.NewReader(io.NewSectionReader(f, 0, f.Size()))
-	first := box.Next()
-	return first == nil && box.Next() == nil
+	head, extension := filetype.Head(f), strings.ToLower(filepath.Ext(path))
+	return (extension == ".mbox" || extension == ".mbx") && mbox.Is(head) || mbox.HasSeveral(head, f.SectionReader)
 }

@@ -6,6 +6,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"time"
 
@@ -58,7 +59,7 @@ func (t *tool) addChangeFlags(cmd *cobra.Command) *changes {
 	f.StringArrayVar(&c.objects, "attach-object", nil, "embed a `file` as an OLE object")
 	f.StringArrayVar(&c.links, "attach-link", nil, "attach a link to a `URL` or path")
 	f.StringArrayVar(&c.set, "set", nil, "set a property, as `NAME=VALUE` or NAME/TYPE=VALUE; repeat it for a list")
-	f.BoolVar(&c.force, "force", false, "change properties even if their flags forbid it")
+	f.BoolVar(&c.force, "force", false, "change read-only properties and signed content, and replace a damaged file")
 	f.StringVar(&c.class, "class", "", "set the message class, such as IPM.Post")
 	f.StringVar(&c.state, "state", "", "make the message a `draft`, sent or received")
 	f.BoolVar(&c.template, "template", false, "save as a template, whatever the file's name")
@@ -74,6 +75,11 @@ func (c *changes) given(flag string) bool { return c.cmd.Flags().Changed(flag) }
 
 // apply makes the changes that the flags ask for.
 func (c *changes) apply(ctx context.Context, m *msg.Message) error {
+	for _, path := range slices.Concat(c.files, c.inline, c.objects, []string{c.textFile, c.htmlFile, c.html, c.rtfFile}) {
+		if cli.SameFile(path, c.output) && !cli.SameFile(path, c.cmd.Flags().Arg(0)) {
+			return cli.Usagef("the output would replace %s", path)
+		}
+	}
 	for _, step := range []func(*msg.Message) error{c.applyEnvelope, c.applyPeople, c.applyBody, c.applyFiles, c.applyProperties, c.applyForm} {
 		if err := step(m); err != nil {
 			return err

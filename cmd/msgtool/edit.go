@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"slices"
@@ -11,7 +12,9 @@ import (
 
 	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/internal/cli"
+	"github.com/oxmsg/oxmsg/internal/filetype"
 	"github.com/oxmsg/oxmsg/msg"
+	"github.com/oxmsg/oxmsg/msg/smime"
 )
 
 // removals are the flags that only edit has.
@@ -46,7 +49,14 @@ winmail.dat or .eml file into a .msg file.`,
 				return cli.Usagef("--in-place needs a file, not standard input")
 			}
 		}
+		if cli.SameFile(args[0], c.output) && !t.isCompound(args[0]) {
+			return fmt.Errorf("%s: it is not a .msg file, and would be replaced by one; give -o another file", args[0])
+		}
 		return t.withMessage(cmd.Context(), args[0], func(m *msg.Message) error {
+			m, err := c.unprotected(cmd.Context(), m)
+			if err != nil {
+				return err
+			}
 			if err := r.apply(c, m); err != nil {
 				return err
 			}
@@ -62,10 +72,37 @@ winmail.dat or .eml file into a .msg file.`,
 	return cmd
 }
 
+func (t *tool) isCompound(path string) bool {
+	f, err := t.open(path)
+	if err != nil {
+		return false
+	}
+	defer f.Close()
+	return filetype.IsCompound(filetype.Head(f))
+}
+
+// unprotected returns the message whose body and attachments the flags can change.
+// Those of signed or encrypted mail are inside its one attachment.
+func (c *changes) unprotected(ctx context.Context, m *msg.Message) (*msg.Message, error) {
+	flags := "text text-file html html-file rtf-file attach inline attach-message attach-object attach-link remove-attachment"
+	kind := smime.Detect(m)
+	if kind == smime.None || !slices.ContainsFunc(strings.Fields(flags), c.given) {
+		return m, nil
+	}
+	if !c.force {
+		return nil, fmt.Errorf("it is %v, and its content cannot change without losing that; --force removes the protection", kind)
+	}
+	opened, err := smime.Open(ctx, m, c.smime)
+	if err != nil {
+		return nil, err
+	}
+	return opened.Message, nil
+}
+
 func isLoss(w oxmsg.Warning) bool { return w.Kind == oxmsg.Lost }
 
 func (r *removals) apply(c *changes, m *msg.Message) error {
-	attachments, err := pick("attachment", m.Attachments(), r.attachments, func(a *msg.Attachment) []string { return []string{a.Name()} })
+	attachments, err := pick("attachment", m.Attachments(), r.attachments, func(a *msg.Attachment) []string { return []string{a.Name(), a.Name() + ".msg"} })
 	if err != nil {
 		return err
 	}

@@ -132,3 +132,22 @@ func TestUsage(t *testing.T) {
 	fx.Contains(t, tell(t, "completion", "bash"), "msgtool")
 	fx.Contains(t, tell(t, "edit", "--help"), "Examples:")
 }
+
+func TestInputsAreNotReplaced(t *testing.T) {
+	inFolder(t)
+	fx.Write(t, "a.eml", "Subject: a\n\ntext")
+	before := fx.Tree(t, ".")
+	refuse(t, 1, "edit", "--in-place", "a.eml")
+	refuse(t, 2, "create", "-o", "a.eml", "--attach", "a.eml")
+	refuse(t, 2, "view", "-o", "a.eml", "a.eml")
+	fx.Equal(t, fx.Tree(t, "."), before)
+}
+
+func TestExportAndView(t *testing.T) {
+	inFolder(t)
+	_, said := fx.Run(t, run, "", 0, "export", "-o", "out", "--dedupe", "global", "--time-zone", "Asia/Tokyo", "--fields", "TIME_SENT=When", "mail.msg", "mail.msg")
+	fx.Contains(t, said, "budget.xlsx", "absent", "2 inputs: 0 produced, 1 duplicate, 1 exception; 5 documents")
+	fx.Contains(t, fx.Tree(t, "out")["VOL001/DATA/VOL001.csv"], "When", "18:30:00")
+	refuse(t, 1, "export", "-o", "other", "missing.msg")
+	fx.Contains(t, tell(t, "view", "mail.msg", "--time-zone", "Asia/Tokyo"), "18:30:00 JST")
+}

@@ -87,6 +87,13 @@ func (c *changes) deleteProperty(m *msg.Message, name string) error {
 		return cli.Usagef("--delete: %v", err)
 	case !present:
 		c.Say("%s is not there to be deleted", name)
+	case info.ID == prop.Subject.ID():
+		// Whoever deletes these would not want the text to live on in their twins.
+		m.SetSubject("")
+		m.Props().Remove(info.ID)
+	case info.ID == prop.Body.ID():
+		m.SetText("")
+		m.Props().Remove(info.ID)
 	case c.force:
 		m.Props().Remove(info.ID)
 	default:

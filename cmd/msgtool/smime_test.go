@@ -25,6 +25,9 @@ func TestMailFromOpenSSL(t *testing.T) {
 	}
 
 	fx.Contains(t, tell(t, "show", "signed.msg"), "Ann <ann@example.com> (the signature matches; the signer is not known", "a.txt", "secret text")
+	fx.Contains(t, refuse(t, 1, "edit", "-o", "new.msg", "signed.msg", "--text", "new"), "--force")
+	tell(t, "edit", "-o", "new.msg", "signed.msg", "--text", "new text", "--force")
+	fx.Contains(t, tell(t, "show", "new.msg"), "IPM.Note (", "a.txt", "new text")
 	changed, _ := fx.Run(t, run, "", 1, "show", "changed.msg")
 	fx.Contains(t, changed, "DOES NOT MATCH")
 	fx.Lacks(t, tell(t, "show", "encrypted.msg"), "secret")

@@ -4,11 +4,14 @@ package anymail
 
 import (
 	"context"
+	"fmt"
 	"path"
 	"strings"
 
+	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/internal/batch"
 	"github.com/oxmsg/oxmsg/internal/filetype"
+	"github.com/oxmsg/oxmsg/internal/mbox"
 	"github.com/oxmsg/oxmsg/internal/mime"
 	"github.com/oxmsg/oxmsg/msg"
 	"github.com/oxmsg/oxmsg/msg/eml"
@@ -34,7 +37,11 @@ func Outlook(ctx context.Context, f *batch.File, opts *msg.Options) (*msg.Messag
 // Read is [Outlook] that also takes Internet mail. The content decides, and only
 // then the file's name.
 func Read(ctx context.Context, f *batch.File, name string, opts *msg.Options) (*msg.Message, error) {
-	if head := filetype.Head(f); !IsOutlook(head) && (IsInternetMail(head) || strings.EqualFold(path.Ext(name), ".eml")) {
+	head := filetype.Head(f)
+	if mbox.HasSeveral(head, f.SectionReader) {
+		return nil, fmt.Errorf("%w: this is a mailbox with several messages, which eml2msg splits", oxmsg.ErrFormat)
+	}
+	if !IsOutlook(head) && (IsInternetMail(head) || strings.EqualFold(path.Ext(name), ".eml")) {
 		return eml.Read(ctx, f, f.Size(), &eml.Options{Limits: opts.Limits, Strict: opts.Strict, CodePage: opts.CodePage})
 	}
 	return Outlook(ctx, f, opts)

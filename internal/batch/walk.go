@@ -10,6 +10,8 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"github.com/oxmsg/oxmsg/internal/filetype"
 )
 
 // Stdin is the path that stands for standard input.
@@ -62,6 +64,7 @@ func walkFolder(folder, rel string, extensions []string, yield func(Input) bool)
 			if !walkFolder(in.Path, in.Rel, extensions, yield) {
 				return false
 			}
+		case len(extensions) > 0 && strings.HasPrefix(e.Name(), "._") && e.Type().IsRegular() && isAppleDouble(in.Path):
 		case len(extensions) == 0 || slices.Contains(extensions, strings.ToLower(filepath.Ext(e.Name()))):
 			if in.regular = e.Type().IsRegular(); !in.regular {
 				in.Err = checkRegular(in.Path)
@@ -81,4 +84,14 @@ func checkRegular(path string) error {
 		return &fs.PathError{Op: "open", Path: path, Err: errors.New("not a regular file")}
 	}
 	return err
+}
+
+func isAppleDouble(path string) bool {
+	f, err := os.Open(path)
+	if err != nil {
+		return false
+	}
+	defer f.Close()
+	kind, _ := filetype.Sniff(filetype.Head(f))
+	return kind.Extension == filetype.AppleDouble
 }

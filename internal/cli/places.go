@@ -81,7 +81,7 @@ func resolved(path string) string {
 // several go into a folder of their own.
 func (p *places) next(in batch.Input, number int) (string, error) {
 	if p.file != "" && number > 0 && p.file != Std && !strings.EqualFold(filepath.Ext(p.file), p.extension) {
-		return filepath.Join(p.file, numbered(number)+p.extension), nil
+		p.folder, p.file = p.file, "" // it was meant as a folder
 	}
 	switch {
 	case p.file == "":

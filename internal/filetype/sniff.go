@@ -21,6 +21,10 @@ type Kind struct {
 	Description string
 }
 
+// AppleDouble is the extension that [Sniff] gives the "._" files of macOS, which
+// have the name of another file and none of its content.
+const AppleDouble = ".appledouble"
+
 const compoundMagic = "\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
 
 var signatures = [...]struct {
@@ -29,6 +33,7 @@ var signatures = [...]struct {
 }{
 	{0, compoundMagic, ".cfb", "a compound file"},
 	{0, "\x78\x9f\x3e\x22", ".tnef", "a TNEF file (winmail.dat)"},
+	{0, "\x00\x05\x16\x07", AppleDouble, "the macOS attributes of another file"},
 	{0, "!BDN", ".pst", "an Outlook data file (.pst or .ost)"},
 	{0, "\x76\xe8\x04\x60\xc4\x11\xe3\x86", ".rpmsg", "rights-managed content"},
 	{0, "PK\x03\x04", ".zip", "a ZIP archive or an Office document"},

@@ -68,7 +68,7 @@ type delimiter struct {
 
 func parse(ctx context.Context, s source, limits oxmsg.Limits, b *budget) (*Part, error) {
 	p := parser{scanner: scanner{ctx: ctx, source: s}, budget: b, open: map[string]int{}}
-	root, _ := p.entity(p.skipPrologue(0, true), TextPlain, limits)
+	root, _ := p.entity(p.skipPrologue(0, true), TextPlain, limits, false)
 	if p.err != nil {
 		return nil, p.err
 	}
@@ -92,8 +92,9 @@ func (p *parser) skipPrologue(at int64, emptyLines bool) int64 {
 	}
 }
 
-// entity reads the entity at an offset, and returns the delimiter after it.
-func (p *parser) entity(at int64, defaultType string, limits oxmsg.Limits) (*Part, delimiter) {
+// entity reads the entity at an offset, and returns the delimiter after it. An
+// attached message and the multipart that it is in are one level of nesting.
+func (p *parser) entity(at int64, defaultType string, limits oxmsg.Limits, inMultipart bool) (*Part, delimiter) {
 	p.budget.parts++
 	p.fail(limits.Check(oxmsg.LimitEntries, p.budget.parts))
 	part := &Part{source: p.source, budget: p.budget, limits: limits, start: at}
@@ -109,9 +110,13 @@ func (p *parser) entity(at int64, defaultType string, limits oxmsg.Limits) (*Par
 	case part.IsMultipart():
 		d = p.multipart(part)
 	case part.isMessage() && part.decoder() == nil:
-		inner, err := limits.Enter()
-		if p.fail(err); p.err == nil {
-			part.message, d = p.entity(p.skipPrologue(part.body, false), TextPlain, inner)
+		if !inMultipart {
+			var err error
+			limits, err = limits.Enter()
+			p.fail(err)
+		}
+		if p.err == nil {
+			part.message, d = p.entity(p.skipPrologue(part.body, false), TextPlain, limits, false)
 		}
 	default:
 		d = p.nextDelimiter(part.body)
@@ -174,9 +179,10 @@ func (p *parser) multipart(part *Part) delimiter {
 		p.open[boundary]++
 	}
 	d := p.nextDelimiter(part.body)
+	part.preambleEnd = d.before
 	for boundary != "" && d.boundary == boundary && !d.closing && p.err == nil {
 		var child *Part
-		if child, d = p.entity(d.next, childType, inner); child.start < child.end {
+		if child, d = p.entity(d.next, childType, inner, true); child.start < child.end {
 			part.Children = append(part.Children, child)
 		}
 	}
@@ -192,6 +198,7 @@ func (p *parser) multipart(part *Part) delimiter {
 		part.Type = TextPlain // all that there is stands before the closing boundary
 	}
 	if part.Unclosed = !closed; closed {
+		part.epilogue = d.next
 		d = p.nextDelimiter(d.next)
 	}
 	return d

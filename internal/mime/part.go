@@ -26,10 +26,13 @@ type Part struct {
 
 	source           source
 	start, body, end int64
-	bareLF           bool // the header's lines end without CR
-	message          *Part
-	limits           oxmsg.Limits
-	budget           *budget
+	// preambleEnd and epilogue are where the text around a multipart's children
+	// ends and starts. The latter is 0 if it has no closing boundary.
+	preambleEnd, epilogue int64
+	bareLF                bool // the header's lines end without CR
+	message               *Part
+	limits                oxmsg.Limits
+	budget                *budget
 }
 
 func (p *Part) setType(defaultType string) {
@@ -75,6 +78,47 @@ func (p *Part) Raw() *io.SectionReader { return p.source.section(p.start, p.end)
 
 // RawBody returns the exact bytes of the body.
 func (p *Part) RawBody() *io.SectionReader { return p.source.section(p.body, p.end).SectionReader }
+
+// Margins returns, as plain text parts, what a multipart has before its first
+// boundary and after its last.
+func (p *Part) Margins() (preamble, epilogue *Part) {
+	text := func(start, end int64) *Part {
+		end = max(start, end)
+		return &Part{Type: TextPlain, source: p.source, start: start, body: start, end: end, limits: p.limits, budget: p.budget}
+	}
+	return text(p.body, p.preambleEnd), text(cmp.Or(p.epilogue, p.end), p.end)
+}
+
+// HasKnownEncoding reports whether [Part.Open] can undo the transfer encoding.
+func (p *Part) HasKnownEncoding() bool {
+	e := p.Encoding()
+	return p.decoder() != nil || e == "" || e == "binary" || e == "none" || strings.HasSuffix(e, "bit") || strings.HasSuffix(e, "bits")
+}
+
+// cutFooter splits base64 from the plain text that a mailing list has put after
+// it: a blank line, and then a line that has other characters.
+func (p *Part) cutFooter(ctx context.Context) (body, footer *Part, err error) {
+	const longest = 8 << 10
+	if p.Encoding() != "base64" {
+		return p, nil, nil
+	}
+	tail := make([]byte, min(longest, p.end-p.body))
+	at := p.end - int64(len(tail))
+	if err := readFull(ctx, p.source, tail, at); err != nil {
+		return nil, nil, err
+	}
+	afterBlank := false
+	for line := range bytes.Lines(tail) {
+		text := bytes.TrimSpace(line)
+		if afterBlank && bytes.ContainsAny(text, " -_.:*") {
+			body, footer = new(*p), &Part{Type: TextPlain, source: p.source, body: at, end: p.end, limits: p.limits, budget: p.budget}
+			body.end = at
+			return body, footer, nil
+		}
+		afterBlank, at = len(text) == 0 && at > p.body, at+int64(len(line))
+	}
+	return p, nil, nil
+}
 
 func (p *Part) decoder() decodeFunc {
 	switch p.Encoding() {
@@ -167,6 +211,13 @@ func (p *Part) hold(ctx context.Context, s source) ([]byte, error) {
 // Text returns the body as UTF-8 with CRLF line ends. Flowed lines are joined.
 // Where the part names no charset, HTML may; the rest is as for [DecodeText].
 func (p *Part) Text(ctx context.Context, fallbackCodePage int) (string, error) {
+	if body, footer, err := p.cutFooter(ctx); err != nil {
+		return "", err
+	} else if footer != nil {
+		text, errBody := body.Text(ctx, fallbackCodePage)
+		rest, errFooter := footer.Text(ctx, fallbackCodePage)
+		return text + crlf + rest, cmp.Or(errBody, errFooter)
+	}
 	data, err := p.Bytes(ctx)
 	if err != nil {
 		return "", err

@@ -144,10 +144,23 @@ func (r *reader) readItem(m *msg.Message, root, p *mime.Part) error {
 	} else if err != nil {
 		m.Warn(oxmsg.Warning{Kind: oxmsg.Unsupported, Text: "the " + p.Type + " part stays an attachment: " + err.Error()})
 	}
-	if err != nil || !complete {
-		_, err = r.attach(m, p)
+	if err == nil && complete || isAttached(m, text) {
+		return nil
 	}
+	_, err = r.attach(m, p)
 	return err
+}
+
+// isAttached reports whether the sender has attached the same text as a file.
+func isAttached(m *msg.Message, text string) bool {
+	return slices.ContainsFunc(m.Attachments(), func(a *msg.Attachment) bool {
+		data, err := a.Open()
+		if err != nil || data.Size() > int64(len(text))+2 || data.Size() < int64(len(text))/2 {
+			return false
+		}
+		content, err := io.ReadAll(data)
+		return err == nil && strings.TrimSpace(mime.WithCRLF(string(content))) == strings.TrimSpace(text)
+	})
 }
 
 func readPlainItem(m *msg.Message, h mime.Header) error {

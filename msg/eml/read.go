@@ -147,6 +147,8 @@ func (r reader) message(m *msg.Message, p *mime.Part, draft bool) error {
 		r.codePage = firstCodePage(p)
 	}
 	r.readHeader(m, p.Header)
+	// Setters keep the headers in step, but these are the record of what arrived.
+	defer prop.TransportMessageHeaders.Put(m, prop.TransportMessageHeaders.Or(m, ""))
 	if draft || p.Header.Get("X-Unsent") == "1" {
 		prop.ClientSubmitTime.Remove(m)
 	} else {
@@ -162,9 +164,16 @@ func (r reader) message(m *msg.Message, p *mime.Part, draft bool) error {
 		return r.readOpaque(m, p)
 	}
 	var s sorter
-	html, err := r.readBody(m, s.sort(p, asBody))
+	b := s.sort(p, asBody)
+	if err := r.keepMargins(p, &b, &s); err != nil {
+		return err
+	}
+	html, err := r.readBody(m, b)
 	if err != nil {
 		return err
+	}
+	if s.unsealed {
+		m.Warn(oxmsg.Warning{Kind: oxmsg.Unsupported, Text: "only a part of the message is signed; its content is kept, but the signature cannot be verified"})
 	}
 	if err := readPlainItem(m, p.Header); err != nil {
 		return err

@@ -1,8 +1,11 @@
 package eml
 
 import (
+	"bytes"
 	"html"
+	"io"
 	"strings"
+	"unicode"
 
 	"github.com/oxmsg/oxmsg/internal/htmltext"
 	"github.com/oxmsg/oxmsg/internal/mime"
@@ -125,4 +128,27 @@ func fill(text string) string {
 		}
 		out.WriteString(rest[:len(rest)-len(text)])
 	}
+}
+
+// keepMargins keeps the text around the outermost multipart, which mail clients
+// do not show. What comes before it is the body, if there is no other and it is
+// not the usual note about MIME. What comes after it is attached.
+func (r *reader) keepMargins(p *mime.Part, b *body, s *sorter) error {
+	if len(p.Children) == 0 {
+		return nil
+	}
+	preamble, epilogue := p.Margins()
+	for _, margin := range [...]*mime.Part{preamble, epilogue} {
+		start, err := io.ReadAll(io.LimitReader(margin.RawBody(), 1024))
+		switch {
+		case err != nil:
+			return err
+		case !bytes.ContainsFunc(start, unicode.IsLetter) || bytes.HasPrefix(bytes.TrimSpace(start), []byte("--"+p.Params.Get("boundary"))) && len(start) < 200:
+		case margin == epilogue:
+			s.files = append(s.files, margin)
+		case len(b.text) == 0 && !bytes.Contains(bytes.ToUpper(start), []byte("MIME")) && margin.RawBody().Size() <= largestBody:
+			b.text = append(b.text, margin)
+		}
+	}
+	return nil
 }

@@ -145,6 +145,9 @@ func (r *reader) attachFile(m *msg.Message, p *mime.Part, name string) (*msg.Att
 		a.SetName(a.Name())
 		a.SetMediaType(a.MediaType())
 	}
+	if !p.HasKnownEncoding() {
+		m.Warn(oxmsg.Warning{Kind: oxmsg.Unsupported, Text: fmt.Sprintf("%q stays in the unknown transfer encoding %q", a.Name(), p.Encoding())})
+	}
 	if charset := clean(p.Params.Get("charset")); charset != "" {
 		prop.TextAttachmentCharset.Put(a, charset)
 	}

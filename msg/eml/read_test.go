@@ -112,3 +112,35 @@ func FuzzRead(f *testing.F) {
 		}
 	})
 }
+
+func TestEditsReachTheHeaders(t *testing.T) {
+	m := parse(t, "Received: x\nTo: Ann <ann@example.com>,\n Bob <BOB@example.com>\nCc: eve@example.com\nDate: 1 Mar 2026 08:00:00 +0000\n\ntext", nil)
+	m.RemoveRecipients(m.Recipients()[1:]...)
+	m.SetDate(fx.Date)
+	mail := convert(t, fx.Reopen(t, m), nil)
+	fx.Contains(t, mail, "Received: x\r\nTo: Ann <ann@example.com>\r\nDate:", "09:30:00")
+	fx.Lacks(t, mail, "BOB", "eve", "Cc")
+}
+
+func TestTextInOddPlaces(t *testing.T) {
+	const head, file = "Content-Type: multipart/mixed; boundary=b\n\n", "\n--b\nContent-Type: image/png\n\nx\n--b--\n"
+	c := fx.Must(parse(t, head+"From a script."+file+"A disclaimer.\n", nil).Content())(t)
+	fx.Equal(t, []string{c.Text, fx.Text(t, c.Files[1])}, []string{"From a script.", "A disclaimer.\n"})
+	c = fx.Must(parse(t, head+"This is a message in MIME format."+file+"\n.\n", nil).Content())(t)
+	fx.Equal(t, fmt.Sprint(c.Text, len(c.Files)), "1")
+	fx.Equal(t, fx.Must(parse(t, "To: a@b\nContent-Transfer-Encoding: base64\n\naGVsbG8h\n\n-- \nA list\n", nil).Text())(t), "hello!\r\n-- \r\nA list\r\n")
+}
+
+func TestOpenPGPKeepsItsStructure(t *testing.T) {
+	types, contents := outline(t, convert(t, fx.Reopen(t, parse(t, "Content-Type: multipart/encrypted; protocol=\"application/pgp-encrypted\"; boundary=b\n\n"+
+		"--b\nContent-Type: application/pgp-encrypted\n\nVersion: 1\n--b\nContent-Type: application/octet-stream\n\nsecret\n--b--\n", nil)), nil))
+	fx.Equal(t, append(types, contents[1:]...), []string{"multipart/encrypted", ">application/pgp-encrypted", ">application/octet-stream", "Version: 1", "secret"})
+}
+
+func TestDeepMailComesBack(t *testing.T) {
+	m := msg.New()
+	for inner, depth := m, 0; depth < 95; depth++ {
+		inner = inner.AttachMessage(msg.New()).Message()
+	}
+	fx.Reopen(t, parse(t, convert(t, m, nil), nil))
+}

@@ -9,6 +9,7 @@ import (
 	"github.com/oxmsg/oxmsg/internal/filetype"
 	"github.com/oxmsg/oxmsg/internal/mime"
 	"github.com/oxmsg/oxmsg/msg"
+	"github.com/oxmsg/oxmsg/msg/internal/parts"
 	"github.com/oxmsg/oxmsg/msg/prop"
 )
 
@@ -91,8 +92,24 @@ func opaqueEntity(m *msg.Message, data *io.SectionReader) *mime.Entity {
 		kind = "signed-receipt"
 	}
 	e := &mime.Entity{Type: pkcs7MIME, Params: []mime.Param{{Name: "smime-type", Value: kind}}, Data: data}
-	describe(e, msg.File{Name: protectedName}, "attachment")
+	name := m.Attachments()[0].Name()
+	if !strings.HasSuffix(strings.ToLower(name), ".p7m") {
+		name = protectedName
+	}
+	describe(e, msg.File{Name: name}, "attachment")
 	return e
+}
+
+func pgpEntity(files []msg.File) (*mime.Entity, error) {
+	version, err := fileEntity(files[0])
+	if err != nil {
+		return nil, err
+	}
+	content := &mime.Entity{Type: filetype.Binary, Data: files[1].Data}
+	describe(content, files[1], "inline")
+	e := mime.NewMultipart("encrypted", version, content)
+	e.Params = []mime.Param{{Name: "protocol", Value: parts.PGPVersion}}
+	return e, nil
 }
 
 // readSigned keeps a multipart/signed entity whole as the message's one

@@ -32,7 +32,11 @@ func (b body) isHTML() bool {
 
 // A sorter sends each leaf of a message either to the body or to the files,
 // after MS-OXCMAIL 2.2.3.3.2.
-type sorter struct{ files []*mime.Part }
+type sorter struct {
+	files []*mime.Part
+	// unsealed is set if a signed part had to be taken apart.
+	unsealed bool
+}
 
 func (s *sorter) sort(p *mime.Part, where place) body {
 	switch {
@@ -41,6 +45,7 @@ func (s *sorter) sort(p *mime.Part, where place) body {
 	case p.Type == "multipart/alternative":
 		return s.alternatives(p.Children)
 	}
+	s.unsealed = s.unsealed || p.Type == multipartSigned
 	root := -1
 	if p.Type == "multipart/related" {
 		start := firstID(p.Params.Get("start"))

@@ -8,6 +8,7 @@ import (
 	"github.com/oxmsg/oxmsg/internal/mime"
 	"github.com/oxmsg/oxmsg/internal/spool"
 	"github.com/oxmsg/oxmsg/msg"
+	"github.com/oxmsg/oxmsg/msg/internal/parts"
 	"github.com/oxmsg/oxmsg/msg/tnef"
 )
 
@@ -116,6 +117,9 @@ func (b *builder) content(m *msg.Message, limits oxmsg.Limits) (*mime.Entity, er
 	mendContentIDs(c)
 	if r := reportOf(m); r != nil {
 		return b.report(m, r, c, limits)
+	}
+	if parts.IsPGP(c) {
+		return pgpEntity(c.Files)
 	}
 	return b.sections(m, c, limits)
 }

@@ -122,6 +122,8 @@ type Document struct {
 	Native *io.SectionReader
 	// Text is its text. It is empty if there is none.
 	Text string
+
+	charset string // that the sender states for a text file
 }
 
 // A Family is an input and all that it holds.

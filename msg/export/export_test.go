@@ -133,3 +133,11 @@ func ExampleRun() {
 	}
 	fmt.Println(counts.Documents, "documents,", counts.Exceptions, "exceptions")
 }
+
+func TestTextAndPicturesThatCouldBeMissed(t *testing.T) {
+	f := family(t, "a.msg", fx.Message{Props: fx.Props{0x10130102: `<a href="cid:scan">scan</a>`}, Attachments: []fx.Props{
+		fx.File("a.csv", "\xf0\xd2").With(fx.Props{0x370E001F: "application/vnd.ms-excel", 0x371B001F: "koi8-r"}),
+		fx.File("scan.png", "x").With(fx.Props{0x3712001F: "scan"}),
+	}}.Bytes(t), nil)
+	fx.Equal(t, []string{f.Documents[1].Text, f.Documents[2].Name}, []string{"Пр", "scan.png"})
+}

@@ -2,12 +2,12 @@ package export
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"crypto/md5"
 	"crypto/sha1"
 	"crypto/sha256"
 	"encoding/hex"
-	"fmt"
 	"io"
 	"strings"
 
@@ -44,6 +44,7 @@ func (p *processor) describeFile(i int, head []byte, limits oxmsg.Limits) error 
 	if d.MediaType == filetype.Binary && kind.MediaType != "" {
 		d.MediaType = kind.MediaType
 	}
+	byName := filetype.ByExtension(d.Name) // senders often state a general type
 	switch {
 	case filetype.IsCompound(head):
 		if err := p.describeCompound(i, limits); err != nil || d.Status == Encrypted {
@@ -52,6 +53,7 @@ func (p *processor) describeFile(i int, head []byte, limits oxmsg.Limits) error 
 		return p.objects(i, limits)
 	case kind.Extension == ".zip" && len(head) > 6 && head[6]&1 != 0:
 		p.mark(i, Encrypted, needsPassword)
+	case d.Native.Size() > largestText:
 	case kind.Extension == ".rtf":
 		document, err := readText(d.Native)
 		if err != nil {
@@ -61,12 +63,12 @@ func (p *processor) describeFile(i int, head []byte, limits oxmsg.Limits) error 
 			return err
 		}
 		return p.objects(i, limits)
-	case isText(d.MediaType, head):
+	case isText(d.MediaType, head), isText(byName, head), kind.Extension == ".mbox":
 		data, err := readText(d.Native)
-		if d.MediaType == "text/html" || kind.Extension == ".html" {
-			d.Text = htmltext.Plain(decodeText(data, htmltext.Charset(string(head)), p.opts.Read.CodePage))
+		if d.MediaType == "text/html" || byName == "text/html" || kind.Extension == ".html" {
+			d.Text = htmltext.Plain(decodeText(data, cmp.Or(d.charset, htmltext.Charset(string(head))), p.opts.Read.CodePage))
 		} else {
-			d.Text = decodeText(data, "", p.opts.Read.CodePage)
+			d.Text = decodeText(data, d.charset, p.opts.Read.CodePage)
 		}
 		return err
 	}
@@ -81,7 +83,7 @@ func isText(mediaType string, head []byte) bool {
 }
 
 func decodeText(data []byte, charset string, codePage int) string {
-	if codepage.Valid(codepage.UTF8, data) {
+	if !codepage.IsASCII(data) && codepage.Valid(codepage.UTF8, data) {
 		charset = ""
 	}
 	return mime.DecodeFile(data, charset, codePage)
@@ -91,9 +93,6 @@ func decodeText(data []byte, charset string, codePage int) string {
 const largestText = 64 << 20
 
 func readText(r *io.SectionReader) ([]byte, error) {
-	if r.Size() > largestText {
-		return nil, fmt.Errorf("%w: no text is taken from a file of over %d MiB", oxmsg.ErrUnsupported, largestText>>20)
-	}
 	data := make([]byte, r.Size())
 	_, err := io.ReadFull(io.NewSectionReader(r, 0, r.Size()), data)
 	return data, err

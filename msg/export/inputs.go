@@ -10,6 +10,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"time"
 	"unicode/utf8"
 
 	"github.com/oxmsg/oxmsg"
@@ -17,13 +18,16 @@ import (
 	"github.com/oxmsg/oxmsg/internal/codepage"
 	"github.com/oxmsg/oxmsg/internal/filetype"
 	"github.com/oxmsg/oxmsg/internal/mbox"
+	"github.com/oxmsg/oxmsg/internal/safefile"
 )
 
 // An input is a file, or an entry of an archive or a mailbox.
 type input struct {
 	Origin
-	// stamp changes if the content does.
-	stamp string
+	// stamp tells other content, and is the same for a copy. changed is when the
+	// outermost file was last written.
+	stamp   string
+	changed time.Time
 	// named is set if the user named the file itself.
 	named bool
 	// open must be called before the next input is asked for, unless detached is set.
@@ -38,14 +42,14 @@ var errPassword = errors.New(needsPassword)
 // A lister lists the inputs of a run, in an order that depends on names alone.
 type lister struct {
 	opts  *Options
-	out   string // absolute; what is in it is no input
+	out   string // absolute
 	yield func(input) bool
 }
 
 func (l *lister) paths(paths []string) {
 	for _, root := range paths {
 		for in := range batch.Walk([]string{root}) {
-			if absolute, err := filepath.Abs(in.Path); err == nil && strings.HasPrefix(absolute, l.out+string(filepath.Separator)) {
+			if l.isOutput(in.Path) {
 				continue
 			}
 			origin := Origin{Source: strings.ToValidUTF8(filepath.ToSlash(in.Path), "\uFFFD"), Custodian: l.opts.Custodian}
@@ -55,13 +59,21 @@ func (l *lister) paths(paths []string) {
 				next.Custodian = l.custodian(next.Custodian, filepath.ToSlash(in.Rel))
 			}
 			if info, err := os.Stat(in.Path); err == nil {
-				next.stamp = fmt.Sprint(info.Size())
+				next.stamp, next.changed = fmt.Sprint(info.Size()), info.ModTime()
 			}
 			if !l.input(next, l.opts.Read.Limits, named) {
 				return
 			}
 		}
 	}
+}
+
+// isOutput recognises the export's own files, if its folder is inside an input.
+func (l *lister) isOutput(path string) bool {
+	absolute, _ := filepath.Abs(path)
+	rel, err := filepath.Rel(l.out, absolute)
+	first, _, _ := strings.Cut(rel, string(filepath.Separator))
+	return err == nil && (slices.Contains([]string{l.opts.Volume, manifestName, stateName, journalName}, first) || strings.HasPrefix(first, safefile.TempPrefix))
 }
 
 // custodian takes the name of the first folder in a path, if that is asked for.
@@ -75,27 +87,36 @@ func (l *lister) custodian(fallback, rel string) string {
 // input yields a file or, for a container, what is in it.
 func (l *lister) input(in input, limits oxmsg.Limits, outermost bool) bool {
 	extension := strings.ToLower(path.Ext(in.Source))
-	if extension != ".zip" && extension != ".mbox" && extension != ".mbx" {
+	if extension == ".msg" || extension == ".oft" {
 		return l.yield(in)
 	}
 	f, err := in.open()
-	if in.named, in.detached = true, false; err != nil {
-		in.open = func() (*batch.File, error) { return nil, err }
+	taken := err != nil
+	in.detached, in.open = false, func() (*batch.File, error) {
+		taken = true
+		return f, err
+	}
+	defer func() {
+		if !taken {
+			_ = f.Close()
+		}
+	}()
+	if err != nil || isAppleDouble(f) || extension != ".zip" && extension != ".mbox" && extension != ".mbx" && !mbox.HasSeveral(filetype.Head(f), f.SectionReader) {
 		return l.yield(in)
 	}
-	defer f.Close()
+	in.named = true
 	more := true
-	if limits, err = limits.ForInput(f.Size()).Enter(); err == nil && extension == ".zip" {
-		more, err = l.archive(in, f, limits, outermost)
-	} else if err == nil {
-		more, err = l.mailbox(in, f)
+	if limits, in.failure = limits.ForInput(f.Size()).Enter(); in.failure == nil && extension == ".zip" {
+		more, in.failure = l.archive(in, f, limits, outermost)
+	} else if in.failure == nil {
+		more, in.failure = l.mailbox(in, f)
 	}
-	if err == nil || !more {
-		return more
-	}
-	in.failure = err
-	in.open = func() (*batch.File, error) { return batch.Take(io.NewSectionReader(f, 0, f.Size())) }
-	return l.yield(in)
+	return more && (in.failure == nil || l.yield(in))
+}
+
+func isAppleDouble(f *batch.File) bool {
+	kind, _ := filetype.Sniff(filetype.Head(f))
+	return kind.Extension == filetype.AppleDouble
 }
 
 func (l *lister) archive(outer input, f *batch.File, limits oxmsg.Limits, outermost bool) (more bool, err error) {
@@ -113,7 +134,7 @@ func (l *lister) archive(outer input, f *batch.File, limits oxmsg.Limits, outerm
 	}
 	for _, e := range entries {
 		name := entryName(e)
-		in := input{Origin: outer.Origin, stamp: fmt.Sprint(e.UncompressedSize64, e.CRC32), open: func() (*batch.File, error) { return unzip(e) }}
+		in := input{Origin: outer.Origin, changed: outer.changed, stamp: fmt.Sprint(e.UncompressedSize64, e.CRC32), open: func() (*batch.File, error) { return unzip(e) }}
 		if in.Source += "/" + name; outermost {
 			in.Custodian = l.custodian(in.Custodian, name)
 		}
@@ -159,7 +180,7 @@ func (l *lister) mailbox(outer input, f *batch.File) (more bool, err error) {
 		} else if err != nil {
 			return true, err
 		}
-		in := input{Origin: outer.Origin, stamp: outer.stamp, open: func() (*batch.File, error) { return batch.Take(box) }}
+		in := input{Origin: outer.Origin, changed: outer.changed, stamp: outer.stamp, open: func() (*batch.File, error) { return batch.Take(box) }}
 		if in.Source += fmt.Sprintf("/%06d.eml", number); !l.yield(in) {
 			return false, nil
 		}

@@ -16,7 +16,8 @@ import (
 // An entry says what became of one input. It is written when all its files are.
 type entry struct {
 	Origin
-	Stamp string `json:"stamp,omitempty"`
+	Stamp   string `json:"stamp,omitempty"`
+	Changed int64  `json:"changed,omitempty"`
 	// Key is what a duplicate of the input would have.
 	Key []byte `json:"key,omitempty"`
 	// Original is the position of the family that the input is a duplicate of.

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"maps"
 	"path"
 	"slices"
 	"strings"
@@ -16,9 +17,11 @@ import (
 	"github.com/oxmsg/oxmsg/internal/anymail"
 	"github.com/oxmsg/oxmsg/internal/batch"
 	"github.com/oxmsg/oxmsg/internal/filetype"
+	"github.com/oxmsg/oxmsg/internal/htmltext"
 	"github.com/oxmsg/oxmsg/msg"
 	"github.com/oxmsg/oxmsg/msg/internal/parts"
 	"github.com/oxmsg/oxmsg/msg/objects"
+	"github.com/oxmsg/oxmsg/msg/prop"
 	"github.com/oxmsg/oxmsg/msg/smime"
 	"github.com/oxmsg/oxmsg/oleobj"
 )
@@ -155,6 +158,8 @@ func (p *processor) message(i int, stored *msg.Message, limits oxmsg.Limits) err
 	}
 	if m.Locked != nil {
 		p.mark(i, Encrypted, m.Locked.Error())
+	} else if parts.IsPGP(c) {
+		p.mark(i, Encrypted, "it is encrypted with OpenPGP")
 	}
 	if err := p.Documents[i].describe(m, stored, c, p.opts.location()); err != nil {
 		return err
@@ -173,11 +178,20 @@ func (p *processor) message(i int, stored *msg.Message, limits oxmsg.Limits) err
 // children adds the files of a message, and returns a digest of each.
 func (p *processor) children(parent int, c *msg.Content, limits oxmsg.Limits) ([]string, error) {
 	var digests []string
+	var drawn map[string]bool // of the content ids, those that are not merely linked to
+	if len(c.Inline) > 0 {
+		drawn = htmltext.ContentIDs(`"` + strings.Join(slices.Collect(maps.Keys(htmltext.Sources(c.HTML))), `" "`) + `"`)
+	}
 	for n, f := range slices.Concat(c.Files, c.Inline) {
 		d := Document{Parent: parent, Native: f.Data, Metadata: Metadata{Kind: KindFile, Name: f.Name, MediaType: f.MediaType, Link: f.Link}}
 		var i int
 		var err error
-		switch shown := n >= len(c.Files) && strings.HasPrefix(f.MediaType, "image/"); {
+		shown := n >= len(c.Files) && strings.HasPrefix(f.MediaType, "image/")
+		if a := f.Attachment; a != nil {
+			d.charset = prop.TextAttachmentCharset.Or(a, "")
+			shown = shown && (a.IsHidden() || f.ContentID == "" || drawn[strings.ToLower(f.ContentID)])
+		}
+		switch {
 		case shown && !p.opts.Pictures:
 			digest, err := digestOf(p.ctx, f.Data)
 			if digests = append(digests, digest); err != nil {
@@ -201,7 +215,11 @@ func (p *processor) children(parent int, c *msg.Content, limits oxmsg.Limits) ([
 		if err != nil {
 			return nil, err
 		}
-		digests = append(digests, cmp.Or(p.Documents[i].ContentHash, p.Documents[i].SHA256, f.Link))
+		digest := cmp.Or(p.Documents[i].ContentHash, p.Documents[i].SHA256, f.Link)
+		if !shown && p.Documents[i].Kind != KindMessage {
+			digest += " " + f.Name
+		}
+		digests = append(digests, digest)
 	}
 	return digests, nil
 }

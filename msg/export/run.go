@@ -192,7 +192,7 @@ func (r *run) jobs(ctx context.Context, fail func(error)) iter.Seq[job] {
 		close(turn)
 		for in := range r.inputs {
 			if e, err, done := next(); done {
-				if err == nil && (e.Origin != in.Origin || e.Stamp != in.stamp) {
+				if err == nil && (e.Origin != in.Origin || e.Stamp != in.stamp || e.Changed != in.changed.Unix()) {
 					err = errChanged
 				}
 				if err = cmp.Or(err, ctx.Err()); err != nil {
@@ -227,7 +227,7 @@ func (r *run) admit(e *entry) {
 }
 
 func (r *run) work(ctx context.Context, j job) outcome {
-	e := &entry{Origin: j.Origin, Stamp: j.stamp}
+	e := &entry{Origin: j.Origin, Stamp: j.stamp, Changed: j.changed.Unix()}
 	f, err := j.open()
 	var family *Family
 	if err == nil {
@@ -257,7 +257,11 @@ func (r *run) wants(in input) bool { return in.named || r.AllFiles || isMailName
 // family processes an input, or says what it is if it is to be ignored.
 func (r *run) family(ctx context.Context, in input, f *batch.File) (_ *Family, ignored string, err error) {
 	head, name := filetype.Head(f), path.Base(in.Source)
-	if !r.wants(in) && !anymail.IsOutlook(head) && !anymail.IsInternetMail(head) {
+	kind, _ := filetype.Sniff(head)
+	if kind.Extension == ".pst" { // mail that is not read must not pass for produced or ignored
+		in.named, in.failure = true, fmt.Errorf("%w: this is %s; export its mail to .msg or .eml first", oxmsg.ErrUnsupported, kind.Description)
+	}
+	if !r.wants(in) && !anymail.IsOutlook(head) && !anymail.IsInternetMail(head) || kind.Extension == filetype.AppleDouble && !in.named {
 		return nil, filetype.Describe(head), nil
 	}
 	family, err := process(ctx, name, f, &r.ProcessOptions)

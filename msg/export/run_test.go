@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"maps"
+	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -139,4 +140,17 @@ func TestArchiveThatExpandsTooFar(t *testing.T) {
 	fx.Write(t, "a.zip", zipOf(t, "a.eml", note(strings.Repeat(" ", 3<<20))))
 	fx.Must(export.Run(t.Context(), "out", []string{"a.zip"}, &export.Options{ProcessOptions: export.ProcessOptions{Read: msg.Options{Limits: oxmsg.Limits{Expansion: 2}}}}))(t)
 	fx.Contains(t, records(t, "out")[0].Reason, "--max-expansion")
+}
+
+func TestMailIsNeverOverlooked(t *testing.T) {
+	t.Chdir(t.TempDir())
+	const from = "From a Sun Mar  1 09:30:00 2026\n"
+	fx.Write(t, "mail/._a.msg", "\x00\x05\x16\x07")
+	fx.Write(t, "mail/Inbox", from+note("one")+"\n"+from+note("two"))
+	fx.Write(t, "mail/store", "!BDN")
+	counts := fx.Must(export.Run(t.Context(), ".", []string{"mail"}, nil))(t)
+	fx.Equal(t, counts, export.Counts{Inputs: 3, Produced: 2, Exceptions: 1, Damaged: 1, Documents: 3, Ignored: 1})
+	fx.Check(t, os.Chtimes("mail/store", time.Time{}, time.Now().Add(time.Hour)))
+	_, err := export.Run(t.Context(), ".", []string{"mail"}, nil)
+	fx.Fails(t, err, oxmsg.ErrInvalid, "inputs have changed")
 }

@@ -100,8 +100,14 @@ func (r *run) prepare() (finished bool, err error) {
 	if old.Counts == nil {
 		return false, r.sweep()
 	}
+	finishedAt, err := os.Stat(filepath.Join(r.out, stateName))
+	if err != nil {
+		return false, err
+	}
 	for in := range r.inputs {
-		r.list(in.Source, in.stamp)
+		if r.list(in.Source, in.stamp); in.changed.After(finishedAt.ModTime()) {
+			return false, errChanged
+		}
 	}
 	if hex.EncodeToString(r.listing.Sum(nil)) != old.Listing {
 		return false, errChanged

@@ -6,6 +6,7 @@ import (
 	"bytes"
 	"cmp"
 	"context"
+	"html"
 	"io"
 	"net/url"
 	"path/filepath"
@@ -87,16 +88,22 @@ func (x *extraction) message(dir string, m *msg.Message) error {
 		}
 	}
 	pictures := make(map[string]string, len(c.Inline))
+	var located []string
 	for _, f := range c.Inline {
 		if err := x.file(f); err != nil {
 			return err
 		}
-		pictures[strings.ToLower(f.ContentID)] = strings.ReplaceAll(url.QueryEscape(filepath.Base(x.written[len(x.written)-1])), "+", "%20")
+		local := strings.ReplaceAll(url.QueryEscape(filepath.Base(x.written[len(x.written)-1])), "+", "%20")
+		if pictures[strings.ToLower(f.ContentID)] = local; f.ContentLocation != "" {
+			for _, quote := range [...]string{`"`, `'`} {
+				located = append(located, quote+f.ContentLocation+quote, quote+local+quote, quote+html.EscapeString(f.ContentLocation)+quote, quote+local+quote)
+			}
+		}
 	}
 	if x.NoBody {
 		return nil
 	}
-	page := htmltext.ReplaceContentIDs(c.HTML, pictures)
+	page := strings.NewReplacer(located...).Replace(htmltext.ReplaceContentIDs(c.HTML, pictures))
 	if page != "" && htmltext.Charset(page) == "" {
 		page = "\uFEFF" + page // a file has no other way to say that it is UTF-8
 	}

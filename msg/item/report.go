@@ -191,7 +191,7 @@ func (r *Report) check() error {
 }
 
 func (r *Report) storeRecipients(m *msg.Message) {
-	m.RemoveRecipients(slices.Clone(m.Recipients())...)
+	m.ClearRecipients() // the headers go on saying who got the report
 	addresses := make([]msg.Address, len(r.Recipients))
 	for i, s := range r.Recipients {
 		addresses[i] = s.Address

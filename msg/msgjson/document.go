@@ -12,6 +12,7 @@ import (
 	"fmt"
 	"hash/crc32"
 	"strconv"
+	"strings"
 
 	"github.com/oxmsg/oxmsg/msg"
 )
@@ -37,22 +38,38 @@ type document struct {
 	MessageID  *string   `json:"message_id,omitempty"`
 	Categories *[]string `json:"categories,omitempty"`
 
-	Text       *string `json:"text,omitempty"`
-	HTML       *string `json:"html,omitempty"`
-	RTF        string  `json:"rtf,omitempty"`
-	BodyDigest string  `json:"body_digest,omitempty"`
+	Text *string `json:"text,omitempty"`
+	HTML *string `json:"html,omitempty"`
+	RTF  string  `json:"rtf,omitempty"`
 
 	views
 	Attachments []attachment `json:"attachments,omitempty"`
 	Properties  []property   `json:"properties,omitempty"`
+	Digests     *digests     `json:"digests,omitempty"`
 	Warnings    []warning    `json:"warnings,omitempty"`
 }
 
 // recipients returns the lists in the order of [msg.RecipientKind].
 func (d *document) recipients() [4]*people { return [...]*people{&d.Originator, &d.To, &d.Cc, &d.Bcc} }
 
-// digest lets a reader tell that a body was not edited, however a later release
-// derives it from the properties.
+// digests let a reader tell what was edited, however a later release derives it
+// from the properties.
+type digests struct {
+	Text       string `json:"text"`
+	HTML       string `json:"html"`
+	Recipients string `json:"recipients"`
+}
+
+func (d *document) recipientsDigest() string {
+	var all strings.Builder
+	for kind, list := range d.recipients() {
+		for _, p := range *list {
+			fmt.Fprintln(&all, kind, p.Name, p.Email, p.Native, p.text)
+		}
+	}
+	return digest(all.String())
+}
+
 func digest(body string) string { return fmt.Sprintf("%08x", crc32.ChecksumIEEE([]byte(body))) }
 
 type attachment struct {

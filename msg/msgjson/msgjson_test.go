@@ -2,6 +2,7 @@ package msgjson_test
 
 import (
 	"context"
+	"encoding/json"
 	"io"
 	"log"
 	"os"
@@ -126,4 +127,12 @@ func ExampleRead() {
 	//   ],
 	//   "text": "See you on Monday."
 	// }
+}
+
+func TestRemovedRecipientsStayAway(t *testing.T) {
+	var document map[string]json.RawMessage
+	fx.Check(t, json.Unmarshal([]byte(write(t, fx.Mail(), nil)), &document))
+	delete(document, "cc")
+	m := fx.Must(read(t, string(fx.Must(json.Marshal(document))(t))))(t)
+	fx.Equal(t, prop.DisplayTo.Or(m, "")+"|"+prop.DisplayCc.Or(m, ""), "Bob, Jr.|")
 }

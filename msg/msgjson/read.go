@@ -109,7 +109,7 @@ type decoder struct {
 
 // isFull tells a document that Write made from one that sets a few properties
 // of a new message.
-func (d *document) isFull() bool { return d.BodyDigest != "" && len(d.Properties) > 0 }
+func (d *document) isFull() bool { return d.Digests != nil && len(d.Properties) > 0 }
 
 func (d *document) start(limits oxmsg.Limits) *msg.Message {
 	m := msg.New()
@@ -131,6 +131,9 @@ func (dec decoder) message(m *msg.Message, d *document) error {
 	}
 	if err := dec.recipients(m, d); err != nil {
 		return err
+	}
+	if d.isFull() && d.Digests.Recipients != d.recipientsDigest() {
+		m.RemoveRecipients() // which renews the numbers and the display lists
 	}
 	if err := dec.attachments(m, d); err != nil {
 		return err
@@ -213,8 +216,8 @@ func (d *document) applyBody(m *msg.Message) error {
 	if d.RTF != "" {
 		return in("rtf", m.SetRTF([]byte(d.RTF)))
 	}
-	newText := d.Text != nil && (!d.isFull() || !strings.HasPrefix(d.BodyDigest, digest(*d.Text)))
-	newHTML := d.HTML != nil && (!d.isFull() || !strings.HasSuffix(d.BodyDigest, digest(*d.HTML)))
+	newText := d.Text != nil && (!d.isFull() || d.Digests.Text != digest(*d.Text))
+	newHTML := d.HTML != nil && (!d.isFull() || d.Digests.HTML != digest(*d.HTML))
 	switch {
 	case newText && newHTML:
 		m.SetBody(*d.Text, *d.HTML)

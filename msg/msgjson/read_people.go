@@ -3,6 +3,7 @@ package msgjson
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -16,6 +17,9 @@ import (
 func (p *person) addresses() ([]msg.Address, error) {
 	if p.text != "" {
 		return msg.ParseAddresses(p.text)
+	}
+	if p.Email != "" && !strings.Contains(p.Email, "@") {
+		return nil, fmt.Errorf("%q is not a mail address", p.Email)
 	}
 	return []msg.Address{p.Address}, nil
 }
@@ -115,20 +119,15 @@ func (dec decoder) recipients(m *msg.Message, d *document) error {
 		}
 		i += copy(added[i:], m.AddRecipients(rows[i].kind, run...))
 	}
-	renumber := false
 	for i, r := range rows {
 		for p := range r.stored.All() {
 			added[i].Props().Put(p)
 		}
-		renumber = renumber || prop.Rowid.Or(added[i], 0) != int32(i)
 	}
 	for i, r := range rows {
 		if prop.RecipientType.Has(&r.stored) && (added[i].Kind() != r.kind || added[i].Address() != r.address) {
 			added[i].Set(r.kind, r.address)
 		}
-	}
-	if renumber {
-		m.RemoveRecipients()
 	}
 	return nil
 }

@@ -109,11 +109,11 @@ func (e *encoder) message(m *msg.Message) (*document, error) {
 	if err != nil {
 		return nil, err
 	}
-	if d.Text, d.HTML = unlessEmpty(c.Text), unlessEmpty(c.HTML); !e.brief {
-		d.BodyDigest = digest(c.Text) + digest(c.HTML)
-	}
 	if err := e.people(d, m); err != nil {
 		return nil, err
+	}
+	if d.Text, d.HTML = unlessEmpty(c.Text), unlessEmpty(c.HTML); !e.brief {
+		d.Digests = &digests{digest(c.Text), digest(c.HTML), d.recipientsDigest()}
 	}
 	for _, b := range d.bindings() {
 		if *b.field, err = b.read(m); err != nil {
@@ -122,7 +122,7 @@ func (e *encoder) message(m *msg.Message) (*document, error) {
 	}
 	inline := make(map[*msg.Attachment]bool, len(c.Inline))
 	for _, f := range c.Inline {
-		inline[f.Attachment] = f.Object == nil && f.ContentID != ""
+		inline[f.Attachment] = f.Attachment != nil && f.Attachment.ContentID() != ""
 	}
 	for _, a := range m.Attachments() {
 		out, err := e.attachment(a)

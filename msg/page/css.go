@@ -1,7 +1,9 @@
 package page
 
 import (
+	"iter"
 	"slices"
+	"strconv"
 	"strings"
 	"unicode"
 )
@@ -85,13 +87,44 @@ func cutURL(value string) (rest, target string) {
 	return value, ""
 }
 
+// splitDeclarations splits at semicolons, but not at that of a data URL.
+func splitDeclarations(css string) iter.Seq[string] {
+	return func(yield func(string) bool) {
+		start := 0
+		for i := range len(css) {
+			if css[i] == ';' && !strings.HasPrefix(css[i:], ";base64,") {
+				if !yield(css[start:i]) {
+					return
+				}
+				start = i + 1
+			}
+		}
+		yield(css[start:])
+	}
+}
+
+// unescapeLetters decodes escapes such as \5B8B, with which Word writes the names
+// of Asian fonts. No character beyond ASCII has a meaning in CSS.
+func unescapeLetters(value string) string {
+	const digits = 4
+	pieces := strings.Split(value, `\`)
+	for i, piece := range pieces[1:] {
+		if n, err := strconv.ParseUint(piece[:min(len(piece), digits)], 16, 16); err == nil && len(piece) >= digits && n > 0xFF && unicode.IsLetter(rune(n)) {
+			pieces[i+1] = string(rune(n)) + strings.TrimPrefix(piece[digits:], " ")
+		} else {
+			pieces[i+1] = `\` + piece
+		}
+	}
+	return strings.Join(pieces, "")
+}
+
 // declarations keeps those that only affect how the body looks. A background
 // keeps its picture if that is part of the message.
 func (s *sanitizer) declarations(css string) string {
 	var out strings.Builder
-	for declaration := range strings.SplitSeq(withoutComments(css), ";") {
+	for declaration := range splitDeclarations(withoutComments(css)) {
 		name, value, found := strings.Cut(declaration, ":")
-		name, value = strings.ToLower(strings.TrimSpace(name)), squeeze(value)
+		name, value = strings.ToLower(strings.TrimSpace(name)), squeeze(unescapeLetters(value))
 		if !found || name == "" || strings.TrimFunc(name, isNameCharacter) != "" || slices.Contains(unsafeProperties, name) ||
 			strings.HasPrefix(name, "mso-") || name == "position" && !strings.EqualFold(value, "relative") && !strings.EqualFold(value, "absolute") {
 			continue

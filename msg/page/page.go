@@ -122,7 +122,7 @@ func (p *writer) message(stored *msg.Message) error {
 	p.bodies++
 	pictures := newGallery(c.Inline)
 	body := sanitizer{scope: classPrefix + strconv.Itoa(p.bodies), picture: pictures.url}
-	if c.HTML == "" || !p.sanitize(&body, c.HTML) {
+	if c.HTML == "" || c.Format == msg.FormatText && len(c.Inline) == 0 || !p.sanitize(&body, c.HTML) {
 		body.WriteString(`<div class="oxmsg-text" dir="auto">` + html.EscapeString(strings.ReplaceAll(c.Text, marker, "")) + "</div>")
 	}
 	p.notices(m.Message, pictures.remote)

@@ -31,7 +31,7 @@ func withOpenSSL(t *testing.T) func(t *testing.T, args, input string) string {
 }
 
 // long needs several chunks when it is streamed.
-var long = plan + strings.Repeat("An epilogue.\r\n", 1500)
+var long = plan + strings.Repeat("            \r\n", 1500)
 
 // changeByte changes a byte of the CMS in an entity, counted from its end.
 func changeByte(entity string, back int) string {

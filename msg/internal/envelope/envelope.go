@@ -50,7 +50,7 @@ func Fill(outer, inner *msg.Message) {
 		taken[id] = taken[id] || !outer.IsUnicode()
 	}
 	if takeRows {
-		outer.RemoveRecipients(outer.Recipients()...)
+		outer.ClearRecipients()
 		for _, row := range rows {
 			*outer.NewRecipient().Props() = *row.Props().Clone()
 		}
