@@ -1,14 +1,15 @@
-import java.io.File;
+import java.io.FileInputStream;
 import org.apache.poi.hsmf.MAPIMessage;
 
 /** Prints the seconds that warm Apache POI takes to read each file's subject and people. */
 public class Open {
     public static void main(String[] paths) {
         long best = Long.MAX_VALUE;
-        for (int round = 0; round < 40; round++) {
+        for (int round = 0; round < 25; round++) {
             long start = System.nanoTime();
             for (String path : paths) {
-                try (MAPIMessage message = new MAPIMessage(new File(path))) {
+                // Given a File, it maps each sector by itself, which is far slower.
+                try (var in = new FileInputStream(path); var message = new MAPIMessage(in)) {
                     message.setReturnNullOnMissingChunk(true);
                     message.getSubject();
                     message.getDisplayFrom();
