@@ -73,6 +73,7 @@ func (t *tool) export(ctx context.Context, out string, paths []string, opts *exp
 			return err
 		}
 	}
+	cli.ExpectManyFiles()
 	var progress *batch.Progress
 	if !quiet && cli.IsTerminal(t.Stderr) {
 		total := 0

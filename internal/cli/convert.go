@@ -90,6 +90,9 @@ func (c *Conversion) Run(ctx context.Context, env *Env, paths []string) error {
 	if err != nil {
 		return err
 	}
+	if len(inputs) > 1 {
+		ExpectManyFiles()
+	}
 	var progress *batch.Progress
 	if !c.quiet {
 		progress = env.Progress(len(inputs))

@@ -53,13 +53,17 @@ const graceAfterSignal = 3 * time.Second
 
 // Main runs a command as the program, and exits.
 func Main(name string, command Command) {
-	tuneCollector()
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	context.AfterFunc(ctx, func() {
-		stop()
+	ctx, interrupt := context.WithCancel(context.Background())
+	// Catching signals starts two threads, which a short run need not wait for.
+	go func() {
+		signals := make(chan os.Signal, 1)
+		signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
+		<-signals
+		signal.Stop(signals)
+		interrupt()
 		time.Sleep(graceAfterSignal)
 		os.Exit(ExitFailed)
-	})
+	}()
 	env := &Env{Name: name, Stdin: os.Stdin, Stdout: os.Stdout, Stderr: os.Stderr}
 	os.Exit(env.Run(ctx, command, os.Args[1:]))
 }
@@ -69,9 +73,10 @@ func Main(name string, command Command) {
 // two, it would otherwise run every few files.
 var ballast []byte //nolint:unused // it only has to exist
 
-func tuneCollector() {
+// ExpectManyFiles tunes the collector for a long run of small jobs.
+func ExpectManyFiles() {
 	if os.Getenv("GOGC") == "" {
-		ballast = make([]byte, 8<<20)
+		ballast = make([]byte, 16<<20)
 	}
 }
 
