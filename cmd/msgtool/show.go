@@ -32,7 +32,7 @@ func (t *tool) showCommand() *cobra.Command {
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		return t.withMessage(cmd.Context(), args[0], func(m *msg.Message) error {
 			if *asJSON {
-				return msgjson.Write(cmd.Context(), cli.SafeJSON(t.Stdout), m, &msgjson.WriteOptions{Brief: *brief})
+				return msgjson.Write(cmd.Context(), cli.SafeJSON(t.Stdout), m, &msgjson.WriteOptions{Brief: *brief, SMIME: t.smime})
 			}
 			out := bufio.NewWriter(t.Stdout)
 			if *props {

@@ -28,6 +28,7 @@ func TestMailFromOpenSSL(t *testing.T) {
 	fx.Contains(t, refuse(t, 1, "edit", "-o", "new.msg", "signed.msg", "--text", "new"), "--force")
 	tell(t, "edit", "-o", "new.msg", "signed.msg", "--text", "new text", "--force")
 	fx.Contains(t, tell(t, "show", "new.msg"), "IPM.Note (", "a.txt", "new text")
+	fx.Contains(t, tell(t, "show", "--json", "signed.msg"), `"kind": "clear-signed"`, `"matches": true`, `"trusted": false`, `"text": "secret text"`)
 	changed, _ := fx.Run(t, run, "", 1, "show", "changed.msg")
 	fx.Contains(t, changed, "DOES NOT MATCH")
 	fx.Lacks(t, tell(t, "show", "encrypted.msg"), "secret")

@@ -20,9 +20,10 @@ type Revealed struct {
 	*msg.Message
 	// Locked says why encrypted content stays as it is.
 	Locked error
+	// Opened is nil unless a signature or an encryption was removed.
+	Opened *smime.Result
 
 	stored *msg.Message
-	opened *smime.Result
 }
 
 // Reveal leaves embedded messages as they are. Content that cannot be opened
@@ -33,7 +34,7 @@ func Reveal(ctx context.Context, stored *msg.Message, keys *smime.Options) (*Rev
 		// The result owns what it is made from, which must not be the caller's.
 		switch opened, err := smime.Open(ctx, stored.Clone(), keys); {
 		case err == nil:
-			r.Message, r.opened = opened.Message, opened
+			r.Message, r.Opened = opened.Message, opened
 		case errors.Is(err, smime.ErrNoKey), kind == smime.Encrypted && errors.Is(err, oxmsg.ErrUnsupported):
 			r.Locked = err
 		case errors.Is(err, oxmsg.ErrCorrupt), errors.Is(err, oxmsg.ErrUnsupported), errors.Is(err, oxmsg.ErrFormat):
@@ -58,8 +59,8 @@ func (r *Revealed) Release() {
 			r.stored.Warn(w)
 		}
 	}
-	if r.opened != nil {
-		_ = r.opened.Message.Close()
+	if r.Opened != nil {
+		_ = r.Opened.Message.Close()
 	}
 }
 
@@ -68,14 +69,14 @@ func (r *Revealed) Protection() []item.Detail {
 	if r.Locked != nil {
 		return []item.Detail{{Label: "Encrypted", Value: r.Locked.Error()}}
 	}
-	if r.opened == nil {
+	if r.Opened == nil {
 		return nil
 	}
 	var details []item.Detail
-	if r.opened.Encrypted {
+	if r.Opened.Encrypted {
 		details = append(details, item.Detail{Label: "Encrypted", Value: "yes, and decrypted"})
 	}
-	for _, s := range r.opened.Signatures {
+	for _, s := range r.Opened.Signatures {
 		match, trust := "the signature matches", "the signer is trusted"
 		if errors.Is(s.Err, oxmsg.ErrUnsupported) {
 			match = "the signature cannot be checked"

@@ -68,9 +68,17 @@ func Corpus(tb testing.TB, folder string, extensions ...string) []string {
 	return paths
 }
 
+func skipIfShort(tb testing.TB) {
+	tb.Helper()
+	if testing.Short() {
+		tb.Skip("it runs an outside program")
+	}
+}
+
 // Program returns the path of an installed program.
 func Program(tb testing.TB, name string) string {
 	tb.Helper()
+	skipIfShort(tb)
 	path, err := exec.LookPath(name)
 	if err != nil {
 		Missing(tb, "the program "+name)
@@ -83,6 +91,7 @@ func Program(tb testing.TB, name string) string {
 // first on PATH.
 func Python(tb testing.TB, modules ...string) string {
 	tb.Helper()
+	skipIfShort(tb)
 	imports := "import " + strings.Join(append([]string{"sys"}, modules...), ", ")
 	for _, python := range []string{"/usr/bin/python3", "python3"} {
 		if exec.CommandContext(tb.Context(), python, "-c", imports).Run() == nil {

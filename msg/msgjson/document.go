@@ -15,6 +15,7 @@ import (
 	"strings"
 
 	"github.com/oxmsg/oxmsg/msg"
+	"github.com/oxmsg/oxmsg/msg/smime"
 )
 
 // Version is the version of the form that [Write] writes. [Read] takes it and
@@ -43,6 +44,7 @@ type document struct {
 	RTF  string  `json:"rtf,omitempty"`
 
 	views
+	SMIME       *protection  `json:"smime,omitempty"`
 	Attachments []attachment `json:"attachments,omitempty"`
 	Properties  []property   `json:"properties,omitempty"`
 	Digests     *digests     `json:"digests,omitempty"`
@@ -87,6 +89,15 @@ type attachment struct {
 	Message *document `json:"message,omitempty"`
 
 	Properties []property `json:"properties,omitempty"`
+}
+
+// protection describes signed or encrypted mail. Reading ignores it, as the
+// message's one attachment has it all.
+type protection struct {
+	Kind       string            `json:"kind"`
+	Signatures []smime.Signature `json:"signatures,omitempty"`
+	// Content is the brief form of what is inside, if that can be opened.
+	Content *document `json:"content,omitempty"`
 }
 
 type warning struct {

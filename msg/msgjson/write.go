@@ -3,6 +3,7 @@ package msgjson
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/base64"
 	"io"
@@ -10,9 +11,11 @@ import (
 	"time"
 
 	"github.com/oxmsg/oxmsg/cfb"
+	"github.com/oxmsg/oxmsg/internal/anymail"
 	"github.com/oxmsg/oxmsg/internal/safefile"
 	"github.com/oxmsg/oxmsg/msg"
 	"github.com/oxmsg/oxmsg/msg/prop"
+	"github.com/oxmsg/oxmsg/msg/smime"
 )
 
 // WriteOptions adjust what is written.
@@ -20,11 +23,14 @@ type WriteOptions struct {
 	// Brief leaves out the properties and the content of attachments. [Read]
 	// refuses such a document if it lists a file.
 	Brief bool
+	// SMIME has the keys that open encrypted mail, and the signers to trust.
+	SMIME *smime.Options
 }
 
 // Write writes a message as indented JSON. Attachments are streamed.
 func Write(ctx context.Context, w io.Writer, m *msg.Message, opts *WriteOptions) error {
-	e := encoder{ctx: ctx, brief: opts != nil && opts.Brief}
+	opts = cmp.Or(opts, &WriteOptions{})
+	e := encoder{ctx: ctx, brief: opts.Brief, keys: opts.SMIME}
 	d, err := e.message(m)
 	if err != nil {
 		return err
@@ -46,6 +52,7 @@ func Write(ctx context.Context, w io.Writer, m *msg.Message, opts *WriteOptions)
 type encoder struct {
 	ctx   context.Context
 	brief bool
+	keys  *smime.Options
 	blobs []func(io.Writer) error
 }
 
@@ -132,8 +139,29 @@ func (e *encoder) message(m *msg.Message) (*document, error) {
 		out.Inline = inline[a]
 		d.Attachments = append(d.Attachments, out)
 	}
+	if d.SMIME, err = e.protection(m); err != nil {
+		return nil, err
+	}
 	d.Properties, err = e.properties(m)
 	return d, err
+}
+
+func (e *encoder) protection(m *msg.Message) (*protection, error) {
+	kind := smime.Detect(m)
+	if kind == smime.None {
+		return nil, nil
+	}
+	r, err := anymail.Reveal(e.ctx, m, e.keys)
+	if err != nil {
+		return nil, err
+	}
+	defer r.Release()
+	p := &protection{Kind: kind.String()}
+	if r.Opened != nil {
+		p.Signatures = r.Opened.Signatures
+		p.Content, err = (&encoder{ctx: e.ctx, brief: true, keys: e.keys}).message(r.Message)
+	}
+	return p, err
 }
 
 func unlessEmpty(s string) *string {
