@@ -152,8 +152,15 @@ func TestLargeContent(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if err := iotest.TestReader(r, data); err != nil {
-		t.Error(err)
+	random := rand.New(rand.NewPCG(1, 2))
+	for range 50 {
+		from := random.IntN(len(data))
+		got := make([]byte, random.IntN(2*chunkSize))
+		want := data[from:min(from+len(got), len(data))]
+		n, err := r.ReadAt(got, int64(from))
+		if !bytes.Equal(got[:n], want) || errors.Is(err, io.EOF) != (len(want) < len(got)) {
+			t.Errorf("%d bytes at %d: got %d, %v", len(got), from, n, err)
+		}
 	}
 }
 

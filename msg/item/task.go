@@ -31,7 +31,8 @@ type Task struct {
 	Recurrence *Recurrence `json:"recurrence,omitzero"`
 	Reminder   time.Time   `json:"reminder,omitzero"`
 
-	// Status, if empty, follows from Percent and Completed.
+	// Status is empty if none is stored. Apply then derives it from Percent and
+	// Completed.
 	Status  TaskStatus `json:"status,omitzero"`
 	Percent int        `json:"percent,omitzero"`
 	// EstimatedWork and ActualWork are in minutes.
@@ -131,7 +132,7 @@ func loadTask(m *msg.Message) *Task {
 	t := &Task{
 		UID: calendarUID.Or(m, fmt.Sprintf("%X", prop.TaskGlobalId.Or(m, nil))), Subject: m.Subject(),
 		Start: loadDay(m, prop.TaskStartDate), Due: loadDay(m, prop.TaskDueDate), Completed: loadDay(m, prop.TaskDateCompleted),
-		Status:        cmp.Or(nameOf(taskStatuses, prop.TaskStatus.Or(m, 0)), TaskNotStarted),
+		Status:        nameOf(taskStatuses, prop.TaskStatus.Or(m, -1)),
 		EstimatedWork: int(max(prop.TaskEstimatedEffort.Or(m, 0), 0)), ActualWork: int(max(prop.TaskActualEffort.Or(m, 0), 0)),
 		Owner: prop.TaskOwner.Or(m, ""), Assigner: prop.TaskAssigner.Or(m, ""), Message: m,
 	}

@@ -85,6 +85,12 @@ func TestTaskDefaultsAndDetails(t *testing.T) {
 	}
 }
 
+func TestTaskWithoutStatus(t *testing.T) {
+	m := msg.New()
+	m.SetClass("IPM.Task")
+	calSame(t, calMust(item.ReadTask(m)).Status, "")
+}
+
 func TestTaskCorpus(t *testing.T) {
 	m := calMust(msg.Parse(testenv.ReadFile(t, testenv.Shared(t, "corpus/msg/poi/msgclasstask.msg")), nil))
 	task, before := calMust(item.ReadTask(m)), calBytes(m)

@@ -4,7 +4,9 @@ import (
 	"fmt"
 	"net/http"
 	"net/http/httptest"
+	"os"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"sync/atomic"
@@ -41,25 +43,32 @@ func TestInChromium(t *testing.T) {
 	guarded := render(t, m)
 	// The sanitizer must be enough even without the policy.
 	pages = []string{guarded, regexp.MustCompile(`<meta http-equiv="Content-Security-Policy".*`).ReplaceAllString(guarded, "")}
-	want := "hostile=1;hostile=1;"
+	want := []string{"hostile=1", "hostile=1"}
 	for _, name := range []string{"msgreader-js/attachandinline", "outlook-message-parser/embedded-image", "msgreader-js/friday-lunch", "poi/cyrillic-message"} {
 		m := fx.Must(msg.Parse(testenv.ReadFile(t, testenv.Shared(t, "corpus/msg/"+name+".msg")), nil))(t)
 		pages = append(pages, render(t, m))
-		want += fmt.Sprintf("%s=%d;", strings.TrimSpace(m.Subject()), len(fx.Must(m.Content())(t).Inline))
+		want = append(want, fmt.Sprintf("%s=%d", strings.TrimSpace(m.Subject()), len(fx.Must(m.Content())(t).Inline)))
 	}
-	frames := probe
+	frames := []string{probe}
 	for i := range pages {
-		frames += fmt.Sprintf(`<iframe src="/page/%d"></iframe>`, i) //nolint:modernize // a handful
+		frames = append(frames, fmt.Sprintf(`<iframe src="/page/%d"></iframe>`, i))
 	}
 	control, _, _ := strings.Cut(strings.Replace(attack, "http-equiv=refresh", "", 1), "<iframe")
-	pages = append(pages, frames, control)
+	pages = append(pages, strings.Join(frames, ""), control)
 	server.Start()
 	defer server.Close()
-	open := func(n int) string {
-		return string(testenv.Run(t, chromium, "--headless", "--no-sandbox", "--disable-gpu", "--user-data-dir="+t.TempDir(),
-			"--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--timeout=60000", "--dump-dom", fmt.Sprintf("%s/page/%d", address, n)))
+	flags := []string{
+		"--headless", "--disable-gpu", "--no-first-run", "--disable-background-networking", "--disable-component-update",
+		"--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--timeout=60000", "--dump-dom",
 	}
-	fx.Contains(t, open(len(pages)-2), want)
+	if os.Geteuid() == 0 {
+		flags = append(flags, "--no-sandbox") // Chromium does not start as root otherwise
+	}
+	open := func(n int) string {
+		page := []string{"--user-data-dir=" + t.TempDir(), fmt.Sprintf("%s/page/%d", address, n)}
+		return string(testenv.Run(t, chromium, slices.Concat(flags, page)...))
+	}
+	fx.Contains(t, open(len(pages)-2), strings.Join(want, ";")+";")
 	fx.Equal(t, stray.Load(), 0)
 
 	// Without us, the same message does both.
