@@ -4,11 +4,9 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"os"
 	"sync/atomic"
 
-	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/cfb"
 	"github.com/oxmsg/oxmsg/internal/spool"
 	"github.com/oxmsg/oxmsg/namedprops"
@@ -80,33 +78,15 @@ func isFileAt(open *os.File, path string) bool {
 }
 
 // Open opens a .msg or .oft file. Close the message when you are done with it.
-// Its errors are of type [*fs.PathError].
+// Its errors are of type [*io/fs.PathError].
 func Open(path string, opts *Options) (*Message, error) {
-	f, err := os.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	m, err := readFile(f, opts)
-	if err != nil {
-		_ = f.Close()
-		if _, named := errors.AsType[*fs.PathError](err); !named {
-			err = &fs.PathError{Op: "open", Path: path, Err: err}
+	return spool.Open(path, func(in spool.Input, size int64) (*Message, error) {
+		m, err := readInput(&input{in, in}, size, opts)
+		if err == nil {
+			m.Own(m.file)
 		}
-		return nil, err
-	}
-	m.Own(m.file)
-	return m, nil
-}
-
-func readFile(f *os.File, opts *Options) (*Message, error) {
-	info, err := f.Stat()
-	if err != nil {
-		return nil, err
-	}
-	if info.IsDir() {
-		return nil, fmt.Errorf("%w: it is a folder", oxmsg.ErrFormat)
-	}
-	return readInput(&input{f, f}, info.Size(), opts)
+		return m, err
+	})
 }
 
 // Read reads a message from r, which has the given size and must stay readable

@@ -29,7 +29,7 @@ func (m *Message) stored() *storedHeaders {
 		return known
 	}
 	text, _ := prop.As[string](p.Value)
-	s := &storedHeaders{value: p.Value, header: mime.ParseHeaderString(text)}
+	s := &storedHeaders{value: p.Value, header: mime.ParseHeader(text)}
 	s.recipients = sync.OnceValue(func() map[string]string {
 		byName := make(map[string]string)
 		for _, a := range s.addresses("To", "Cc", "Bcc") {

@@ -33,7 +33,7 @@ func legalField(t rapid.TB, f *Fields) string {
 			t.Fatalf("illegal line %q", line)
 		}
 	}
-	h := ParseHeader(f.Bytes())
+	h := ParseHeader(string(f.Bytes()))
 	if len(h) != 1 {
 		t.Fatalf("%d fields in %q", len(h), f.Bytes())
 	}
@@ -93,7 +93,7 @@ func FuzzFields(f *testing.F) {
 func FuzzHeader(f *testing.F) {
 	f.Add([]byte("To: a <b@c>, g: \"d\"@e (f);\r\nDate: 2 Jan 06 15:04 EST\nX : =?utf-8?b?w6k=?=\n\xe9; name*0*=a''%41"))
 	f.Fuzz(func(t *testing.T, block []byte) {
-		for _, field := range ParseHeader(block) {
+		for _, field := range ParseHeader(string(block)) {
 			var copied, addresses, ids Fields
 			copied.Copy(field, 0)
 			if got, want := DecodeWords(legalField(t, &copied), 0), DecodeWords(field.Value, 0); oneLine(got) != oneLine(want) {
@@ -140,7 +140,7 @@ func TestCopy(t *testing.T) {
 		"--x: y":                    "X---x: y\r\n",
 	} {
 		var f Fields
-		if f.Copy(ParseHeaderString(in)[0], 0); string(f.Bytes()) != want {
+		if f.Copy(ParseHeader(in)[0], 0); string(f.Bytes()) != want {
 			t.Errorf("%q is copied as %q", in, f.Bytes())
 		}
 	}
@@ -200,7 +200,7 @@ for case in json.load(open(sys.argv[1], encoding="utf-8")):
 		if stored := strings.Trim(text+" <jo@example.com>,"+other+"jo@example.com", blanks); IsAddressList(stored) {
 			f.Copy(Field{Name: "Cc", Value: stored}, 0)
 		}
-		samples = append(samples, sample{string(f.Bytes()), oneLine(text), len(ParseHeader(f.Bytes()))})
+		samples = append(samples, sample{string(f.Bytes()), oneLine(text), len(ParseHeader(string(f.Bytes())))})
 	}
 	data, _ := json.Marshal(samples)
 	path := filepath.Join(t.TempDir(), "samples.json")

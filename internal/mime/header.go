@@ -64,10 +64,7 @@ func (h Header) Values(name string) []string {
 // an mbox From line or Exchange's "Microsoft Mail Internet Headers" banner.
 // Later, a line that is no field continues the one before it. Lines may end in
 // CRLF, LF or CR.
-func ParseHeader(block []byte) Header { return ParseHeaderString(string(block)) }
-
-// ParseHeaderString is [ParseHeader] for a string, which the result shares.
-func ParseHeaderString(s string) Header {
+func ParseHeader(s string) Header {
 	s = strings.TrimRight(strings.TrimPrefix(s, byteOrderMark), "\x00")
 	lineEnd := lineEndOf(s)
 	const typicalFields = 64

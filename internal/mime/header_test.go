@@ -20,13 +20,13 @@ func TestParseHeader(t *testing.T) {
 		"empty line": "\r\n" + block,
 		"terminator": strings.TrimSuffix(block, "\r\n\r\nBody: no\r\n") + "\x00",
 	} {
-		h := ParseHeader([]byte(input))
+		h := ParseHeader(input)
 		if len(h) != 3 || h.Get("SUBJECT") != "one two" || h[1].Name != "subject" || h.Has("Body") ||
 			!slices.Equal(h.Values("received"), []string{"from a\tby b", "from c"}) || !strings.Contains(input, h[0].Raw) {
 			t.Errorf("%s: %q", name, h)
 		}
 	}
-	if h := ParseHeader([]byte("Subject: a\rBcc: b\r\nTo: c\r\n")); h.Has("Bcc") || h.Get("Subject") != "a Bcc: b" {
+	if h := ParseHeader("Subject: a\rBcc: b\r\nTo: c\r\n"); h.Has("Bcc") || h.Get("Subject") != "a Bcc: b" {
 		t.Errorf("a stray CR starts a field: %q", h)
 	}
 }

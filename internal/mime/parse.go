@@ -100,7 +100,7 @@ func (p *parser) entity(at int64, defaultType string, limits oxmsg.Limits, inMul
 	part := &Part{source: p.source, budget: p.budget, limits: limits, start: at}
 	var headerEnd int64
 	headerEnd, part.body = p.findBody(at)
-	part.Header = ParseHeaderString(p.text(at, headerEnd))
+	part.Header = ParseHeader(p.text(at, headerEnd))
 	p.fail(limits.Check(oxmsg.LimitEntries, int64(len(part.Header))))
 	part.bareLF = part.body > at && !bytes.HasPrefix(p.window(max(0, part.body-2), 2), []byte(crlf))
 	part.setType(defaultType)

@@ -2,11 +2,8 @@ package eml
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"io"
-	"io/fs"
-	"os"
 	"slices"
 	"strings"
 
@@ -69,58 +66,15 @@ func Read(ctx context.Context, r io.ReaderAt, size int64, opts *Options) (*msg.M
 }
 
 // Open is [Read] for the file at path. Close the message when you are done
-// with it. Its errors are of type [*fs.PathError].
+// with it. Its errors are of type [*io/fs.PathError].
 func Open(ctx context.Context, path string, opts *Options) (*msg.Message, error) {
-	m, err := open(ctx, path, opts)
-	if _, named := errors.AsType[*fs.PathError](err); err != nil && !named {
-		err = &fs.PathError{Op: "open", Path: path, Err: err}
-	}
-	return m, err
-}
-
-func open(ctx context.Context, path string, opts *Options) (*msg.Message, error) {
-	input, size, err := openInput(path)
-	if err != nil {
-		return nil, err
-	}
-	m, err := Read(ctx, input, size, opts)
-	if err != nil {
-		_ = input.Close()
-		return nil, err
-	}
-	m.Own(input)
-	return m, nil
-}
-
-type input interface {
-	io.ReaderAt
-	io.Closer
-}
-
-// openInput opens a file, or takes a copy of a pipe.
-func openInput(path string) (input, int64, error) {
-	f, err := os.Open(path)
-	if err != nil {
-		return nil, 0, err
-	}
-	info, err := f.Stat()
-	if err == nil && info.Mode().IsRegular() {
-		return f, info.Size(), nil
-	}
-	defer f.Close()
-	if err != nil {
-		return nil, 0, err
-	}
-	if info.IsDir() {
-		return nil, 0, fmt.Errorf("%w: it is a folder", oxmsg.ErrFormat)
-	}
-	copied := &spool.Spool{}
-	size, err := io.Copy(copied, f)
-	if err != nil {
-		_ = copied.Close()
-		return nil, 0, err
-	}
-	return copied, size, nil
+	return spool.Open(path, func(in spool.Input, size int64) (*msg.Message, error) {
+		m, err := Read(ctx, in, size, opts)
+		if err == nil {
+			m.Own(in)
+		}
+		return m, err
+	})
 }
 
 func isMail(p *mime.Part) bool {

@@ -177,7 +177,7 @@ var actions = []item.Outcome{item.OutcomeDelivered, item.OutcomeExpanded, item.O
 func (r *reader) parseStatus(text string) *item.Report {
 	report, gravest := &item.Report{}, -1
 	for block := range strings.SplitSeq(text, "\r\n\r\n") {
-		h := mime.ParseHeaderString(strings.TrimLeft(block, "\r\n"))
+		h := mime.ParseHeader(strings.TrimLeft(block, "\r\n"))
 		report.Server = cmp.Or(report.Server, untyped(r.text(h.Get("Reporting-MTA"))))
 		report.OriginalMessageID = cmp.Or(report.OriginalMessageID, r.raw(h.Get("Original-Message-ID")))
 		if t, ok := mime.ParseDate(h.Get("Arrival-Date")); ok {

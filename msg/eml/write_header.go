@@ -41,7 +41,7 @@ func writeHeader(f *mime.Fields, m *msg.Message) {
 	const room = 1024 // for the fields that come from properties
 	text := prop.TransportMessageHeaders.Or(m, "")
 	f.Grow(len(text) + room)
-	h := headerWriter{Fields: f, m: m, stored: mime.ParseHeaderString(text)}
+	h := headerWriter{Fields: f, m: m, stored: mime.ParseHeader(text)}
 	var done [len(ownFields)]bool
 	for _, field := range h.stored {
 		switch i := indexOfField(ownFields[:], field); {
