@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"encoding/binary"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -196,7 +197,9 @@ func TestWriteErrors(t *testing.T) {
 	root.Put(NewStreamFrom("huge", zeros{}, 3*blockSize))
 	for n := range 4 {
 		w := &failingWriter{n, errDevice}
-		wantError(t, "a failed write", Write(t.Context(), w, root, nil), errDevice)
+		if err := Write(t.Context(), w, root, nil); !errors.Is(err, errDevice) || strings.Contains(err.Error(), "reading") {
+			t.Errorf("failed write %d is reported as %v", n, err)
+		}
 		if w.left != -1 {
 			t.Errorf("writing goes on after failure %d", n)
 		}
