@@ -3,6 +3,7 @@ package eml
 import (
 	"cmp"
 	"fmt"
+	"path"
 	"slices"
 	"strings"
 
@@ -31,7 +32,10 @@ func (r *reader) readFiles(m *msg.Message, parts []*mime.Part, html string) erro
 			return err
 		}
 		id, location := a.ContentID(), prop.AttachContentLocation.Or(a, "")
-		if a.Method() == msg.MethodValue && (id != "" && ids[strings.ToLower(id)] || location != "" && sources[location]) {
+		if (id != "" && ids[strings.ToLower(id)] || location != "" && sources[location]) && isPageResource(a) {
+			// Only the first file of an id is shown.
+			delete(ids, strings.ToLower(id))
+			delete(sources, location)
 			if a.SetInline(id); id == "" {
 				prop.AttachContentId.Remove(a)
 			}
@@ -48,6 +52,25 @@ func (r *reader) readFiles(m *msg.Message, parts []*mime.Part, html string) erro
 		}
 	}
 	return nil
+}
+
+// isPageResource reports whether a file is one that Outlook shows in a page, or
+// that only serves the page. Any other would be out of reach if it were hidden
+// (MS-OXCMAIL 2.2.3.4.1.4.1).
+func isPageResource(a *msg.Attachment) bool {
+	data, err := a.Open()
+	if err != nil {
+		return false
+	}
+	sniffed, _ := filetype.Sniff(filetype.Head(data))
+	for _, mediaType := range [...]string{sniffed.MediaType, a.MediaType(), filetype.ByExtension(a.Name())} {
+		switch mediaType {
+		case "image/png", "image/x-png", "image/jpeg", "image/jpg", "image/pjpeg", "image/gif", "image/bmp", "image/x-ms-bmp",
+			"image/emf", "image/x-emf", "image/wmf", "image/x-wmf", "text/css":
+			return true
+		}
+	}
+	return slices.Contains([]string{".emz", ".wmz", ".mso"}, strings.ToLower(path.Ext(a.Name()))) // of Word's drawings
 }
 
 // attach adds a part as an embedded message, a link or a file.

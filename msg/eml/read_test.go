@@ -144,3 +144,21 @@ func TestDeepMailComesBack(t *testing.T) {
 	}
 	fx.Reopen(t, parse(t, convert(t, m, nil), nil))
 }
+
+func TestOnlyPicturesThatShowAreHidden(t *testing.T) {
+	const page = `<img src="cid:a"><img src="cid:b"><object data="cid:c"></object><a href="cid:d">d</a><img src="cid:e"><img src="cid:f">`
+	part := func(mediaType, name, id, content string) string {
+		return "\n--b\nContent-Type: " + mediaType + "; name=" + name + "\nContent-ID: <" + id + ">\n\n" + content
+	}
+	m := parse(t, "Content-Type: multipart/related; boundary=b\n\n--b\nContent-Type: text/html\n\n"+page+
+		part("image/png", "logo.png", "a", "x")+part("image/png", "same-id.png", "a", "y")+
+		part("application/pdf", "scan.pdf", "b", "x")+part("application/zip", "all.zip", "c", "x")+part("application/msword", "plan.doc", "d", "x")+
+		part("image/heic", "photo.heic", "e", "x")+part("application/octet-stream", "chart", "f", "GIF89a")+"\n--b--\n", nil)
+	var listed []string
+	for _, a := range fx.Reopen(t, m).Attachments() {
+		if !a.IsHidden() {
+			listed = append(listed, a.Name()+" "+a.ContentID())
+		}
+	}
+	fx.Equal(t, listed, []string{"same-id.png a", "scan.pdf b", "all.zip c", "plan.doc d", "photo.heic e"})
+}
