@@ -117,8 +117,12 @@ func (r reader) message(m *msg.Message, p *mime.Part, draft bool) error {
 	case isOpaque(p):
 		return r.readOpaque(m, p)
 	}
+	content, err := p.SplitUuencoded(r.ctx)
+	if err != nil {
+		return err
+	}
 	var s sorter
-	b := s.sort(p, asBody)
+	b := s.sort(content, asBody)
 	if err := r.keepMargins(p, &b, &s); err != nil {
 		return err
 	}

@@ -162,3 +162,22 @@ func TestOnlyPicturesThatShowAreHidden(t *testing.T) {
 	}
 	fx.Equal(t, listed, []string{"same-id.png a", "scan.pdf b", "all.zip c", "plan.doc d", "photo.heic e"})
 }
+
+func TestUuencodedFilesInMailWithoutMIME(t *testing.T) {
+	const file = "begin 644 /tmp/my cat.txt\n#0V%T\n`\nend\n"
+	for _, lineEnd := range []string{"\n", "\r\n"} {
+		mail := strings.ReplaceAll("Subject: s\n\nBefore\n"+file+"\nbegin 0600 b.bin\n#0V%T\n\nend\nAfter\n", "\n", lineEnd)
+		c := fx.Must(fx.Reopen(t, parse(t, mail, nil)).Content())(t)
+		fx.Equal(t, fx.Names(c.Files), []string{"my cat.txt", "b.bin"})
+		fx.Equal(t, []string{c.Text, fx.Text(t, c.Files[0]), fx.Text(t, c.Files[1])}, []string{"Before\r\nAfter\r\n", "Cat", "Cat"})
+	}
+	for _, mail := range []string{
+		"Content-Type: text/plain\n\n" + file,
+		"Subject: s\n\nbegin 644 a\nWe meet at noon.\nend\n",
+		"Subject: s\n\nbegin 644 a\n#0V%T\n",
+	} {
+		_, text, _ := strings.Cut(mail, "\n\n")
+		c := fx.Must(parse(t, mail, nil).Content())(t)
+		fx.Equal(t, append(fx.Names(c.Files), c.Text), []string{strings.ReplaceAll(text, "\n", "\r\n")})
+	}
+}

@@ -1,0 +1,79 @@
+package mime
+
+import (
+	"bytes"
+	"context"
+	"path"
+
+	"github.com/oxmsg/oxmsg"
+)
+
+// SplitUuencoded serves mail without MIME that has uuencoded files in its text.
+// It returns a multipart of the pieces of text and the files. For any other
+// message it returns p.
+func (p *Part) SplitUuencoded(ctx context.Context) (*Part, error) {
+	if p.Type != TextPlain || p.Header.Has("Content-Type") || p.decoder() != nil {
+		return p, nil
+	}
+	mixed := &Part{Type: "multipart/mixed", source: p.source, limits: p.limits, budget: p.budget}
+	s := scanner{ctx: ctx, source: p.source.section(0, p.end)}
+	add := func(mediaType string, from, to int64, h Header) {
+		p.budget.parts++
+		s.fail(p.limits.Check(oxmsg.LimitEntries, p.budget.parts))
+		mixed.Children = append(mixed.Children, &Part{
+			Header: h, Type: mediaType, source: p.source, start: from, body: from, end: to, limits: p.limits, budget: p.budget,
+		})
+	}
+	// The text that is not yet added starts at text, and has its first word at
+	// word. The file that is open starts at begin.
+	text, word, begin, name := p.body, p.end, int64(0), ""
+	for at := p.body; at < p.end && s.err == nil; {
+		line, next := s.line(at)
+		if line = bytes.TrimRight(line, whiteSpace); len(line) > 0 {
+			word = min(word, at)
+		}
+		switch {
+		case name != "" && string(line) == "end":
+			if word < begin {
+				add(TextPlain, text, begin, nil)
+			}
+			add("application/octet-stream", begin, next, Header{
+				{Name: "Content-Transfer-Encoding", Value: "x-uuencode"},
+				{Name: "Content-Disposition", Value: "attachment; filename=" + quote(name)},
+			})
+			text, word, name = next, p.end, ""
+		case name == "" || !isUULine(line):
+			begin, name = at, uuName(line)
+		}
+		at = next
+	}
+	if len(mixed.Children) == 0 {
+		return p, s.err
+	}
+	if word < p.end {
+		add(TextPlain, text, p.end, nil)
+	}
+	return mixed, s.err
+}
+
+// uuName returns the file name in a line such as "begin 644 name", or "".
+func uuName(line []byte) string {
+	rest, begins := bytes.CutPrefix(line, []byte("begin "))
+	if !begins {
+		return ""
+	}
+	mode, name, named := bytes.Cut(rest, []byte(" "))
+	if !named || len(mode) < 3 || len(bytes.Trim(mode, "01234567")) > 0 {
+		return ""
+	}
+	return path.Base(string(name))
+}
+
+// isUULine allows for trailing spaces that were stripped, and for a checksum.
+func isUULine(line []byte) bool {
+	if len(line) == 0 {
+		return true
+	}
+	groups := (int((line[0]-' ')&63) + 2) / 3
+	return len(line) <= 1+4*groups+2 && !bytes.ContainsFunc(line, func(r rune) bool { return r < ' ' || r > '`' })
+}
