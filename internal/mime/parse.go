@@ -197,7 +197,7 @@ func (p *parser) multipart(part *Part) delimiter {
 	if len(part.Children) == 0 && d.before-part.body > int64(len(boundary)+len(crlf+"--"+crlf)) {
 		part.Type = TextPlain // all that there is stands before the closing boundary
 	}
-	if part.Unclosed = !closed; closed {
+	if part.Unclosed, part.Interrupted = !closed, !closed && d.boundary != ""; closed {
 		part.epilogue = d.next
 		d = p.nextDelimiter(d.next)
 	}

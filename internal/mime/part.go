@@ -23,6 +23,8 @@ type Part struct {
 	Children []*Part
 	// Unclosed says that a multipart lacks its closing boundary.
 	Unclosed bool
+	// Interrupted says that a boundary of an outer multipart ends it instead.
+	Interrupted bool
 
 	source           source
 	start, body, end int64

@@ -182,7 +182,7 @@ const latin1 = 28591
 
 // warnIfCut reports a missing last boundary. Some programs just leave it out,
 // but a message that stops in the middle of a line has lost its end, unless that
-// is the padding that ends base64.
+// is the padding that ends base64. Before an outer boundary, a line is whole.
 func warnIfCut(m *msg.Message, p *mime.Part) error {
 	if !p.Unclosed {
 		return nil
@@ -196,7 +196,7 @@ func warnIfCut(m *msg.Message, p *mime.Part) error {
 	for len(leaf.Children) > 0 {
 		leaf = leaf.Children[len(leaf.Children)-1]
 	}
-	if last[0] == '\n' || last[0] == '\r' || last[0] == '=' && leaf.Encoding() == "base64" {
+	if p.Interrupted || last[0] == '\n' || last[0] == '\r' || last[0] == '=' && leaf.Encoding() == "base64" {
 		m.Warn(oxmsg.Warning{Kind: oxmsg.Malformed, Text: "the last MIME boundary is missing, so the message may be cut short"})
 	} else {
 		m.Warn(oxmsg.Warning{Kind: oxmsg.Lost, Text: "the message is cut short: it ends inside a MIME part"})

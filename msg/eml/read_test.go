@@ -181,3 +181,15 @@ func TestUuencodedFilesInMailWithoutMIME(t *testing.T) {
 		fx.Equal(t, append(fx.Names(c.Files), c.Text), []string{strings.ReplaceAll(text, "\n", "\r\n")})
 	}
 }
+
+func TestReturnedStartOfAMessageIsNoLoss(t *testing.T) {
+	const cut = "Subject: returned\nContent-Type: multipart/mixed; boundary=inner\n\n--inner\n\nThe first line"
+	kinds := func(mail string) (all []oxmsg.WarningKind) {
+		for _, w := range parse(t, mail, nil).Warnings() {
+			all = append(all, w.Kind)
+		}
+		return all
+	}
+	fx.Equal(t, kinds(cut), []oxmsg.WarningKind{oxmsg.Lost})
+	fx.Equal(t, kinds("Content-Type: multipart/mixed; boundary=b\n\n--b\nContent-Type: message/rfc822\n\n"+cut+"\n--b--\n"), []oxmsg.WarningKind{oxmsg.Malformed})
+}
