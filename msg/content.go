@@ -42,7 +42,7 @@ type File struct {
 	ContentID, ContentLocation string
 
 	// Data is the content of a file. For an OLE object, that is the document or
-	// picture inside.
+	// picture inside, and for a MacBinary file its data fork.
 	Data *io.SectionReader
 	// Message is an embedded message.
 	Message *Message
@@ -173,6 +173,9 @@ func (a *Attachment) File() (File, error) {
 	case method == MethodValue:
 		if f.Object, err = a.serializedObject(); err == nil {
 			f.Data, err = a.Open()
+		}
+		if err == nil {
+			a.unwrapMacBinary(&f)
 		}
 	case method == MethodStorage:
 		f.Object, err = a.Object()

@@ -168,6 +168,13 @@ func (r *reader) attachFile(m *msg.Message, p *mime.Part, name string) (*msg.Att
 		a.SetName(a.Name())
 		a.SetMediaType(a.MediaType())
 	}
+	if p.Type == "application/applefile" {
+		// The attributes of a file from a Macintosh come under that file's own name.
+		if kind, _ := filetype.Sniff(filetype.Head(data)); kind.Extension == filetype.AppleDouble {
+			a.SetName("._" + strings.TrimPrefix(a.Name(), "._"))
+			prop.AttachmentHidden.Put(a, true)
+		}
+	}
 	if !p.HasKnownEncoding() {
 		m.Warn(oxmsg.Warning{Kind: oxmsg.Unsupported, Text: fmt.Sprintf("%q stays in the unknown transfer encoding %q", a.Name(), p.Encoding())})
 	}

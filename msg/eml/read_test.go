@@ -193,3 +193,10 @@ func TestReturnedStartOfAMessageIsNoLoss(t *testing.T) {
 	fx.Equal(t, kinds(cut), []oxmsg.WarningKind{oxmsg.Lost})
 	fx.Equal(t, kinds("Content-Type: multipart/mixed; boundary=b\n\n--b\nContent-Type: message/rfc822\n\n"+cut+"\n--b--\n"), []oxmsg.WarningKind{oxmsg.Malformed})
 }
+
+func TestAppleDoubleListsOnlyTheFile(t *testing.T) {
+	all := parse(t, "Content-Type: multipart/appledouble; boundary=b\n\n"+
+		"--b\nContent-Type: application/applefile; name=plan.pdf\nContent-Transfer-Encoding: base64\n\nAAUWBwACAAA=\n"+
+		"--b\nContent-Type: application/pdf; name=plan.pdf\n\n%PDF-\n--b--\n", nil).Attachments()
+	fx.Equal(t, fmt.Sprintln(all[0].Name(), all[0].IsHidden(), all[1].Name(), all[1].IsHidden()), "._plan.pdf true plan.pdf false\n")
+}

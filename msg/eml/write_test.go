@@ -170,3 +170,19 @@ func TestEveryWriteCanFail(t *testing.T) {
 	m.AttachBytes("large.bin", make([]byte, 3<<20))
 	fx.FailEachWrite(t, func(w io.Writer) error { return eml.Write(t.Context(), w, m, nil) })
 }
+
+func TestMacBinaryGivesItsDataFork(t *testing.T) {
+	const content, encoding = "%PDF-1.4 plan", "\x2A\x86\x48\x86\xF7\x14\x03\x0B\x01"
+	file := make([]byte, 3*128)
+	copy(file, "\x00\x08plan.pdf")
+	file[86], file[90] = byte(len(content)), 4
+	copy(file[128:], content)
+	copy(file[256:], "icon")
+	types, contents := outline(t, convert(t, fx.Message{Attachments: []fx.Props{
+		fx.File("plan.pdf", string(file)).With(fx.Props{0x37020102: encoding, 0x370E001F: "multipart/appledouble"}),
+		fx.File("bare.pdf", content).With(fx.Props{0x37020102: encoding}),
+		fx.File("plan.bin", string(file)),
+	}}.Open(t), nil))
+	fx.Equal(t, types[2], ">application/pdf")
+	fx.Equal(t, contents[2:], []string{content, content, string(file)})
+}
