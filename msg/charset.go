@@ -93,11 +93,30 @@ func (m *Message) chooseCodePage(outer int) int {
 		return own
 	case guess != codepage.Western && slices.Contains(stated, guess):
 		return guess
+	case len(stated) > 1 && stated[0] == codepage.Western && m.isForeign(stated[1], sample):
+		return stated[1]
 	}
 	if len(stated) > 0 {
 		return stated[0]
 	}
 	return m.hintedCodePage(sample, guess, outer)
+}
+
+// isForeign reports whether text is in the code page that its transport charset
+// implies, although the locale is Western, as it often is on any system.
+func (m *Message) isForeign(cp int, sample []byte) bool {
+	if !codepage.IsLatin(cp) {
+		return codepage.FormsWords(cp, sample)
+	}
+	// Names may come from an address book, but these have been in that charset.
+	for _, id := range [...]prop.ID{prop.Subject.ID(), prop.Body.ID()} {
+		if p, _ := m.bag.Get(id); p.Value.Type() == prop.TypeString8 {
+			if _, fits := codepage.Encode(cp, codepage.Decode(codepage.Western, sampleOf(p.Value))); !fits {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 // hintedCodePage serves a message that has no usable property for its code page.

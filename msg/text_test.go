@@ -18,15 +18,22 @@ func TestCodePageOfStrings(t *testing.T) {
 		hints  fx.Props
 		want   string
 	}{
-		"transport charset ISO-2022-JP": {"\x93\xfa\x96\x7b\x8c\xea", fx.Props{0x3FDE0003: 50220, 0x3FF10003: 1041}, "日本語"},
-		"transport charset UTF-8":       {"Gr\xfc\xdfe", fx.Props{0x3FDE0003: 65001, 0x3FF10003: 1031}, "Grüße"},
-		"locale":                        {russian, fx.Props{0x3FF10003: 1049}, "Привет"},
-		"message code page":             {russian, fx.Props{0x3FFD0003: 1251, 0x3FF10003: 1033}, "Привет"},
-		"script of the transport":       {russian, fx.Props{0x3FDE0003: 20866}, "Привет"},
-		"transport headers":             {russian, fx.Props{0x007D001E: "Content-Type: text/plain; charset=koi8-r\r\n"}, "Привет"},
-		"RTF":                           {russian, fx.Props{0x10090102: fx.RTF(`{\rtf1\ansi\ansicpg1251 x}`)}, "Привет"},
-		"UTF-8 from other software":     {"Grüße", fx.Props{0x3FDE0003: 65001}, "Grüße"},
-		"no hint":                       {"caf\xe9", fx.Props{}, "café"},
+		"transport charset ISO-2022-JP":    {"\x93\xfa\x96\x7b\x8c\xea", fx.Props{0x3FDE0003: 50220, 0x3FF10003: 1041}, "日本語"},
+		"transport charset UTF-8":          {"Gr\xfc\xdfe", fx.Props{0x3FDE0003: 65001, 0x3FF10003: 1031}, "Grüße"},
+		"locale":                           {russian, fx.Props{0x3FF10003: 1049}, "Привет"},
+		"message code page":                {russian, fx.Props{0x3FFD0003: 1251, 0x3FF10003: 1033}, "Привет"},
+		"script of the transport":          {russian, fx.Props{0x3FDE0003: 20866}, "Привет"},
+		"transport headers":                {russian, fx.Props{0x007D001E: "Content-Type: text/plain; charset=koi8-r\r\n"}, "Привет"},
+		"RTF":                              {russian, fx.Props{0x10090102: fx.RTF(`{\rtf1\ansi\ansicpg1251 x}`)}, "Привет"},
+		"UTF-8 from other software":        {"Grüße", fx.Props{0x3FDE0003: 65001}, "Grüße"},
+		"Greek under an English locale":    {"\xc3\xe5\xe9\xe1 \xf3\xef\xf5", fx.Props{0x3FDE0003: 28597, 0x3FF10003: 1033}, "Γεια σου"},
+		"Hebrew under an English locale":   {"\xf9\xec\xe5\xed", fx.Props{0x3FDE0003: 1255, 0x3FF10003: 1033}, "שלום"},
+		"Japanese under an English locale": {"\x93\xfa\x96\x7b\x8c\xea", fx.Props{0x3FDE0003: 50220, 0x3FF10003: 1033}, "日本語"},
+		"Polish under an English locale":   {"Pawe\xb3", fx.Props{0x3FDE0003: 28592, 0x3FF10003: 1033}, "Paweł"},
+		"German in a Chinese transport":    {"Gr\xfc\xdfe f\xfcr", fx.Props{0x3FDE0003: 936, 0x3FF10003: 1031}, "Grüße für"},
+		"French in a Russian transport":    {"d\xe9j\xe0 cr\xe9\xe9 \xe0", fx.Props{0x3FDE0003: 20866, 0x3FF10003: 1036}, "déjà créé à"},
+		"umlauts in a Russian transport":   {"a \xf6\xe4\xfc b", fx.Props{0x3FDE0003: 1251, 0x3FF10003: 1031}, "a öäü b"},
+		"no hint":                          {"caf\xe9", fx.Props{}, "café"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			m := fx.Message{

@@ -2,6 +2,7 @@ package codepage
 
 import (
 	"bytes"
+	"strings"
 	"unicode"
 	"unicode/utf8"
 )
@@ -127,3 +128,32 @@ func (s script) count(text string) (typical, all int) {
 }
 
 func isASCIILetter(r rune) bool { return r < utf8.RuneSelf && unicode.IsLetter(r) }
+
+// IsLatin reports whether cp is a system code page for the Latin script.
+func IsLatin(cp int) bool {
+	return cp == 1250 || cp == Western || cp == 1254 || cp == 1257 || cp == 1258
+}
+
+// FormsWords reports whether most of b beyond ASCII, read in a code page, is runs
+// of letters. The accented letters of Western text stand alone or among ASCII ones,
+// and not four in a row.
+func FormsWords(cp int, b []byte) bool {
+	inWords, all, longest, enough := 0, 0, 0, 4
+	if MultiByte(cp) {
+		enough /= 2
+	}
+	for word := range strings.FieldsFuncSeq(Decode(cp, b), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsMark(r) }) {
+		ascii, other := 0, 0
+		for _, r := range word {
+			if r < utf8.RuneSelf {
+				ascii++
+			} else {
+				other++
+			}
+		}
+		if all += other; other > 2*ascii+1 {
+			inWords, longest = inWords+other, max(longest, other)
+		}
+	}
+	return inWords > all/2 && longest >= enough
+}
