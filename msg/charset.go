@@ -161,17 +161,31 @@ func (m *Message) textSample() []byte {
 	return sample
 }
 
-// sampleOf returns the start of 8-bit text, cut between characters. A read
-// error is kept by the message's file.
+// sampleOf returns the start of 8-bit text and, if that is all ASCII, the first
+// stretch that is not. A read error is kept by the message's file.
 func sampleOf(v prop.Value) []byte {
 	if v.Size() <= sampleSize {
 		text, _ := v.Bytes()
 		return bytes.TrimRight(text, "\x00")
 	}
-	text := make([]byte, sampleSize)
-	n, _ := v.Source().ReadAt(text, 0)
-	// No multi-byte code page uses these as a second byte.
-	return text[:bytes.LastIndexAny(text[:n], " \r\n<>")+1]
+	var start []byte
+	buffer := make([]byte, sampleSize)
+	for at := int64(0); at < v.Size(); {
+		n, _ := v.Source().ReadAt(buffer, at)
+		text := buffer[:n]
+		// No multi-byte code page uses these as a second byte.
+		if i := bytes.LastIndexAny(text, " \r\n<>"); i >= 0 && at+int64(n) < v.Size() {
+			text = text[:i+1]
+		}
+		if n == 0 || !codepage.IsASCII(text) {
+			return append(start, bytes.TrimRight(text, "\x00")...)
+		}
+		if start == nil {
+			start = bytes.Clone(text)
+		}
+		at += int64(len(text))
+	}
+	return start
 }
 
 // htmlCodePage chooses the code page of HTML that is stored as bytes.
@@ -194,7 +208,7 @@ func (m *Message) htmlCodePage(page []byte) int {
 		return declared
 	}
 	for _, cp := range [...]int{stated, declared} {
-		if cp != codepage.UTF16 && codepage.Known(cp) && codepage.Valid(cp, page) {
+		if cp != codepage.UTF16 && (cp != codepage.ASCII || codepage.IsASCII(page)) && codepage.Known(cp) && codepage.Valid(cp, page) {
 			return cp
 		}
 	}

@@ -127,3 +127,22 @@ func TestFaultyRTFKeepsWhatDecodes(t *testing.T) {
 		}
 	}
 }
+
+func TestBodyThatOnlySeemsASCII(t *testing.T) {
+	styles := strings.Repeat("<!-- styles -->\r\n", 2000)
+	for name, c := range map[string]struct {
+		props fx.Props
+		want  string
+	}{
+		"HTML":                                 {fx.Props{0x1013001E: styles + "caf\xe9"}, "café"},
+		"HTML that was UTF-8":                  {fx.Props{0x1013001E: styles + "caf\xe9", 0x3FDE0003: 65001}, "café"},
+		"HTML with its charset":                {fx.Props{0x1013001E: "<meta charset=windows-1253>" + styles + "\xe1\xe2"}, "αβ"},
+		"text":                                 {fx.Props{0x1000001E: styles + "café", 0x3FDE0003: 65001}, "café"},
+		"HTML stated as ASCII":                 {fx.Props{0x10130102: "café", 0x3FDE0003: 20127}, "café"},
+		"HTML with a charset, stated as ASCII": {fx.Props{0x10130102: "<meta charset=windows-1253>\xe1\xe2", 0x3FDE0003: 20127}, "αβ"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			fx.Equal(t, strings.TrimPrefix(fx.Must(fx.Message{Props: c.props}.Open(t).Text())(t), styles), c.want)
+		})
+	}
+}
