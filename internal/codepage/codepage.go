@@ -10,6 +10,7 @@ import (
 
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/simplifiedchinese"
 )
 
 // Code pages that callers and this package refer to by name.
@@ -62,8 +63,11 @@ func Decode(cp int, b []byte) string {
 		b = plainISO2022JP(b)
 	}
 	enc := encodingOf(cp)
-	if enc == nil {
+	switch enc {
+	case nil:
 		enc = charmap.Windows1252
+	case simplifiedchinese.GBK: // as in every mail reader
+		enc = simplifiedchinese.GB18030
 	}
 	if extendsASCII(cp) {
 		if IsASCII(b) {

@@ -200,3 +200,8 @@ func TestAppleDoubleListsOnlyTheFile(t *testing.T) {
 		"--b\nContent-Type: application/pdf; name=plan.pdf\n\n%PDF-\n--b--\n", nil).Attachments()
 	fx.Equal(t, fmt.Sprintln(all[0].Name(), all[0].IsHidden(), all[1].Name(), all[1].IsHidden()), "._plan.pdf true plan.pdf false\n")
 }
+
+func TestGB18030UnderAnOlderLabel(t *testing.T) {
+	m := parse(t, "Subject: =?gb2312?Q?=D6=D0=94=39=FC=36?=\nContent-Type: text/plain; charset=gbk\n\n\xd6\xd0\x94\x39\xfc\x36", nil)
+	fx.Equal(t, []string{m.Subject(), fx.Must(m.Text())(t)}, []string{"中😀", "中😀"})
+}
