@@ -93,20 +93,27 @@ func merge(stored []mime.Address, people []msg.Address) (merged []mime.Address, 
 	}
 	delete(index, "")
 	merged = slices.Clone(stored)
+	taken := make([]bool, len(stored))
+	for _, p := range people {
+		if i, found := index[matchKey(p.Email)]; found {
+			taken[i] = true
+		}
+	}
 	for _, p := range people {
 		a := mailbox(p)
 		i, found := index[matchKey(a.Email)]
 		if !found {
-			// Namesakes with different addresses are two people.
+			// Namesakes with different addresses are two people, unless Exchange
+			// has put a user's main address in the place of an alias.
 			i, found = index[matchKey(a.Name)]
-			found = found && (p.Email == "" || !isInternet(merged[i].Email))
+			found = found && (p.Email == "" || !isInternet(merged[i].Email) || isDN(p.Native) && !taken[i])
 		}
 		switch {
 		case p.IsZero():
 		case !found:
 			merged = append(merged, a)
 		default:
-			merged[i] = completed(merged[i], a)
+			merged[i], taken[i] = completed(merged[i], a), true
 		}
 	}
 	return merged, !slices.Equal(merged, stored)

@@ -186,3 +186,15 @@ func TestMacBinaryGivesItsDataFork(t *testing.T) {
 	fx.Equal(t, types[2], ">application/pdf")
 	fx.Equal(t, contents[2:], []string{content, content, string(file)})
 }
+
+func TestAliasThatExchangeResolvedIsOnePerson(t *testing.T) {
+	const to = "To: Ann <a.nn@alias.example>, Bob <bob@example.com>\r\n"
+	row := func(name, email string) fx.Props {
+		return fx.Props{0x0C150003: 1, 0x3001001F: name, 0x3002001F: "EX", 0x3003001F: "/o=Example/cn=" + email[:3], 0x39FE001F: email}
+	}
+	m := fx.Message{Props: fx.Props{0x007D001F: to}, Recipients: []fx.Props{row("Ann", "ann@example.com"), row("Bob", "bob@example.com")}}
+	fx.Contains(t, convert(t, m.Open(t), nil), to)
+
+	m.Recipients = append([]fx.Props{row("Bob", "namesake@example.com")}, m.Recipients...)
+	fx.Contains(t, convert(t, m.Open(t), nil), "<bob@example.com>", "<namesake@example.com>")
+}
