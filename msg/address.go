@@ -130,3 +130,6 @@ func (a Address) sameMailbox(other Address) bool {
 
 // nameKey is a display name without the quotes that Outlook adds.
 func nameKey(name string) string { return strings.ToLower(strings.Trim(name, `'" `)) }
+
+// headerKey is what finds the person in a stored header field.
+func (a Address) headerKey() string { return nameKey(cmp.Or(a.Email, a.Native, a.Name)) }

@@ -113,6 +113,8 @@ func (m *Message) rewriteHeader(name string, write func(*mime.Fields)) {
 	prop.TransportMessageHeaders.Put(m, text.String()+"\r\n")
 }
 
+func (m *Message) removeHeader(name string) { m.rewriteHeader(name, func(*mime.Fields) {}) }
+
 // removeFromHeaders takes people out of the stored fields of a kind of recipient.
 func (m *Message) removeFromHeaders(kind RecipientKind, gone map[string]bool) {
 	var listed []mime.Address

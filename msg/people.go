@@ -2,6 +2,7 @@ package msg
 
 import (
 	"cmp"
+	"slices"
 	"strings"
 
 	"github.com/oxmsg/oxmsg/msg/prop"
@@ -166,15 +167,26 @@ func (a Address) orNameAsEmail() Address {
 }
 
 // SetFrom sets the author, who is then also the sender. The zero Address
-// removes both.
+// removes both. What is removed also leaves the transport headers.
 func (m *Message) SetFrom(a Address) {
+	if a.IsZero() {
+		m.removeHeader("From")
+	}
+	if !a.sameMailbox(m.Sender()) {
+		m.removeHeader("Sender")
+	}
 	authorRole.write(m, a)
 	senderRole.write(m, a)
 }
 
 // SetSender sets who sends the message on the author's behalf. Call it after
 // [Message.SetFrom].
-func (m *Message) SetSender(a Address) { senderRole.write(m, a) }
+func (m *Message) SetSender(a Address) {
+	if a.IsZero() {
+		m.removeHeader("Sender")
+	}
+	senderRole.write(m, a)
+}
 
 // ReplyTo returns where replies should go, if not to the author.
 func (m *Message) ReplyTo() []Address {
@@ -201,7 +213,11 @@ func (m *Message) ReplyTo() []Address {
 }
 
 // SetReplyTo sets where replies should go. Without arguments it removes that.
+// Transport headers that say otherwise lose their Reply-To.
 func (m *Message) SetReplyTo(addresses ...Address) {
+	if !slices.EqualFunc(addresses, m.stored().addresses("Reply-To"), Address.sameMailbox) {
+		m.removeHeader("Reply-To")
+	}
 	if len(addresses) == 0 {
 		prop.ReplyRecipientEntries.Remove(m)
 		prop.ReplyRecipientNames.Remove(m)

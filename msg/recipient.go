@@ -1,7 +1,6 @@
 package msg
 
 import (
-	"cmp"
 	"encoding/binary"
 	"fmt"
 	"slices"
@@ -66,8 +65,12 @@ func (r *Recipient) Address() Address {
 	return r.owner.resolveRecipient(a)
 }
 
-// Set changes the kind and the address of the recipient.
+// Set changes the kind and the address of the recipient. The former ones leave the
+// transport headers.
 func (r *Recipient) Set(kind RecipientKind, a Address) {
+	if old := r.Address(); kind != r.Kind() || !a.sameMailbox(old) {
+		r.owner.removeFromHeaders(r.Kind(), map[string]bool{old.headerKey(): true})
+	}
 	r.set(kind, a)
 	r.owner.updateDisplayLists()
 }
@@ -166,8 +169,7 @@ func (m *Message) RemoveRecipients(recipients ...*Recipient) {
 		if gone[r.Kind()] == nil {
 			gone[r.Kind()] = make(map[string]bool)
 		}
-		a := r.Address()
-		gone[r.Kind()][nameKey(cmp.Or(a.Email, a.Native, a.Name))] = true
+		gone[r.Kind()][r.Address().headerKey()] = true
 	}
 	for kind := To; kind <= Bcc; kind++ {
 		if gone[kind] != nil {

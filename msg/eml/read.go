@@ -100,9 +100,11 @@ func (r reader) message(m *msg.Message, p *mime.Part, draft bool) error {
 	if r.codePage = r.opts.CodePage; r.codePage == 0 {
 		r.codePage = firstCodePage(p)
 	}
-	r.readHeader(m, p.Header)
 	// Setters keep the headers in step, but these are the record of what arrived.
-	defer prop.TransportMessageHeaders.Put(m, prop.TransportMessageHeaders.Or(m, ""))
+	headers := r.transportHeaders(p.Header)
+	prop.TransportMessageHeaders.Put(m, headers)
+	defer prop.TransportMessageHeaders.Put(m, headers)
+	r.readHeader(m, p.Header)
 	if draft || p.Header.Get("X-Unsent") == "1" {
 		prop.ClientSubmitTime.Remove(m)
 	} else {

@@ -14,13 +14,16 @@ import (
 	"github.com/oxmsg/oxmsg/msg/prop"
 )
 
-func (r *reader) readHeader(m *msg.Message, h mime.Header) {
+func (r *reader) transportHeaders(h mime.Header) string {
 	var block strings.Builder
 	for _, field := range h {
 		block.WriteString(r.raw(mime.WithCRLF(field.Raw)))
 		block.WriteString("\r\n")
 	}
-	prop.TransportMessageHeaders.Put(m, block.String()+"\r\n")
+	return block.String() + "\r\n"
+}
+
+func (r *reader) readHeader(m *msg.Message, h mime.Header) {
 	m.SetSubject(r.text(h.Get("Subject")))
 	m.SetMessageID(r.raw(firstID(h.Get("Message-ID"))))
 	r.readPeople(m, h)

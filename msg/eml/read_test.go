@@ -205,3 +205,21 @@ func TestGB18030UnderAnOlderLabel(t *testing.T) {
 	m := parse(t, "Subject: =?gb2312?Q?=D6=D0=94=39=FC=36?=\nContent-Type: text/plain; charset=gbk\n\n\xd6\xd0\x94\x39\xfc\x36", nil)
 	fx.Equal(t, []string{m.Subject(), fx.Must(m.Text())(t)}, []string{"中😀", "中😀"})
 }
+
+func TestStoredHeadersDoNotUndoEdits(t *testing.T) {
+	const mail = "From: old-author@example.com\nSender: old-sender@example.com\nReply-To: old-reply@example.com\nTo: old-to@example.com\n\ntext"
+	for gone, edit := range map[string]func(*msg.Message){
+		"old-reply":  func(m *msg.Message) { m.SetReplyTo(fx.Ann) },
+		"Reply-To":   func(m *msg.Message) { m.SetReplyTo() },
+		"old-to":     func(m *msg.Message) { m.Recipients()[0].Set(msg.To, fx.Ann) },
+		"\nTo:":      func(m *msg.Message) { m.Recipients()[0].Set(msg.Cc, m.Recipients()[0].Address()) },
+		"old-sender": func(m *msg.Message) { m.SetFrom(fx.Ann) },
+		"old-author": func(m *msg.Message) { m.SetFrom(msg.Address{}) },
+		"Sender":     func(m *msg.Message) { m.SetSender(msg.Address{}) },
+	} {
+		m := parse(t, mail, nil)
+		fx.Contains(t, convert(t, m, nil), gone)
+		edit(m)
+		fx.Lacks(t, convert(t, fx.Reopen(t, m), nil), gone)
+	}
+}
