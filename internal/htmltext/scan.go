@@ -133,6 +133,16 @@ func ContentIDs(page string) map[string]bool {
 	return ids
 }
 
+// Spellings returns how the page writes each content id, by the id in lower case.
+func Spellings(page string) map[string][]string {
+	spellings := make(map[string][]string)
+	for start, end := range citations(page) {
+		key := strings.ToLower(page[start:end])
+		spellings[key] = append(spellings[key], page[start:end])
+	}
+	return spellings
+}
+
 // ReplaceContentIDs replaces each cid: URL whose id, as [ContentIDs] gives it, is
 // a key of urls.
 func ReplaceContentIDs(page string, urls map[string]string) string {

@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"fmt"
 	"io"
+	"net/url"
+	"slices"
 	"strings"
 
 	"github.com/oxmsg/oxmsg"
@@ -123,21 +125,24 @@ func (l *sections) attachRTF(m *msg.Message) error {
 }
 
 // mendContentIDs renames, in the HTML too, the pictures whose content id is not
-// ASCII. Mail clients do not look for one in an encoded word.
+// ASCII. Mail clients do not look for one in an encoded word. Nor do they all
+// ignore letter case as Outlook does, so the HTML gets that of the id.
 func mendContentIDs(c *msg.Content) {
-	var renamed map[string]string
+	if len(c.Inline) == 0 {
+		return
+	}
+	renamed, spellings := make(map[string]string), htmltext.Spellings(c.HTML)
 	for i := range c.Inline {
 		id := &c.Inline[i].ContentID
-		if !strings.ContainsFunc(*id, func(r rune) bool { return r < ' ' || r > '~' }) {
-			continue
+		switch key := strings.ToLower(*id); {
+		case strings.ContainsFunc(*id, func(r rune) bool { return r < ' ' || r > '~' }):
+			*id = fmt.Sprintf("%x@oxmsg.invalid", *id)
+			renamed[key] = "cid:" + *id
+		case slices.ContainsFunc(spellings[key], func(cited string) bool { return cited != *id }):
+			renamed[key] = "cid:" + url.PathEscape(*id)
 		}
-		if renamed == nil {
-			renamed = make(map[string]string)
-		}
-		ascii := fmt.Sprintf("%x@oxmsg.invalid", *id)
-		renamed[strings.ToLower(*id)], *id = "cid:"+ascii, ascii
 	}
-	if renamed != nil {
+	if len(renamed) > 0 {
 		c.HTML = htmltext.ReplaceContentIDs(c.HTML, renamed)
 	}
 }

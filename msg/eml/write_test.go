@@ -198,3 +198,11 @@ func TestAliasThatExchangeResolvedIsOnePerson(t *testing.T) {
 	m.Recipients = append([]fx.Props{row("Bob", "namesake@example.com")}, m.Recipients...)
 	fx.Contains(t, convert(t, m.Open(t), nil), "<bob@example.com>", "<namesake@example.com>")
 }
+
+func TestPictureIsCitedInTheCaseOfItsID(t *testing.T) {
+	out := convert(t, fx.Message{
+		Props:       fx.Props{0x10130102: `<img src="cid:LOGO.png"><img src="cid:Chart@Example">`},
+		Attachments: []fx.Props{fx.File("logo.png", "x"), fx.File("chart.png", "x").With(fx.Props{0x3712001F: "chart@example"})},
+	}.Open(t), nil)
+	fx.Contains(t, out, `"cid:logo.png"`, `"cid:chart@example"`, "Content-ID: <logo.png>", "Content-ID: <chart@example>")
+}
