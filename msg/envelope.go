@@ -104,10 +104,12 @@ func (m *Message) MessageID() string {
 	return m.stored().header.Get("Message-ID")
 }
 
-// SetMessageID sets the Internet message id. It adds missing angle brackets.
+// SetMessageID sets the Internet message id. It adds missing angle brackets. An
+// empty id removes it, also from the transport headers.
 func (m *Message) SetMessageID(id string) {
 	if id = strings.Trim(id, "<> "); id == "" {
 		prop.InternetMessageId.Remove(m)
+		m.removeHeader("Message-ID")
 		return
 	}
 	prop.InternetMessageId.Put(m, "<"+id+">")

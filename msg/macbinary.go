@@ -2,9 +2,11 @@ package msg
 
 import (
 	"encoding/binary"
+	"fmt"
 	"io"
 	"strings"
 
+	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/internal/filetype"
 	"github.com/oxmsg/oxmsg/msg/prop"
 )
@@ -28,6 +30,9 @@ func (a *Attachment) unwrapMacBinary(f *File) {
 	start := block + (secondHeader+block-1)/block*block
 	if size == 0 || start+size > f.Data.Size() {
 		return
+	}
+	if resources := binary.BigEndian.Uint32(header[87:]); resources > 0 {
+		a.warn(oxmsg.Unsupported, fmt.Sprintf("%q is given without its Macintosh resource fork of %d bytes", f.Name, resources))
 	}
 	f.Data, f.MediaType = io.NewSectionReader(f.Data, start, size), filetype.ByExtension(f.Name)
 	if stated := strings.ToLower(prop.AttachmentMacContentType.Or(a, "")); f.MediaType == filetype.Binary && isMediaType(stated) {

@@ -95,6 +95,7 @@ func TestMoreFilesThanAMessageHolds(t *testing.T) {
 func FuzzRead(f *testing.F) {
 	f.Add(convert(f, fx.Mail(), nil))
 	f.Add("Subject: =?utf-8?b?w6Q=?=\nTo: g: a@b, \"c\" <d@e>;\nContent-Type: multipart/signed; boundary=b\n\n" + signedBody)
+	f.Add("To: a@b\n\ntext\nbegin 644 a.txt\n#86)C\n`\nend\n")
 	f.Fuzz(func(t *testing.T, mail string) {
 		m, err := eml.Read(t.Context(), strings.NewReader(mail), int64(len(mail)), nil)
 		if err != nil {
@@ -207,12 +208,14 @@ func TestGB18030UnderAnOlderLabel(t *testing.T) {
 }
 
 func TestStoredHeadersDoNotUndoEdits(t *testing.T) {
-	const mail = "From: old-author@example.com\nSender: old-sender@example.com\nReply-To: old-reply@example.com\nTo: old-to@example.com\n\ntext"
+	const mail = "From: old-author@example.com\nSender: old-sender@example.com\nReply-To: old-reply@example.com\nTo: old-to@example.com\n" +
+		"Message-ID: <old-id@example.com>\n\ntext"
 	for gone, edit := range map[string]func(*msg.Message){
 		"old-reply":  func(m *msg.Message) { m.SetReplyTo(fx.Ann) },
 		"Reply-To":   func(m *msg.Message) { m.SetReplyTo() },
 		"old-to":     func(m *msg.Message) { m.Recipients()[0].Set(msg.To, fx.Ann) },
 		"\nTo:":      func(m *msg.Message) { m.Recipients()[0].Set(msg.Cc, m.Recipients()[0].Address()) },
+		"old-id":     func(m *msg.Message) { m.SetMessageID("") },
 		"old-sender": func(m *msg.Message) { m.SetFrom(fx.Ann) },
 		"old-author": func(m *msg.Message) { m.SetFrom(msg.Address{}) },
 		"Sender":     func(m *msg.Message) { m.SetSender(msg.Address{}) },

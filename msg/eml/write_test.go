@@ -2,6 +2,7 @@ package eml_test
 
 import (
 	"context"
+	"fmt"
 	"io"
 	"net/mail"
 	"strings"
@@ -178,11 +179,13 @@ func TestMacBinaryGivesItsDataFork(t *testing.T) {
 	file[86], file[90] = byte(len(content)), 4
 	copy(file[128:], content)
 	copy(file[256:], "icon")
-	types, contents := outline(t, convert(t, fx.Message{Attachments: []fx.Props{
+	m := fx.Message{Attachments: []fx.Props{
 		fx.File("plan.pdf", string(file)).With(fx.Props{0x37020102: encoding, 0x370E001F: "multipart/appledouble"}),
 		fx.File("bare.pdf", content).With(fx.Props{0x37020102: encoding}),
 		fx.File("plan.bin", string(file)),
-	}}.Open(t), nil))
+	}}.Open(t)
+	types, contents := outline(t, convert(t, m, nil))
+	fx.Contains(t, fmt.Sprint(m.Warnings()), "resource fork of 4 bytes")
 	fx.Equal(t, types[2], ">application/pdf")
 	fx.Equal(t, contents[2:], []string{content, content, string(file)})
 }
