@@ -232,6 +232,9 @@ func FuzzDecode(f *testing.F) {
 			letters(t, p)
 		case !p.Displayable():
 			again, err := Decode(p.Data, Size{}, limits)
+			if first, _ := parseWMF(data); first != nil && !first.size().known() && err == nil && again.Displayable() {
+				return // it has gained a frame, in which its bitmaps can be painted
+			}
 			if err != nil || again.Damaged || !bytes.Equal(again.Data, p.Data) {
 				t.Fatalf("second pass differs: %v", err)
 			}
