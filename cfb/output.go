@@ -84,11 +84,8 @@ func (o *output) pad(shift uint, with byte) {
 
 // copyStream reads a stream straight into blocks, and returns any read error.
 func (o *output) copyStream(e *Entry) error {
-	for done := int64(0); done < e.size; {
+	for done := int64(0); done < e.size && o.err == nil; {
 		free := o.free()
-		if o.err != nil {
-			break
-		}
 		n, err := readFull(e.data, free[:min(int64(len(free)), e.size-done)], e.offset+done)
 		if err != nil {
 			return err

@@ -154,7 +154,10 @@ func TestEveryWrongLink(t *testing.T) {
 	for id := range uint32(len(entries(want)) + 1) {
 		places = append(places, m.recordAt(id)+atStart)
 	}
-	for _, at := range append(places, atDirStart, atMiniFATStart, atFirstFAT) {
+	for i, at := range append(places, atDirStart, atMiniFATStart, atFirstFAT) {
+		if testing.Short() && i%8 != 0 {
+			continue
+		}
 		right := m.get(at)
 		for v := uint32(maxSector); v != miniSectors+2; v++ {
 			m.set(at, v)

@@ -131,8 +131,8 @@ func features(o types.Object) []string {
 }
 
 func TestAPIStaysAsReleased(t *testing.T) {
-	if strconv.IntSize != 64 {
-		t.Skip("the record has the constants of a 64-bit machine")
+	if strconv.IntSize != 64 || testing.Short() {
+		t.Skip("it compiles the module, and the record has the constants of a 64-bit machine")
 	}
 	all, exports := packages(t, "-export", "-deps"), make(map[string]string)
 	for _, p := range all {
