@@ -8,6 +8,7 @@ import (
 
 	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/internal/mime"
+	"github.com/oxmsg/oxmsg/msg/internal/mapi"
 )
 
 // An Address is a person or a list. Any of its fields may be empty.
@@ -77,7 +78,7 @@ func addressOf(name, addressType, address string) Address {
 	case address == "":
 	case email != "" && !strings.EqualFold(addressType, "FAX"):
 		a.Email = email
-	case isDN(address):
+	case mapi.IsDN(address):
 		a.Type, a.Native = typeExchange, address
 	case addressType == "" || strings.EqualFold(addressType, typeSMTP):
 		a.Type, a.Native = typeSMTP, address // a local name, such as MAILER-DAEMON
@@ -86,9 +87,6 @@ func addressOf(name, addressType, address string) Address {
 	}
 	return a
 }
-
-// isDN reports whether s is an Exchange distinguished name.
-func isDN(s string) bool { return len(s) > 3 && strings.EqualFold(s[:3], "/o=") }
 
 // internetAddress returns s as a bare Internet address, or "" if it is none.
 func internetAddress(s string) string {
@@ -102,7 +100,7 @@ func internetAddress(s string) string {
 		s = s[1 : n-1]
 	}
 	at := strings.LastIndexByte(s, '@')
-	if at < 1 || at == len(s)-1 || isDN(s) || strings.ContainsFunc(s, unicode.IsControl) {
+	if at < 1 || at == len(s)-1 || mapi.IsDN(s) || strings.ContainsFunc(s, unicode.IsControl) {
 		return ""
 	}
 	unquoted := s

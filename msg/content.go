@@ -1,7 +1,6 @@
 package msg
 
 import (
-	"bytes"
 	"cmp"
 	"crypto/sha256"
 	"fmt"
@@ -11,6 +10,7 @@ import (
 
 	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/internal/htmltext"
+	"github.com/oxmsg/oxmsg/internal/wire"
 	"github.com/oxmsg/oxmsg/msg/prop"
 	"github.com/oxmsg/oxmsg/oleobj"
 )
@@ -180,7 +180,7 @@ func (a *Attachment) File() (File, error) {
 	case method == MethodStorage:
 		f.Object, err = a.Object()
 	default:
-		f.Data = section(nil)
+		f.Data = wire.Section(nil)
 	}
 	if f.Message == nil && f.Link == "" && f.Object == nil && a.data() == nil {
 		a.warn(a.absenceKind(), "attachment \""+f.Name+"\" has no content")
@@ -198,7 +198,7 @@ func (a *Attachment) File() (File, error) {
 		if err = spare(err, warn); err != nil {
 			return File{}, err
 		}
-		f.Data = section(nil)
+		f.Data = wire.Section(nil)
 	}
 	return f, nil
 }
@@ -220,8 +220,4 @@ func isWithheld(h prop.Holder, id prop.ID) bool {
 	const notFound = 0x8004010F
 	p, _ := h.Props().Get(id)
 	return p.Value.Type() == prop.TypeErrorCode && p.Value.Bits() != notFound
-}
-
-func section(data []byte) *io.SectionReader {
-	return io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data)))
 }

@@ -7,6 +7,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/oxmsg/oxmsg/internal/mime"
+	"github.com/oxmsg/oxmsg/msg/internal/mapi"
 	"github.com/oxmsg/oxmsg/msg/prop"
 )
 
@@ -73,7 +74,7 @@ func (m *Message) Date() time.Time {
 
 // plausibleTime leaves out the year 4501, which is Outlook's "none".
 func plausibleTime(h prop.Holder, key prop.Key[time.Time]) time.Time {
-	if t := key.Or(h, time.Time{}); t.Year() > 1601 && t.Year() < 4500 {
+	if t := key.Or(h, time.Time{}); mapi.IsTime(t) {
 		return t
 	}
 	return time.Time{}

@@ -8,18 +8,16 @@ import (
 
 	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/internal/filetype"
+	"github.com/oxmsg/oxmsg/msg/internal/mapi"
 	"github.com/oxmsg/oxmsg/msg/prop"
 )
-
-// macBinary is the PidTagAttachEncoding of a file in that form.
-const macBinary = "\x2A\x86\x48\x86\xF7\x14\x03\x0B\x01"
 
 // unwrapMacBinary narrows a file from a Macintosh to its data fork, which is all
 // that other systems can open (MS-OXCMAIL 2.1.3.4.3). A file without one, or that
 // only claims to be MacBinary, stays as it is.
 func (a *Attachment) unwrapMacBinary(f *File) {
 	const block, longestName = 128, 63
-	if string(prop.AttachEncoding.Or(a, nil)) != macBinary {
+	if string(prop.AttachEncoding.Or(a, nil)) != mapi.MacBinary {
 		return
 	}
 	header := filetype.Head(f.Data)

@@ -10,6 +10,7 @@ import (
 	"github.com/oxmsg/oxmsg/cfb"
 	"github.com/oxmsg/oxmsg/internal/filetype"
 	"github.com/oxmsg/oxmsg/internal/spool"
+	"github.com/oxmsg/oxmsg/internal/wire"
 	"github.com/oxmsg/oxmsg/msg/prop"
 	"github.com/oxmsg/oxmsg/oleobj"
 	"github.com/oxmsg/oxmsg/oleps"
@@ -86,7 +87,7 @@ func (m *Message) fillFromObject(f *File, o *oleobj.Object, warn func(oxmsg.Warn
 	content, err := o.File()
 	if errors.Is(err, oleobj.ErrAbsent) {
 		warn(oxmsg.Warning{Kind: oxmsg.Malformed, Text: "an OLE object has no content"})
-		f.Data = section(nil)
+		f.Data = wire.Section(nil)
 		return nil
 	} else if err != nil {
 		return err

@@ -8,6 +8,7 @@ import (
 	"hash/crc32"
 	"slices"
 
+	"github.com/oxmsg/oxmsg/internal/wire"
 	"github.com/oxmsg/oxmsg/msg/prop"
 	"github.com/oxmsg/oxmsg/msg/rtf"
 	"github.com/oxmsg/oxmsg/oleobj"
@@ -28,7 +29,7 @@ func (m *Message) render(c *Content, document []byte) error {
 	}
 	ids := make([]string, len(page.Pictures))
 	for i, p := range page.Pictures {
-		f := File{Name: p.Name, MediaType: p.MediaType, Data: section(p.Data)}
+		f := File{Name: p.Name, MediaType: p.MediaType, Data: wire.Section(p.Data)}
 		if p.Inline {
 			ids[i] = pictureID(p.Name, p.Data)
 			f.ContentID = ids[i]
@@ -109,7 +110,7 @@ func place(c *Content, places int) ([]rtf.Placement, error) {
 		if f.Object.Kind() == oleobj.KindPicture && f.MediaType == p.MediaType {
 			f.ContentID = id
 		} else {
-			c.Files = append(c.Files, File{Name: name, MediaType: p.MediaType, ContentID: id, Data: section(p.Data)})
+			c.Files = append(c.Files, File{Name: name, MediaType: p.MediaType, ContentID: id, Data: wire.Section(p.Data)})
 		}
 		placements[n].URL, placements[n].Width, placements[n].Height = "cid:"+id, p.Width, p.Height
 	}

@@ -51,8 +51,3 @@ func ole1Class(progID ANSIString) uuid.UUID {
 func isStaticClass(class uuid.UUID) bool {
 	return class == oleClass(classStaticMetafile) || class == oleClass(classStaticDIB) || class == oleClass(classStaticEMF)
 }
-
-// hasPrefixFold is strings.HasPrefix in any letter case.
-func hasPrefixFold(s, prefix string) bool {
-	return len(s) >= len(prefix) && strings.EqualFold(s[:len(prefix)], prefix)
-}

@@ -11,6 +11,7 @@ import (
 	"github.com/oxmsg/oxmsg/cfb"
 	"github.com/oxmsg/oxmsg/internal/filetype"
 	"github.com/oxmsg/oxmsg/internal/picture"
+	"github.com/oxmsg/oxmsg/internal/textutil"
 	"github.com/oxmsg/oxmsg/internal/wire"
 )
 
@@ -134,7 +135,7 @@ func (o *Object) recognize(stream *cfb.Entry, data *io.SectionReader) (*content,
 	switch {
 	case picture.Is(head) && (alone || isStaticClass(o.class)):
 		c.kind = KindPicture
-	case c.extension == "" && bytes.Contains(head, []byte("%PDF-")) && hasPrefixFold(o.ProgID(), "Acro"):
+	case c.extension == "" && bytes.Contains(head, []byte("%PDF-")) && textutil.HasPrefixFold(o.ProgID(), "Acro"):
 		c.extension = ".pdf"
 	case c.extension == "" || !alone && c.extension != ".pdf":
 		return nil, nil
@@ -174,7 +175,7 @@ func (o *Object) findArchive() (*content, error) {
 func (o *Object) findDocument() (*content, error) {
 	progID, extension := o.ProgID(), ""
 	switch {
-	case hasPrefixFold(progID, "MSGraph."): // has a Workbook stream that no spreadsheet opens
+	case textutil.HasPrefixFold(progID, "MSGraph."): // has a Workbook stream that no spreadsheet opens
 	case o.stream("WordDocument") != nil:
 		extension = ".doc"
 	case o.workbook() != nil:
@@ -189,7 +190,7 @@ func (o *Object) findDocument() (*content, error) {
 		extension = openXMLExtension(progID)
 	case o.storage.Child("Quill") != nil:
 		extension = ".pub"
-	case hasPrefixFold(progID, "MSProject.") && o.hasDataBesides(nil):
+	case textutil.HasPrefixFold(progID, "MSProject.") && o.hasDataBesides(nil):
 		extension = ".mpp"
 	}
 	if extension == "" {

@@ -1,7 +1,6 @@
 package oleobj
 
 import (
-	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
@@ -66,7 +65,7 @@ func (o *Object) convertEmbedded(c *wire.Cursor) (*cfb.Entry, error) {
 	}
 	storage, err := newStorage(ole1Class(embedded.ClassName), embedded.ClassName, new(OLEStream), o.outer)
 	if err == nil && embedded.NativeData != nil {
-		storage.Put(nativeStream(sectionOf(embedded.NativeData)))
+		storage.Put(nativeStream(wire.Section(embedded.NativeData)))
 	}
 	return storage, err
 }
@@ -150,9 +149,5 @@ func newStorage(class uuid.UUID, progID ANSIString, ole *OLEStream, p *Presentat
 func nativeStream(parts ...*io.SectionReader) *cfb.Entry {
 	var size wire.Builder
 	size.U32(uint32(joined(parts).size()))
-	return append(joined{sectionOf(size)}, parts...).stream(NativeStreamName)
-}
-
-func sectionOf(data []byte) *io.SectionReader {
-	return io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data)))
+	return append(joined{wire.Section(size)}, parts...).stream(NativeStreamName)
 }

@@ -12,6 +12,8 @@ import (
 	"github.com/oxmsg/oxmsg/cfb"
 	"github.com/oxmsg/oxmsg/internal/filetype"
 	"github.com/oxmsg/oxmsg/internal/spool"
+	"github.com/oxmsg/oxmsg/internal/textutil"
+	"github.com/oxmsg/oxmsg/internal/wire"
 )
 
 // A File is the content of an object, as a file that opens by itself.
@@ -76,9 +78,9 @@ func (o *Object) generalName(extension string) string {
 		return "Object"
 	case extension == ".msg":
 		return "Message"
-	case hasPrefixFold(extension, ".xl") || extension == ".ods":
+	case textutil.HasPrefixFold(extension, ".xl") || extension == ".ods":
 		return "Worksheet"
-	case hasPrefixFold(extension, ".pp") || extension == ".odp":
+	case textutil.HasPrefixFold(extension, ".pp") || extension == ".odp":
 		return "Presentation"
 	}
 	return "Document"
@@ -89,13 +91,13 @@ func (o *Object) pictureFile() (*File, error) {
 	p, err := o.Preview()
 	switch c := o.content; {
 	case err == nil && (p.ofContent || c.data == nil):
-		return o.newFile(sectionOf(p.Data), p.Extension, p.damaged || c.cut), nil
+		return o.newFile(wire.Section(p.Data), p.Extension, p.damaged || c.cut), nil
 	case err != nil && !errors.Is(err, ErrAbsent):
 		return nil, err
 	case c.data != nil:
 		return o.newFile(c.data, c.extension, c.cut || c.stream.Damaged()), nil
 	case o.outer != nil:
-		return o.newFile(sectionOf(o.outer.Data), "", false), nil
+		return o.newFile(wire.Section(o.outer.Data), "", false), nil
 	}
 	return o.compoundFile(o.storage, compoundExtension)
 }

@@ -13,6 +13,7 @@ import (
 
 	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/cfb"
+	"github.com/oxmsg/oxmsg/internal/textutil"
 	"github.com/oxmsg/oxmsg/internal/wire"
 )
 
@@ -94,7 +95,7 @@ type Link struct {
 // The root of an Office 97-2003 document has one, too.
 func Is(storage fs.FS) bool {
 	marks := func(name string) bool {
-		return hasPrefixFold(name, PresentationStreamPrefix) || slices.ContainsFunc(
+		return textutil.HasPrefixFold(name, PresentationStreamPrefix) || slices.ContainsFunc(
 			[]string{OLEStreamName, CompObjStreamName, NativeStreamName, mailStreamName, wordInfoName},
 			func(mark string) bool { return strings.EqualFold(name, mark) })
 	}

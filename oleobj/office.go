@@ -8,6 +8,7 @@ import (
 
 	"github.com/oxmsg/oxmsg/cfb"
 	"github.com/oxmsg/oxmsg/internal/filetype"
+	"github.com/oxmsg/oxmsg/internal/textutil"
 	"github.com/oxmsg/oxmsg/internal/wire"
 )
 
@@ -33,7 +34,7 @@ var openXMLTypes = [...]struct{ mainPart, progID, extension string }{
 
 func openXMLExtension(progID string) string {
 	for _, t := range openXMLTypes {
-		if hasPrefixFold(progID, t.progID) {
+		if textutil.HasPrefixFold(progID, t.progID) {
 			return t.extension
 		}
 	}
@@ -98,7 +99,7 @@ func unhide(workbook *cfb.Entry) (*cfb.Entry, error) {
 		kind, record := c.U16(), c.Bytes(int(c.U16()))
 		if kind == recordWindow1 && len(record) > flagsAt && record[flagsAt]&hidden != 0 {
 			record[flagsAt] &^= hidden
-			return joined{sectionOf(head), from(r, int64(len(head)), r.Size())}.stream(workbook.Name()), nil
+			return joined{wire.Section(head), from(r, int64(len(head)), r.Size())}.stream(workbook.Name()), nil
 		}
 		if kind == recordWindow1 || kind == recordFilePass || kind == recordEOF {
 			break

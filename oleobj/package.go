@@ -12,6 +12,7 @@ import (
 	"github.com/oxmsg/oxmsg/cfb"
 	"github.com/oxmsg/oxmsg/internal/codepage"
 	"github.com/oxmsg/oxmsg/internal/picture"
+	"github.com/oxmsg/oxmsg/internal/textutil"
 	"github.com/oxmsg/oxmsg/internal/wire"
 )
 
@@ -94,7 +95,7 @@ func (p *packaged) fileName() string {
 	stored := baseName(p.path)
 	for _, name := range [...]string{baseName(p.label), baseName(p.iconPath)} {
 		want, have := path.Ext(stored), path.Ext(name)
-		shortened := len(want) == len(".doc") && strings.Contains(stored, "~") && hasPrefixFold(have, want)
+		shortened := len(want) == len(".doc") && strings.Contains(stored, "~") && textutil.HasPrefixFold(have, want)
 		if name != "" && (stored == "" || strings.EqualFold(have, want) || shortened) {
 			return name
 		}
@@ -140,6 +141,6 @@ func NewPackage(name string, content io.ReaderAt, size int64) (*cfb.Entry, error
 	if err != nil {
 		return nil, err
 	}
-	storage.Put(nativeStream(sectionOf(head.Builder), io.NewSectionReader(content, 0, size), sectionOf(tail.Builder)))
+	storage.Put(nativeStream(wire.Section(head.Builder), io.NewSectionReader(content, 0, size), wire.Section(tail.Builder)))
 	return storage, nil
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/cfb"
 	"github.com/oxmsg/oxmsg/internal/picture"
+	"github.com/oxmsg/oxmsg/internal/textutil"
 	"github.com/oxmsg/oxmsg/internal/wire"
 )
 
@@ -123,14 +124,14 @@ func (o *Object) presentations() ([]candidate, error) {
 		}
 	}
 	if o.outer != nil {
-		add(nil, o.outer, sectionOf(o.outer.Data))
+		add(nil, o.outer, wire.Section(o.outer.Data))
 	}
 	if o.converted {
 		return pictures, nil // the storage has only a copy of that
 	}
 	for _, e := range o.storage.Children() {
 		switch {
-		case hasPrefixFold(e.Name(), PresentationStreamPrefix):
+		case textutil.HasPrefixFold(e.Name(), PresentationStreamPrefix):
 			s, data, err := o.openPresentation(e)
 			if err != nil {
 				return nil, err

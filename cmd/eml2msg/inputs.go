@@ -83,9 +83,6 @@ func (s *inputs) cards(f *batch.File, extension string, yield func(cli.Item) boo
 	} else if err == nil {
 		items, err = vcard.Read(data, &vcard.Options{Limits: s.opts.Limits, Strict: s.opts.Strict, CodePage: s.opts.CodePage})
 	}
-	if err == nil && len(items) == 0 {
-		err = errors.New("it has no event, task or contact")
-	}
 	if err != nil {
 		yield(s.item(0, nil, err))
 		return

@@ -13,6 +13,7 @@ import (
 
 	"github.com/oxmsg/oxmsg/internal/anymail"
 	"github.com/oxmsg/oxmsg/internal/cli"
+	"github.com/oxmsg/oxmsg/internal/textutil"
 	"github.com/oxmsg/oxmsg/msg"
 	"github.com/oxmsg/oxmsg/msg/item"
 	"github.com/oxmsg/oxmsg/msg/msgjson"
@@ -68,7 +69,7 @@ func (t *tool) printSummary(ctx context.Context, w io.Writer, stored *msg.Messag
 	}
 	printField(w, "Subject", m.Subject())
 	for _, d := range slices.Concat(anymail.Envelope(m.Message, time.UTC), m.Protection(), details) {
-		printField(w, d.Label, strings.Join(strings.FieldsFunc(d.Value, func(r rune) bool { return r == '\r' || r == '\n' }), ", "))
+		printField(w, d.Label, textutil.JoinLines(d.Value))
 	}
 	printField(w, "Class", fmt.Sprintf("%s (%v)", stored.Class(), m.State()))
 	for _, f := range c.Files {

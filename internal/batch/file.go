@@ -1,7 +1,6 @@
 package batch
 
 import (
-	"bytes"
 	"errors"
 	"io"
 	"io/fs"
@@ -10,6 +9,7 @@ import (
 
 	"github.com/oxmsg/oxmsg/internal/safefile"
 	"github.com/oxmsg/oxmsg/internal/spool"
+	"github.com/oxmsg/oxmsg/internal/wire"
 )
 
 // smallFile is the size up to which one read of the whole beats reads on demand.
@@ -87,7 +87,7 @@ func readWhole(f *os.File, info fs.FileInfo) (*File, error) {
 		}
 		return nil, err
 	}
-	return &File{SectionReader: io.NewSectionReader(bytes.NewReader(data), 0, info.Size()), Data: data, Info: info, buffer: buffer}, nil
+	return &File{SectionReader: wire.Section(data), Data: data, Info: info, buffer: buffer}, nil
 }
 
 // Take stores all that r gives, in memory or in a temporary file.

@@ -92,6 +92,5 @@ func isAppleDouble(path string) bool {
 		return false
 	}
 	defer f.Close()
-	kind, _ := filetype.Sniff(filetype.Head(f))
-	return kind.Extension == filetype.AppleDouble
+	return filetype.IsAppleDouble(filetype.Head(f))
 }

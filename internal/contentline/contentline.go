@@ -8,6 +8,8 @@ import (
 	"iter"
 	"slices"
 	"strings"
+
+	"github.com/oxmsg/oxmsg/internal/textutil"
 )
 
 // A Component is what lies between a BEGIN line and its END line.
@@ -107,7 +109,7 @@ func (p Property) Fields(n int) []string {
 
 // Binary decodes a base64 value, which may hold white space and lack padding.
 func (p Property) Binary() ([]byte, bool) {
-	data, err := base64.RawStdEncoding.DecodeString(strings.TrimRight(strings.Join(strings.Fields(p.Value), ""), "="))
+	data, err := base64.RawStdEncoding.DecodeString(strings.TrimRight(textutil.WithoutSpace(p.Value), "="))
 	if err != nil {
 		return nil, false
 	}

@@ -142,3 +142,9 @@ func Describe(head []byte) string {
 
 // IsCompound reports whether a file starts as a compound file does.
 func IsCompound(head []byte) bool { return bytes.HasPrefix(head, []byte(compoundMagic)) }
+
+// IsAppleDouble reports whether a file starts as an [AppleDouble] file does.
+func IsAppleDouble(head []byte) bool {
+	kind, _ := Sniff(head)
+	return kind.Extension == AppleDouble
+}

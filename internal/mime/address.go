@@ -1,6 +1,10 @@
 package mime
 
-import "strings"
+import (
+	"strings"
+
+	"github.com/oxmsg/oxmsg/internal/textutil"
+)
 
 // An Address is one entry of an address field.
 type Address struct {
@@ -281,7 +285,7 @@ func addrSpec(s string) string {
 	if !strings.Contains(s, "@") || s[0] == '/' {
 		return s
 	}
-	if _, rest, routed := strings.Cut(s, ":"); routed && (s[0] == '@' || hasPrefixFold(s, "mailto:") || hasPrefixFold(s, "smtp:")) {
+	if _, rest, routed := strings.Cut(s, ":"); routed && (s[0] == '@' || textutil.HasPrefixFold(s, "mailto:") || textutil.HasPrefixFold(s, "smtp:")) {
 		s = rest
 	}
 	if len(s) > 2 && s[0] == '\'' && s[len(s)-1] == '\'' {

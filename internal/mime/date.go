@@ -4,6 +4,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/oxmsg/oxmsg/internal/textutil"
 )
 
 // ParseDate reads a date in the form of RFC 5322, in its obsolete forms, or as
@@ -72,7 +74,7 @@ func runLength(s string, is func(byte) bool) int {
 
 func (d *dateParser) word(w string) {
 	for m := time.January; m <= time.December && len(w) >= 3; m++ {
-		if hasPrefixFold(m.String(), w) {
+		if textutil.HasPrefixFold(m.String(), w) {
 			d.month = int(m)
 			return
 		}

@@ -151,8 +151,3 @@ func isDigit(c byte) bool    { return '0' <= c && c <= '9' }
 func isLetter(c byte) bool   { return 'a' <= c|0x20 && c|0x20 <= 'z' }
 func isVisible(c byte) bool  { return '!' <= c && c <= '~' }
 func isNameByte(c byte) bool { return isVisible(c) && c != ':' }
-
-// hasPrefixFold is [strings.HasPrefix] for any letter case.
-func hasPrefixFold(s, prefix string) bool {
-	return len(s) >= len(prefix) && strings.EqualFold(s[:len(prefix)], prefix)
-}

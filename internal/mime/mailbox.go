@@ -5,6 +5,8 @@ import (
 	"unicode/utf8"
 
 	"golang.org/x/net/idna"
+
+	"github.com/oxmsg/oxmsg/internal/textutil"
 )
 
 // Addresses adds an address field, unless the list has nobody in it.
@@ -76,7 +78,7 @@ func (f *Fields) comment(s string) {
 // legalAddress returns a printable address as an ASCII addr-spec, if it can be one.
 func legalAddress(email string) (string, bool) {
 	at := strings.LastIndexByte(email, '@')
-	if at <= 0 || strings.HasPrefix(email, "=?") || hasPrefixFold(email, "/o=") {
+	if at <= 0 || strings.HasPrefix(email, "=?") || textutil.HasPrefixFold(email, "/o=") {
 		return "", false
 	}
 	local, domain := email[:at], email[at+1:]

@@ -11,6 +11,7 @@ import (
 	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/internal/codepage"
 	"github.com/oxmsg/oxmsg/internal/htmltext"
+	"github.com/oxmsg/oxmsg/internal/textutil"
 )
 
 // A Part is an entity that was read: a message, or a part of one.
@@ -231,7 +232,7 @@ func (p *Part) Text(ctx context.Context, fallbackCodePage int) (string, error) {
 	case bytes.HasPrefix(data, []byte("\xFF\xFE")), bytes.HasPrefix(data, []byte("\xFE\xFF")):
 		charset = "utf-16"
 	case p.Type == "text/html" && (!known || cp == codepage.ASCII):
-		if charset = htmltext.Charset(string(data)); hasPrefixFold(charset, "utf-16") || strings.EqualFold(charset, "unicode") {
+		if charset = htmltext.Charset(string(data)); textutil.HasPrefixFold(charset, "utf-16") || strings.EqualFold(charset, "unicode") {
 			charset = "" // it could not have been read if it were
 		}
 	}

@@ -1,6 +1,8 @@
 package wire
 
 import (
+	"bytes"
+	"io"
 	"math"
 	"time"
 )
@@ -64,4 +66,9 @@ func ToOLEDate(t time.Time) float64 {
 		days, rest = days-1, rest+millisPerDay
 	}
 	return float64(days) + math.Copysign(float64(rest)/millisPerDay, float64(days))
+}
+
+// Section returns bytes in memory as the kind of reader that files are.
+func Section(data []byte) *io.SectionReader {
+	return io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data)))
 }

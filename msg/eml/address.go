@@ -7,12 +7,13 @@ import (
 
 	"github.com/oxmsg/oxmsg/internal/mime"
 	"github.com/oxmsg/oxmsg/msg"
+	"github.com/oxmsg/oxmsg/msg/internal/mapi"
 )
 
 // mailbox gives a person the form that a header has. An address in a system
 // other than Exchange is shown as Outlook shows it: [FAX:+1 555 0100].
 func mailbox(a msg.Address) mime.Address {
-	if a.Email == "" && a.Native != "" && !isDN(a.Native) && !strings.EqualFold(a.Type, "SMTP") {
+	if a.Email == "" && a.Native != "" && !mapi.IsDN(a.Native) && !strings.EqualFold(a.Type, "SMTP") {
 		return mime.Address{Name: a.Name, Email: "[" + a.Type + ":" + a.Native + "]"}
 	}
 	return mime.Address{Name: a.Name, Email: cmp.Or(a.Email, a.Native)}
@@ -23,7 +24,7 @@ func person(a mime.Address) msg.Address {
 	name, address := clean(a.Name), clean(a.Email)
 	system, native, typed := strings.Cut(strings.TrimSuffix(address, "]"), ":")
 	switch {
-	case isDN(address):
+	case mapi.IsDN(address):
 		return msg.Address{Name: name, Type: "EX", Native: address}
 	case typed && strings.HasPrefix(system, "[") && strings.HasSuffix(address, "]"):
 		return msg.Address{Name: name, Type: system[1:], Native: native}
@@ -33,10 +34,8 @@ func person(a mime.Address) msg.Address {
 	return msg.Address{Name: name, Type: "SMTP", Native: address}
 }
 
-func isDN(s string) bool { return len(s) > 3 && strings.EqualFold(s[:3], "/o=") }
-
 func isInternet(address string) bool {
-	return strings.LastIndexByte(address, '@') > 0 && !isDN(address) && address[0] != '['
+	return strings.LastIndexByte(address, '@') > 0 && !mapi.IsDN(address) && address[0] != '['
 }
 
 // storedAddresses returns the entries of all stored fields of a name, and
@@ -106,7 +105,7 @@ func merge(stored []mime.Address, people []msg.Address) (merged []mime.Address, 
 			// Namesakes with different addresses are two people, unless Exchange
 			// has put a user's main address in the place of an alias.
 			i, found = index[matchKey(a.Name)]
-			found = found && (p.Email == "" || !isInternet(merged[i].Email) || isDN(p.Native) && !taken[i])
+			found = found && (p.Email == "" || !isInternet(merged[i].Email) || mapi.IsDN(p.Native) && !taken[i])
 		}
 		switch {
 		case p.IsZero():

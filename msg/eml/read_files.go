@@ -11,6 +11,7 @@ import (
 	"github.com/oxmsg/oxmsg/internal/filetype"
 	"github.com/oxmsg/oxmsg/internal/htmltext"
 	"github.com/oxmsg/oxmsg/internal/mime"
+	"github.com/oxmsg/oxmsg/internal/textutil"
 	"github.com/oxmsg/oxmsg/msg"
 	"github.com/oxmsg/oxmsg/msg/internal/layout"
 	"github.com/oxmsg/oxmsg/msg/internal/parts"
@@ -137,7 +138,7 @@ func (r *reader) attachLink(m *msg.Message, p *mime.Part, name string) (*msg.Att
 	link := r.text(p.Header.Get(linkField))
 	switch access := strings.ToLower(p.Params.Get("access-type")); {
 	case p.Type == "message/external-body" && access == "url":
-		link = clean(strings.Join(strings.Fields(p.Params.Get("url")), ""))
+		link = clean(textutil.WithoutSpace(p.Params.Get("url")))
 	case link != "" && p.RawBody().Size() <= smallFile:
 		name = strings.TrimSuffix(name, parts.LinkExtension)
 		if text, err := p.Text(r.ctx, 0); err != nil || text != parts.LinkText(name, link) {
@@ -168,12 +169,10 @@ func (r *reader) attachFile(m *msg.Message, p *mime.Part, name string) (*msg.Att
 		a.SetName(a.Name())
 		a.SetMediaType(a.MediaType())
 	}
-	if p.Type == "application/applefile" {
+	if p.Type == "application/applefile" && filetype.IsAppleDouble(filetype.Head(data)) {
 		// The attributes of a file from a Macintosh come under that file's own name.
-		if kind, _ := filetype.Sniff(filetype.Head(data)); kind.Extension == filetype.AppleDouble {
-			a.SetName("._" + strings.TrimPrefix(a.Name(), "._"))
-			prop.AttachmentHidden.Put(a, true)
-		}
+		a.SetName("._" + strings.TrimPrefix(a.Name(), "._"))
+		prop.AttachmentHidden.Put(a, true)
 	}
 	if !p.HasKnownEncoding() {
 		m.Warn(oxmsg.Warning{Kind: oxmsg.Unsupported, Text: fmt.Sprintf("%q stays in the unknown transfer encoding %q", a.Name(), p.Encoding())})

@@ -9,6 +9,7 @@ import (
 
 	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/internal/mime"
+	"github.com/oxmsg/oxmsg/internal/textutil"
 	"github.com/oxmsg/oxmsg/msg"
 	"github.com/oxmsg/oxmsg/msg/internal/layout"
 	"github.com/oxmsg/oxmsg/msg/prop"
@@ -132,7 +133,7 @@ func (r *reader) readMapped(m *msg.Message, h mime.Header) {
 			f.key.Put(m, true)
 		}
 	}
-	if index, err := base64.StdEncoding.DecodeString(strings.Join(strings.Fields(h.Get("Thread-Index")), "")); err == nil && len(index) > 0 {
+	if index, err := base64.StdEncoding.DecodeString(textutil.WithoutSpace(h.Get("Thread-Index"))); err == nil && len(index) > 0 {
 		prop.ConversationIndex.Put(m, index)
 	}
 	for _, c := range contentClasses {

@@ -101,7 +101,10 @@ func (l *lister) input(in input, limits oxmsg.Limits, outermost bool) bool {
 			_ = f.Close()
 		}
 	}()
-	if err != nil || isAppleDouble(f) || extension != ".zip" && extension != ".mbox" && extension != ".mbx" && !mbox.HasSeveral(filetype.Head(f), f.SectionReader) {
+	if err != nil {
+		return l.yield(in)
+	}
+	if head := filetype.Head(f); filetype.IsAppleDouble(head) || extension != ".zip" && extension != ".mbox" && extension != ".mbx" && !mbox.HasSeveral(head, f.SectionReader) {
 		return l.yield(in)
 	}
 	in.named = true
@@ -112,11 +115,6 @@ func (l *lister) input(in input, limits oxmsg.Limits, outermost bool) bool {
 		more, in.failure = l.mailbox(in, f)
 	}
 	return more && (in.failure == nil || l.yield(in))
-}
-
-func isAppleDouble(f *batch.File) bool {
-	kind, _ := filetype.Sniff(filetype.Head(f))
-	return kind.Extension == filetype.AppleDouble
 }
 
 func (l *lister) archive(outer input, f *batch.File, limits oxmsg.Limits, outermost bool) (more bool, err error) {

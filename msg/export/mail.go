@@ -6,6 +6,7 @@ import (
 
 	"github.com/oxmsg/oxmsg/internal/anymail"
 	"github.com/oxmsg/oxmsg/internal/mime"
+	"github.com/oxmsg/oxmsg/internal/textutil"
 	"github.com/oxmsg/oxmsg/msg"
 	"github.com/oxmsg/oxmsg/msg/item"
 	"github.com/oxmsg/oxmsg/msg/prop"
@@ -62,7 +63,7 @@ func (d *Document) describe(m *anymail.Revealed, stored *msg.Message, c *msg.Con
 	var text strings.Builder
 	for _, line := range append(lines, details...) {
 		if line.Value != "" {
-			text.WriteString(line.Label + ": " + strings.Join(strings.Fields(line.Value), " ") + "\r\n")
+			text.WriteString(line.Label + ": " + textutil.Squeeze(line.Value) + "\r\n")
 		}
 	}
 	d.Text = text.String() + "\r\n" + c.Text

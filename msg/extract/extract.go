@@ -3,7 +3,6 @@
 package extract
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"html"
@@ -16,6 +15,7 @@ import (
 	"github.com/oxmsg/oxmsg/internal/anymail"
 	"github.com/oxmsg/oxmsg/internal/htmltext"
 	"github.com/oxmsg/oxmsg/internal/safefile"
+	"github.com/oxmsg/oxmsg/internal/wire"
 	"github.com/oxmsg/oxmsg/msg"
 	"github.com/oxmsg/oxmsg/msg/eml"
 	"github.com/oxmsg/oxmsg/msg/internal/itemfile"
@@ -139,7 +139,7 @@ func (x *extraction) file(f msg.File) error {
 }
 
 func (x *extraction) bytes(name string, data []byte) error {
-	return x.write(name, safefile.Copy(x.ctx, io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data)))))
+	return x.write(name, safefile.Copy(x.ctx, wire.Section(data)))
 }
 
 func (x *extraction) write(name string, fill func(io.Writer) error) error {

@@ -11,6 +11,7 @@ import (
 	"github.com/oxmsg/oxmsg/internal/contentline"
 	"github.com/oxmsg/oxmsg/internal/filetype"
 	"github.com/oxmsg/oxmsg/internal/htmltext"
+	"github.com/oxmsg/oxmsg/internal/textutil"
 	"github.com/oxmsg/oxmsg/msg"
 	"github.com/oxmsg/oxmsg/msg/prop"
 )
@@ -39,11 +40,9 @@ func isBookkeeping(p contentline.Property) bool {
 			func(prefix string) bool { return strings.HasPrefix(p.Name, prefix) })
 }
 
-func withoutSpace(s string) string { return strings.Join(strings.Fields(s), "") }
-
 // contains reports whether text has part in it, however the lines are broken.
 func contains(text, part string) bool {
-	return strings.Contains(withoutSpace(text), withoutSpace(part))
+	return strings.Contains(textutil.WithoutSpace(text), textutil.WithoutSpace(part))
 }
 
 // restates reports whether the body of a mail says what its calendar's text does.
@@ -77,7 +76,7 @@ func (e *entry) remarkOf(c *contentline.Component) string {
 // and Thunderbird keep in different places.
 func bodyOf(c *contentline.Component) (text, html string) {
 	description := c.Get("DESCRIPTION")
-	if page, ok := cutPrefixFold(description.Param("ALTREP"), "data:text/html,"); ok {
+	if page, ok := textutil.CutPrefixFold(description.Param("ALTREP"), "data:text/html,"); ok {
 		html = unescapeURI(page)
 	}
 	if alt := c.Get("X-ALT-DESC"); alt.Is("FMTTYPE", "text/html") {
@@ -112,7 +111,7 @@ func (e *entry) fill(m *msg.Message, c *contentline.Component, further string) e
 	if err := e.attach(m, c); err != nil {
 		return err
 	}
-	shown, seen := withoutSpace(text+body+c.Get("LOCATION").Text()), map[string]bool{}
+	shown, seen := textutil.WithoutSpace(text+body+c.Get("LOCATION").Text()), map[string]bool{}
 	searches := 0
 	for _, p := range c.Properties {
 		name := " " + p.Name + " "
@@ -123,7 +122,7 @@ func (e *entry) fill(m *msg.Message, c *contentline.Component, further string) e
 		// A link to a call, for one, is usually in the text as well.
 		const mostSearches = 20
 		isText := p.Name == "COMMENT" || strings.Contains(p.Value, "://")
-		if searches++; !isText || searches > mostSearches || !strings.Contains(shown, withoutSpace(p.Text())) {
+		if searches++; !isText || searches > mostSearches || !strings.Contains(shown, textutil.WithoutSpace(p.Text())) {
 			e.leave(p.Name)
 		}
 	}
@@ -176,7 +175,7 @@ func (e *entry) attach(m *msg.Message, c *contentline.Component) error {
 	for p := range c.All("ATTACH") {
 		name := cmp.Or(p.Param("FILENAME"), p.Param("X-FILENAME"), p.Param("X-APPLE-FILENAME"), p.Param("X-LABEL"))
 		value := strings.TrimSpace(p.Value)
-		id, isPart := cutPrefixFold(value, "cid:")
+		id, isPart := textutil.CutPrefixFold(value, "cid:")
 		switch e.attached++; {
 		case value == "":
 		case e.attached > mostRows:

@@ -9,7 +9,9 @@ import (
 
 	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/internal/contentline"
+	"github.com/oxmsg/oxmsg/internal/textutil"
 	"github.com/oxmsg/oxmsg/msg"
+	"github.com/oxmsg/oxmsg/msg/internal/mapi"
 	"github.com/oxmsg/oxmsg/msg/item"
 	"github.com/oxmsg/oxmsg/msg/prop"
 )
@@ -64,7 +66,7 @@ func (e *entry) applyEvent(m *msg.Message) error {
 func (e *entry) event(c *contentline.Component) (*item.Appointment, moment) {
 	a := &item.Appointment{
 		UID: e.uid, Sequence: max(number(c.Get("SEQUENCE").Value), number(outlookValue(c, "APPT-SEQUENCE")), 0), Stamp: stampOf(c, "DTSTAMP"),
-		Subject: c.Get("SUMMARY").Text(), Location: locationLine(c.Get("LOCATION").Text()), Busy: e.busy(c),
+		Subject: c.Get("SUMMARY").Text(), Location: textutil.JoinLines(c.Get("LOCATION").Text()), Busy: e.busy(c),
 		Organizer: addressOf(c.Get("ORGANIZER")), Cancelled: keyword(c.Get("STATUS")) == "CANCELLED",
 		NoProposals: keyword(c.Get("X-MICROSOFT-DISALLOW-COUNTER")) == "TRUE", Attendees: e.attendees(c),
 	}
@@ -79,7 +81,7 @@ func (e *entry) event(c *contentline.Component) (*item.Appointment, moment) {
 	}
 	stated := outlookValue(c, "ALLDAYEVENT")
 	wholeDays := stated == "TRUE" || stated == "" && start.floating && end.floating && end.clock.After(start.clock)
-	if wholeDays && start.clock.Equal(dateOf(start.clock)) && end.clock.Equal(dateOf(end.clock)) {
+	if wholeDays && start.clock.Equal(mapi.Day(start.clock)) && end.clock.Equal(mapi.Day(end.clock)) {
 		start.isDate = true
 	}
 	if start.floating && !start.isDate && e.usual().guessed {
@@ -97,11 +99,6 @@ func (e *entry) event(c *contentline.Component) (*item.Appointment, moment) {
 		a.Reminder = new(int(a.Start.Sub(due) / time.Minute))
 	}
 	return a, start
-}
-
-// locationLine joins the lines of an address, as Outlook's location has only one.
-func locationLine(text string) string {
-	return strings.Join(strings.FieldsFunc(text, func(c rune) bool { return c == '\r' || c == '\n' }), ", ")
 }
 
 // addResources invites the rooms and equipment, which only a meeting can have.

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/oxmsg/oxmsg/msg/internal/mapi"
 	"github.com/oxmsg/oxmsg/msg/item"
 )
 
@@ -122,7 +123,7 @@ func (e *entry) recurrence(value string, start moment) (_ *item.Recurrence, skip
 		return nil, false
 	}
 	// The first occurrence tells whether the view takes the pattern.
-	trial := item.Appointment{Start: dateOf(start.clock), Recurrence: p}
+	trial := item.Appointment{Start: mapi.Day(start.clock), Recurrence: p}
 	first, err := trial.Occurrences(time.Time{}, trial.Start.Add(day), nil)
 	if err != nil {
 		e.leave("RRULE")
@@ -143,12 +144,12 @@ func (r *rule) setEnd(p *item.Recurrence, start moment) bool {
 	if !ok || clock.Year() >= lastYear {
 		return ok
 	}
-	if isUTC && !isDate && (!start.isDate || !clock.Equal(dateOf(clock)) && clock.Sub(dateOf(clock)) < day-time.Minute) {
+	if isUTC && !isDate && (!start.isDate || !clock.Equal(mapi.Day(clock)) && clock.Sub(mapi.Day(clock)) < day-time.Minute) {
 		local := start.zone.In(clock)
 		clock = time.Date(local.Year(), local.Month(), local.Day(), local.Hour(), local.Minute(), local.Second(), 0, time.UTC)
 	}
 	// The last day counts if its occurrence starts in time.
-	if p.Until = dateOf(clock); !isDate && clock.Sub(p.Until) < start.clock.Sub(dateOf(start.clock)) {
+	if p.Until = mapi.Day(clock); !isDate && clock.Sub(p.Until) < start.clock.Sub(mapi.Day(start.clock)) {
 		p.Until = p.Until.Add(-day)
 	}
 	return true

@@ -8,6 +8,7 @@ import (
 	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/internal/contentline"
 	"github.com/oxmsg/oxmsg/msg"
+	"github.com/oxmsg/oxmsg/msg/internal/mapi"
 	"github.com/oxmsg/oxmsg/msg/item"
 	"github.com/oxmsg/oxmsg/msg/prop"
 )
@@ -83,7 +84,7 @@ func (e *entry) series(a *item.Appointment, start moment) error {
 func (e *entry) moveDeleted(a, plain *item.Appointment, added []moment) {
 	slices.SortFunc(a.Deleted, time.Time.Compare)
 	slices.SortFunc(added, func(x, y moment) int { return x.instant().Compare(y.instant()) })
-	dayOf := func(t time.Time) time.Time { return dateOf(a.Zone.In(t)) }
+	dayOf := func(t time.Time) time.Time { return mapi.Day(a.Zone.In(t)) }
 	moved, taken := map[int64]bool{}, map[int64]bool{}
 	for _, x := range a.Exceptions {
 		taken[dayOf(x.Start).Unix()] = true
@@ -132,12 +133,12 @@ func (e *entry) skipShortMonths(a *item.Appointment, start moment) {
 	r := a.Recurrence
 	open := *r
 	open.Count = 0
-	horizon := dateOf(start.clock).AddDate(years, 0, 0)
-	all, _ := (&item.Appointment{Start: dateOf(start.clock), Recurrence: &open}).Occurrences(time.Time{}, horizon, nil)
+	horizon := mapi.Day(start.clock).AddDate(years, 0, 0)
+	all, _ := (&item.Appointment{Start: mapi.Day(start.clock), Recurrence: &open}).Occurrences(time.Time{}, horizon, nil)
 	wanted := r.Count
 	for _, o := range all {
 		if o.Start.Day() != r.Day {
-			a.Deleted = append(a.Deleted, a.Zone.At(o.Start.Add(start.clock.Sub(dateOf(start.clock)))))
+			a.Deleted = append(a.Deleted, a.Zone.At(o.Start.Add(start.clock.Sub(mapi.Day(start.clock)))))
 			if r.Count > 0 {
 				r.Count++
 			}
@@ -159,7 +160,7 @@ func (e *entry) exception(c *contentline.Component, series *item.Appointment, or
 	}
 	if own.AllDay {
 		// Whole days are those of the series' zone.
-		x.Start, x.End = series.Zone.At(start.clock), series.Zone.At(dateOf(own.Zone.In(own.End)))
+		x.Start, x.End = series.Zone.At(start.clock), series.Zone.At(mapi.Day(own.Zone.In(own.End)))
 	}
 	if own.AllDay != series.AllDay && !own.Start.IsZero() {
 		x.AllDay = &own.AllDay

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/oxmsg/oxmsg/internal/contentline"
+	"github.com/oxmsg/oxmsg/msg/internal/mapi"
 	"github.com/oxmsg/oxmsg/msg/item"
 )
 
@@ -33,7 +34,7 @@ func (e *entry) moment(p contentline.Property) moment {
 		return moment{}
 	}
 	clock, isDate, isUTC, ok := parseClock(p.Value)
-	if !ok || !inRange(clock) {
+	if !ok || !mapi.IsTime(clock) {
 		e.leave(p.Name)
 		return moment{}
 	}
@@ -77,7 +78,7 @@ func (e *entry) end(c *contentline.Component, name string, start moment) moment 
 func stampOf(c *contentline.Component, name string) time.Time { return parseStamp(c.Get(name).Value) }
 
 func parseStamp(s string) time.Time {
-	if t, _, _, ok := parseClock(s); ok && inRange(t) {
+	if t, _, _, ok := parseClock(s); ok && mapi.IsTime(t) {
 		return t
 	}
 	return time.Time{}
@@ -87,12 +88,12 @@ func parseStamp(s string) time.Time {
 // as its midnight in UTC. Programs mix dates and times freely here.
 func (v moment) dayIn(series moment) time.Time {
 	switch {
-	case v.isDate, v.floating, series.isDate && v.clock.Equal(dateOf(v.clock)):
-		return dateOf(v.clock)
+	case v.isDate, v.floating, series.isDate && v.clock.Equal(mapi.Day(v.clock)):
+		return mapi.Day(v.clock)
 	case series.isDate:
-		return dateOf(series.zone.In(v.instant()).Add(day / 2))
+		return mapi.Day(series.zone.In(v.instant()).Add(day / 2))
 	}
-	return dateOf(series.zone.In(v.instant()))
+	return mapi.Day(series.zone.In(v.instant()))
 }
 
 // alarm returns when the component's reminder is due, or zero. Outlook has room
@@ -112,7 +113,7 @@ func (e *entry) alarm(c *contentline.Component, start, end time.Time) (due time.
 		if d, ok := parseDuration(trigger.Value); ok && !from.IsZero() {
 			at = from.Add(d.exact())
 		}
-		usable := child.Name == "VALARM" && inRange(at) && (start.IsZero() || at.Sub(start).Abs() < 3650*day)
+		usable := child.Name == "VALARM" && mapi.IsTime(at) && (start.IsZero() || at.Sub(start).Abs() < 3650*day)
 		if !usable || !due.IsZero() && !due.Equal(at) || action == "EMAIL" || action == "PROCEDURE" || number(child.Get("REPEAT").Value) > 0 {
 			e.leave(child.Name)
 		}

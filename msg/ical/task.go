@@ -8,6 +8,7 @@ import (
 	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/internal/contentline"
 	"github.com/oxmsg/oxmsg/msg"
+	"github.com/oxmsg/oxmsg/msg/internal/mapi"
 	"github.com/oxmsg/oxmsg/msg/item"
 )
 
@@ -137,11 +138,11 @@ func (e *entry) task() *item.Task {
 	start := e.moment(c.Get("DTSTART"))
 	due := e.end(c, "DUE", start)
 	for _, v := range [...]moment{start, due} {
-		if !v.clock.Equal(dateOf(v.clock)) {
+		if !v.clock.Equal(mapi.Day(v.clock)) {
 			e.leave("the time of day of a task")
 		}
 	}
-	t.Start, t.Due, t.Completed = dateOf(start.clock), dateOf(due.clock), dateOf(e.moment(c.Get("COMPLETED")).clock)
+	t.Start, t.Due, t.Completed = mapi.Day(start.clock), mapi.Day(due.clock), mapi.Day(e.moment(c.Get("COMPLETED")).clock)
 	if !t.Due.IsZero() && t.Due.Before(t.Start) {
 		e.leave("a start after the due date")
 		t.Start = time.Time{}

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/oxmsg/oxmsg/internal/contentline"
+	"github.com/oxmsg/oxmsg/internal/textutil"
 	"github.com/oxmsg/oxmsg/msg"
 	"github.com/oxmsg/oxmsg/msg/item"
 )
@@ -116,13 +117,6 @@ func clipped(name string) string {
 
 func truth(b bool) string { return strings.ToUpper(strconv.FormatBool(b)) }
 
-func cutPrefixFold(s, prefix string) (string, bool) {
-	if len(s) >= len(prefix) && strings.EqualFold(s[:len(prefix)], prefix) {
-		return s[len(prefix):], true
-	}
-	return s, false
-}
-
 func unescapeURI(s string) string {
 	if plain, err := url.PathUnescape(s); err == nil {
 		return strings.ToValidUTF8(plain, "\uFFFD")
@@ -142,7 +136,7 @@ func mailto(a msg.Address) string {
 func addressOf(p contentline.Property) msg.Address {
 	a := msg.Address{Name: strings.TrimSpace(p.Param("CN"))}
 	value := strings.TrimSpace(p.Value)
-	email, isMail := cutPrefixFold(value, "mailto:")
+	email, isMail := textutil.CutPrefixFold(value, "mailto:")
 	if !isMail && strings.ContainsAny(value, ":/") {
 		email = p.Param("EMAIL")
 	}
@@ -172,14 +166,6 @@ func parseClock(s string) (clock time.Time, isDate, isUTC, ok bool) {
 	}
 	return time.Time{}, false, false, false
 }
-
-// dateOf returns the day that t shows, as its midnight in UTC.
-func dateOf(t time.Time) time.Time {
-	year, month, d := t.Date()
-	return time.Date(year, month, d, 0, 0, 0, 0, time.UTC)
-}
-
-func inRange(t time.Time) bool { return t.Year() > 1601 && t.Year() <= lastYear }
 
 // A duration has days, which go by the clock, and an exact rest.
 type duration struct {

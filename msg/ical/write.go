@@ -14,6 +14,7 @@ import (
 	"github.com/oxmsg/oxmsg/internal/contentline"
 	"github.com/oxmsg/oxmsg/internal/spool"
 	"github.com/oxmsg/oxmsg/msg"
+	"github.com/oxmsg/oxmsg/msg/internal/mapi"
 	"github.com/oxmsg/oxmsg/msg/item"
 	"github.com/oxmsg/oxmsg/msg/prop"
 )
@@ -48,7 +49,7 @@ func Method(m *msg.Message) string {
 	case !Supports(m):
 		return ""
 	case m.IsClass(meeting + "Resp.Pos"), m.IsClass(meeting + "Resp.Tent"), m.IsClass(meeting + "Resp.Neg"):
-		if prop.AppointmentCounterProposal.Or(m, false) && inRange(prop.AppointmentProposedStartWhole.Or(m, time.Time{})) {
+		if prop.AppointmentCounterProposal.Or(m, false) && mapi.IsTime(prop.AppointmentProposedStartWhole.Or(m, time.Time{})) {
 			return methodCounter
 		}
 		return methodReply
@@ -105,7 +106,7 @@ func (w *writer) beginCalendar(r *item.Recurrence) {
 }
 
 func (w *writer) utc(name string, t time.Time) {
-	if inRange(t) {
+	if mapi.IsTime(t) {
 		w.Raw(name, t.UTC().Format(utcLayout))
 	}
 }
@@ -132,7 +133,7 @@ func (w *writer) identity(uid string, stamp, start time.Time) {
 	w.Text("UID", uid)
 	created, changed := prop.CreationTime.Or(w.m, time.Time{}), prop.LastModificationTime.Or(w.m, time.Time{})
 	for _, t := range [...]time.Time{stamp, w.m.Date(), changed, created, start, time.Unix(0, 0)} {
-		if inRange(t) {
+		if mapi.IsTime(t) {
 			w.utc("DTSTAMP", t)
 			break
 		}

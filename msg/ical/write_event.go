@@ -9,6 +9,7 @@ import (
 	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/internal/contentline"
 	"github.com/oxmsg/oxmsg/msg"
+	"github.com/oxmsg/oxmsg/msg/internal/mapi"
 	"github.com/oxmsg/oxmsg/msg/item"
 	"github.com/oxmsg/oxmsg/msg/prop"
 )
@@ -116,7 +117,7 @@ func (w *writer) event(a, series *item.Appointment, own *msg.Message, content *m
 	return nil
 }
 
-func isMidnight(z *item.TimeZone, t time.Time) bool { return z.At(dateOf(z.In(t))).Equal(t) }
+func isMidnight(z *item.TimeZone, t time.Time) bool { return z.At(mapi.Day(z.In(t))).Equal(t) }
 
 func (w *writer) span(startName, endName string, a *item.Appointment, start, end time.Time) {
 	allDay := a.AllDay && isMidnight(a.Zone, start) && isMidnight(a.Zone, end)

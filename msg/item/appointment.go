@@ -8,6 +8,7 @@ import (
 
 	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/msg"
+	"github.com/oxmsg/oxmsg/msg/internal/mapi"
 	"github.com/oxmsg/oxmsg/msg/prop"
 )
 
@@ -205,7 +206,7 @@ func reminderMinutes(stored int32) int {
 
 // notBefore returns end, or start if there is no sound range from it to end.
 func notBefore(start, end time.Time) time.Time {
-	if start.IsZero() || end.Before(start) || !isStorable(end) {
+	if start.IsZero() || end.Before(start) || !mapi.IsTime(end) {
 		return start
 	}
 	return end

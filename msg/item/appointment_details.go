@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"strings"
 	"time"
+
+	"github.com/oxmsg/oxmsg/internal/textutil"
 )
 
 // calendarLines collects the details of an appointment or a task.
@@ -12,7 +14,7 @@ type calendarLines []Detail
 
 // add leaves out an empty value, and keeps any other on one line.
 func (l *calendarLines) add(label, value string) {
-	if value = strings.Join(strings.Fields(value), " "); value != "" {
+	if value = textutil.Squeeze(value); value != "" {
 		*l = append(*l, Detail{label, value})
 	}
 }
@@ -45,7 +47,7 @@ func (a *Appointment) Details() []Detail {
 		if e.Cancelled {
 			change = "cancelled"
 		}
-		lines.add("Changed", date(e.OriginalStart)+": "+joinWords("; ", change, valueOr(e.Subject, ""), valueOr(e.Location, "")))
+		lines.add("Changed", date(e.OriginalStart)+": "+textutil.Join("; ", change, valueOr(e.Subject, ""), valueOr(e.Location, "")))
 	}
 	lines.add("Organizer", a.Organizer.String())
 	if a.Kind != MeetingResponse && a.Kind != MeetingForwarded {
@@ -105,5 +107,5 @@ func (z *TimeZone) inWords(t time.Time) string {
 	if z == nil || z.Name == offset {
 		return offset
 	}
-	return joinWords(", ", z.Name, offset)
+	return textutil.Join(", ", z.Name, offset)
 }

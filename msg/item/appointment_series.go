@@ -7,6 +7,7 @@ import (
 	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/internal/wire"
 	"github.com/oxmsg/oxmsg/msg"
+	"github.com/oxmsg/oxmsg/msg/internal/mapi"
 	"github.com/oxmsg/oxmsg/msg/prop"
 )
 
@@ -108,7 +109,7 @@ func (a *Appointment) loadExceptions(m *msg.Message, stored []storedException, a
 	minute := a.startMinute()
 	for _, s := range stored {
 		d := dayOf(s.original)
-		if seen[d] || !occurs(d) || !isStorable(s.start) || !isStorable(s.original) {
+		if seen[d] || !occurs(d) || !mapi.IsTime(s.start) || !mapi.IsTime(s.original) {
 			m.Warn(oxmsg.Warning{Kind: oxmsg.Lost, Text: "a changed occurrence is left out, as the series has none to change on " + d.at(0).Format(time.DateOnly)})
 			continue
 		}
@@ -125,7 +126,7 @@ func (a *Appointment) loadExceptions(m *msg.Message, stored []storedException, a
 	slices.SortFunc(a.Exceptions, func(x, y Exception) int { return x.OriginalStart.Compare(y.OriginalStart) })
 	slices.Sort(absent)
 	for _, d := range slices.Compact(absent) {
-		if !seen[d] && occurs(d) && isStorable(d.at(0)) {
+		if !seen[d] && occurs(d) && mapi.IsTime(d.at(0)) {
 			a.Deleted = append(a.Deleted, a.Zone.At(d.at(minute)))
 		}
 	}

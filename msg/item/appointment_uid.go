@@ -12,6 +12,7 @@ import (
 
 	"github.com/oxmsg/oxmsg/internal/wire"
 	"github.com/oxmsg/oxmsg/msg"
+	"github.com/oxmsg/oxmsg/msg/internal/mapi"
 	"github.com/oxmsg/oxmsg/msg/prop"
 )
 
@@ -70,7 +71,7 @@ func (a *Appointment) loadOriginalStart(m *msg.Message) time.Time {
 	}
 	id = id[objectIDDate:]
 	date := time.Date(int(binary.BigEndian.Uint16(id)), time.Month(id[2]), int(id[3]), 0, 0, 0, 0, time.UTC)
-	if !isStorable(date) {
+	if !mapi.IsTime(date) {
 		return time.Time{}
 	}
 	minute := minuteOfDay(a.Zone.clock(a.Start))

@@ -7,7 +7,9 @@ import (
 	"time"
 
 	"github.com/oxmsg/oxmsg"
+	"github.com/oxmsg/oxmsg/internal/textutil"
 	"github.com/oxmsg/oxmsg/msg"
+	"github.com/oxmsg/oxmsg/msg/internal/mapi"
 	"github.com/oxmsg/oxmsg/msg/prop"
 )
 
@@ -205,13 +207,13 @@ func (c *Contact) Name() string {
 }
 
 func (c *Contact) joinedName() string {
-	return joinWords(" ", c.Prefix, c.GivenName, c.MiddleName, c.Surname, c.Suffix)
+	return textutil.Join(" ", c.Prefix, c.GivenName, c.MiddleName, c.Surname, c.Suffix)
 }
 
 // subject is the name without a title such as "Dr", as Outlook has it.
 func (c *Contact) subject() string {
 	if c.Prefix != "" && c.GivenName != "" {
-		return joinWords(" ", c.GivenName, c.MiddleName, c.Surname, c.Suffix)
+		return textutil.Join(" ", c.GivenName, c.MiddleName, c.Surname, c.Suffix)
 	}
 	return c.Name()
 }
@@ -229,7 +231,7 @@ func (c *Contact) Apply(m *msg.Message) error {
 	}
 	old, next := loadContact(m), *c
 	next.DisplayName = cmp.Or(c.DisplayName, c.joinedName())
-	next.FileAs = cmp.Or(c.FileAs, joinWords(", ", c.Surname, joinWords(" ", c.GivenName, c.MiddleName)), c.Name())
+	next.FileAs = cmp.Or(c.FileAs, textutil.Join(", ", c.Surname, textutil.Join(" ", c.GivenName, c.MiddleName)), c.Name())
 	if err := storePhoto(m, c.Photo); err != nil {
 		return err
 	}
@@ -271,13 +273,13 @@ func (e annualEvent) load(m *msg.Message) time.Time {
 	instant, local := loadTime(m, *e.instant), loadTime(m, *e.local)
 	// A program that knows only the instant leaves the local day stale.
 	if !local.IsZero() && (!e.instant.Has(m) || instant.Sub(local).Abs() < 24*time.Hour) {
-		return startOfDay(local)
+		return mapi.Day(local)
 	}
 	if instant.IsZero() {
 		return instant
 	}
 	// The instant is a midnight in some zone from UTC-10 to UTC+13.
-	day := startOfDay(instant)
+	day := mapi.Day(instant)
 	if clock := instant.Sub(day); clock > 10*time.Hour && clock.Truncate(time.Minute)%time.Hour != zoneless%time.Hour {
 		return day.AddDate(0, 0, 1)
 	}
@@ -285,7 +287,7 @@ func (e annualEvent) load(m *msg.Message) time.Time {
 }
 
 func (e annualEvent) store(m *msg.Message, day time.Time) {
-	switch day = startOfDay(day); {
+	switch day = mapi.Day(day); {
 	case day.Equal(e.load(m)):
 	case day.IsZero():
 		e.instant.Remove(m)
@@ -294,10 +296,4 @@ func (e annualEvent) store(m *msg.Message, day time.Time) {
 		e.instant.Put(m, day.Add(zoneless))
 		e.local.Put(m, day)
 	}
-}
-
-// startOfDay returns the midnight in UTC of the date that t has in its own zone.
-func startOfDay(t time.Time) time.Time {
-	year, month, day := t.Date()
-	return time.Date(year, month, day, 0, 0, 0, 0, time.UTC)
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/oxmsg/oxmsg/internal/textutil"
 	"github.com/oxmsg/oxmsg/msg"
 	"github.com/oxmsg/oxmsg/msg/prop"
 )
@@ -26,8 +27,8 @@ type PostalAddress struct {
 
 // String returns the label, or else one that is made from the parts.
 func (a PostalAddress) String() string {
-	town := joinWords(" ", joinWords(", ", a.City, a.State), a.PostalCode)
-	return cmp.Or(a.Label, joinWords("\r\n", a.Street, a.POBox, town, a.Country))
+	town := textutil.Join(" ", textutil.Join(", ", a.City, a.State), a.PostalCode)
+	return cmp.Or(a.Label, textutil.Join("\r\n", a.Street, a.POBox, town, a.Country))
 }
 
 // A Place names one of the postal addresses of a [Contact].

@@ -6,6 +6,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/oxmsg/oxmsg/internal/textutil"
 )
 
 // Details returns the fields that are filled in, as lines for people. A postal
@@ -13,7 +15,7 @@ import (
 func (c *Contact) Details() []Detail {
 	all := []Detail{
 		{"Name", cmp.Or(c.DisplayName, c.joinedName())}, {"Nickname", c.Nickname},
-		{"Phonetic name", joinWords(" ", c.PhoneticGivenName, c.PhoneticSurname)},
+		{"Phonetic name", textutil.Join(" ", c.PhoneticGivenName, c.PhoneticSurname)},
 		{"Job title", c.JobTitle}, {"Department", c.Department}, {"Company", c.Company},
 		{"Phonetic company", c.PhoneticCompany}, {"Office", c.Office}, {"Profession", c.Profession},
 	}
@@ -46,9 +48,7 @@ func (c *Contact) Details() []Detail {
 	return filledIn(all)
 }
 
-func (a PostalAddress) line() string {
-	return strings.Join(strings.FieldsFunc(a.String(), func(r rune) bool { return r == '\r' || r == '\n' }), ", ")
-}
+func (a PostalAddress) line() string { return textutil.JoinLines(a.String()) }
 
 // Details returns the name and a line for each member, for people.
 func (l *DistributionList) Details() []Detail {
@@ -91,7 +91,7 @@ func (j *Journal) Details() []Detail {
 // filledIn puts each value on one line, and drops the lines without one.
 func filledIn(all []Detail) []Detail {
 	for i, d := range all {
-		all[i].Value = strings.Join(strings.Fields(d.Value), " ")
+		all[i].Value = textutil.Squeeze(d.Value)
 	}
 	return slices.DeleteFunc(all, func(d Detail) bool { return d.Value == "" })
 }

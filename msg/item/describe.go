@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/oxmsg/oxmsg"
+	"github.com/oxmsg/oxmsg/internal/textutil"
 	"github.com/oxmsg/oxmsg/msg"
 )
 
@@ -45,7 +46,7 @@ func detailsOf[T any, V interface {
 func (r *Report) Details() []Detail {
 	details := []Detail{{"Outcome", strings.ReplaceAll(string(r.Outcome), "_", " ")}, {"Original subject", r.OriginalSubject}}
 	for _, s := range r.Recipients {
-		details = append(details, Detail{"Recipient", joinWords(", ", s.Address.String(), s.Status, cmp.Or(s.Diagnostic, s.Text))})
+		details = append(details, Detail{"Recipient", textutil.Join(", ", s.Address.String(), s.Status, cmp.Or(s.Diagnostic, s.Text))})
 	}
 	return filledIn(details)
 }
@@ -63,14 +64,14 @@ func (f *Flag) Details() []Detail {
 	} else if !f.Due.IsZero() {
 		state = "due " + f.Due.Format(time.DateOnly)
 	}
-	return []Detail{{"Flag", joinWords(", ", cmp.Or(f.Request, "Follow up"), state)}}
+	return []Detail{{"Flag", textutil.Join(", ", cmp.Or(f.Request, "Follow up"), state)}}
 }
 
 // Details lists the current reactions for people.
 func (r *Reactions) Details() []Detail {
 	var details []Detail
 	for _, reaction := range r.Current {
-		details = append(details, Detail{"Reaction", joinWords(": ", msg.Address{Name: reaction.Name, Email: reaction.Email}.String(), reaction.Type)})
+		details = append(details, Detail{"Reaction", textutil.Join(": ", msg.Address{Name: reaction.Name, Email: reaction.Email}.String(), reaction.Type)})
 	}
 	return details
 }

@@ -4,11 +4,11 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/msg"
+	"github.com/oxmsg/oxmsg/msg/internal/mapi"
 	"github.com/oxmsg/oxmsg/msg/prop"
 )
 
@@ -54,7 +54,7 @@ func storeList[T prop.Native](h prop.Holder, key prop.Key[T], list T, length int
 
 // loadTime returns a time, or the zero time for Outlook's ways to say "none".
 func loadTime(h prop.Holder, key prop.Key[time.Time]) time.Time {
-	if t := key.Or(h, time.Time{}); isStorable(t) {
+	if t := key.Or(h, time.Time{}); mapi.IsTime(t) {
 		return t
 	}
 	return time.Time{}
@@ -71,12 +71,10 @@ func storeTime(h prop.Holder, key prop.Key[time.Time], t time.Time) {
 	}
 }
 
-func isStorable(t time.Time) bool { return t.Year() > 1601 && t.Year() < 4500 }
-
 // checkTimes refuses times that would read back as "none".
 func checkTimes(times ...time.Time) error {
 	for _, t := range times {
-		if !t.IsZero() && !isStorable(t) {
+		if !t.IsZero() && !mapi.IsTime(t) {
 			return fmt.Errorf("%w: the year %d is out of Outlook's range", oxmsg.ErrInvalid, t.Year())
 		}
 	}
@@ -145,9 +143,4 @@ func typedAddress(addressType, address string) msg.Address {
 	a, _ := msg.ParseEntryID(msg.Address{Type: cmp.Or(addressType, "SMTP"), Native: address}.EntryID(), 0)
 	a.Name = ""
 	return a
-}
-
-// joinWords joins the texts that are not empty.
-func joinWords(separator string, texts ...string) string {
-	return strings.Join(slices.DeleteFunc(texts, func(s string) bool { return s == "" }), separator)
 }

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/oxmsg/oxmsg/msg"
+	"github.com/oxmsg/oxmsg/msg/internal/mapi"
 	"github.com/oxmsg/oxmsg/msg/prop"
 )
 
@@ -120,9 +121,9 @@ func (f *Flag) Apply(m *msg.Message) error {
 
 // storeToDo writes what puts the message in Outlook's list of tasks.
 func (f *Flag) storeToDo(m *msg.Message) {
-	storeTime(m, prop.TaskStartDate, startOfDay(f.Start))
-	storeTime(m, prop.TaskDueDate, startOfDay(f.Due))
-	storeTime(m, prop.TaskDateCompleted, startOfDay(f.Completed))
+	storeTime(m, prop.TaskStartDate, mapi.Day(f.Start))
+	storeTime(m, prop.TaskDueDate, mapi.Day(f.Due))
+	storeTime(m, prop.TaskDateCompleted, mapi.Day(f.Completed))
 	store(m, prop.TaskComplete, f.Complete)
 	store(m, prop.TaskStatus, 0)
 	prop.PercentComplete.Remove(m)
@@ -139,8 +140,8 @@ func (f *Flag) storeToDo(m *msg.Message) {
 
 func (f *Flag) storeTimes(m *msg.Message) {
 	if !m.IsClass(classJournal) {
-		storeTime(m, prop.CommonStart, startOfDay(f.Start))
-		storeTime(m, prop.CommonEnd, startOfDay(f.Due))
+		storeTime(m, prop.CommonStart, mapi.Day(f.Start))
+		storeTime(m, prop.CommonEnd, mapi.Day(f.Due))
 	}
 	storeTime(m, prop.ReplyTime, f.ReplyBy)
 	store(m, prop.ReminderSet, !f.Reminder.IsZero())

@@ -14,6 +14,7 @@ import (
 	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/internal/wire"
 	"github.com/oxmsg/oxmsg/msg"
+	"github.com/oxmsg/oxmsg/msg/internal/mapi"
 	"github.com/oxmsg/oxmsg/msg/prop"
 	"github.com/oxmsg/oxmsg/namedprops"
 )
@@ -113,7 +114,7 @@ func parseReactionSummary(data []byte) ([]Reaction, error) {
 		}
 		emoji, person, _ := strings.Cut(strings.ToValidUTF8(string(text), "\uFFFD"), ",")
 		r := Reaction{Type: translate(emoji, reactionEmoji, reactionTypes)}
-		if t := wire.FromFiletime(uint64(minutes) * ticksPerMinute); isStorable(t) {
+		if t := wire.FromFiletime(uint64(minutes) * ticksPerMinute); mapi.IsTime(t) {
 			r.Time = t
 		}
 		r.Name, r.Email = splitReactor(person)
@@ -160,7 +161,7 @@ func parseReactionJSON(data []byte) ([]Reaction, error) {
 		if r.Type == reactionWithdrawn {
 			r.Type = ""
 		}
-		if t, err := time.Parse(time.RFC3339, record.DateTime); err == nil && isStorable(t.UTC()) {
+		if t, err := time.Parse(time.RFC3339, record.DateTime); err == nil && mapi.IsTime(t.UTC()) {
 			r.Time = t.UTC()
 		}
 		all = append(all, r)

@@ -9,6 +9,7 @@ import (
 	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/internal/wire"
 	"github.com/oxmsg/oxmsg/msg"
+	"github.com/oxmsg/oxmsg/msg/internal/mapi"
 )
 
 // The constants of a RecurrencePattern (MS-OXOCAL 2.2.1.44.1).
@@ -80,7 +81,7 @@ func readPattern(c *wire.Cursor) storedPattern {
 	case (ending == endByDate || ending == endByCount) && p.end <= lastDay:
 		p.Until = max(p.start, p.end).at(0)
 	}
-	if p.Interval < 1 || !isStorable(p.start.at(0)) {
+	if p.Interval < 1 || !mapi.IsTime(p.start.at(0)) {
 		c.Failf("the interval or the start is out of range")
 	}
 	return p

@@ -3,6 +3,8 @@ package item
 import (
 	"slices"
 	"time"
+
+	"github.com/oxmsg/oxmsg/msg/internal/mapi"
 )
 
 // A Weekday is a day of the week.
@@ -96,7 +98,7 @@ func minutes(n int) time.Duration { return time.Duration(n) * time.Minute }
 func minuteOfDay(t time.Time) int { return t.Hour()*60 + t.Minute() }
 
 // dayOf returns the date that t shows in its own location.
-func dayOf(t time.Time) day { return day((startOfDay(t).Unix() - dayZero) / (minutesPerDay * 60)) }
+func dayOf(t time.Time) day { return day((mapi.Day(t).Unix() - dayZero) / (minutesPerDay * 60)) }
 
 // nearestDay returns the date whose midnight is nearest to what t shows.
 func nearestDay(t time.Time) day { return dayOf(t.Add(12 * time.Hour)) }

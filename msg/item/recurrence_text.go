@@ -3,6 +3,8 @@ package item
 import (
 	"fmt"
 	"strings"
+
+	"github.com/oxmsg/oxmsg/internal/textutil"
 )
 
 const dayLayout = "Monday 2 January 2006"
@@ -21,7 +23,7 @@ func (r *Recurrence) String() string {
 	if r.AfterCompletion {
 		text = counted(max(r.Interval, 1), unit) + " after each completion"
 	} else {
-		text = joinWords(" ", text, r.daysInWords())
+		text = textutil.Join(" ", text, r.daysInWords())
 	}
 	if r.Calendar != "" {
 		text += " (" + capitalized(r.Calendar) + " calendar)"
@@ -45,7 +47,7 @@ func (r *Recurrence) daysInWords() string {
 		if kind == "" {
 			kind = mask.inWords("or")
 		}
-		text = joinWords(" ", "on the", [...]string{"first", "second", "third", "fourth", "last"}[storedWeek(r.Week)-1], kind)
+		text = textutil.Join(" ", "on the", [...]string{"first", "second", "third", "fourth", "last"}[storedWeek(r.Week)-1], kind)
 	case mask == workingDays:
 		text = "from Monday to Friday"
 	case mask != 0:

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/oxmsg/oxmsg"
+	"github.com/oxmsg/oxmsg/internal/textutil"
 	"github.com/oxmsg/oxmsg/msg"
 	"github.com/oxmsg/oxmsg/msg/prop"
 )
@@ -66,7 +67,7 @@ var (
 
 // parseReportClass returns "" for a class that is no report's.
 func parseReportClass(class string) (outcome Outcome, original string) {
-	if len(class) < len(reportPrefix) || !strings.EqualFold(class[:len(reportPrefix)], reportPrefix) {
+	if !textutil.HasPrefixFold(class, reportPrefix) {
 		return "", ""
 	}
 	rest := class[len(reportPrefix)-1:]
@@ -119,9 +120,7 @@ func loadReport(m *msg.Message) *Report {
 
 // serverName drops the type from a name such as "dns; mail.example.com".
 func serverName(name string) string {
-	if len(name) >= 4 && strings.EqualFold(name[:4], "dns;") {
-		name = name[4:]
-	}
+	name, _ = textutil.CutPrefixFold(name, "dns;")
 	return strings.TrimSpace(name)
 }
 

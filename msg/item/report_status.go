@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/oxmsg/oxmsg/internal/textutil"
 	"github.com/oxmsg/oxmsg/msg"
 	"github.com/oxmsg/oxmsg/msg/prop"
 )
@@ -130,7 +131,7 @@ var (
 func (s *RecipientStatus) store(row *msg.Recipient, outcome Outcome) {
 	code, _ := parseStatus(cmp.Or(s.Status, outcome.generalStatus()))
 	server := strings.ReplaceAll(s.Server, "#", "")
-	prop.SupplementaryInfo.Put(row, "<"+server+" #"+joinWords(" ", code.String(), s.Diagnostic)+">")
+	prop.SupplementaryInfo.Put(row, "<"+server+" #"+textutil.Join(" ", code.String(), s.Diagnostic)+">")
 	store(row, prop.RemoteMessageTransferAgent, s.Server)
 	store(row, prop.ReportText, s.Text)
 	storeTime(row, prop.ReportTime, s.Time)

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/oxmsg/oxmsg"
+	"github.com/oxmsg/oxmsg/internal/textutil"
 	"github.com/oxmsg/oxmsg/internal/wire"
 	"github.com/oxmsg/oxmsg/msg"
 	"github.com/oxmsg/oxmsg/msg/prop"
@@ -211,7 +212,7 @@ func (t *Task) Details() []Detail {
 	lines.add("Repeats", capitalized(t.Recurrence.String()))
 	status := capitalized(string(t.Status))
 	if t.Percent > 0 && t.Status != TaskComplete {
-		status = joinWords(", ", status, fmt.Sprintf("%d%% done", t.Percent))
+		status = textutil.Join(", ", status, fmt.Sprintf("%d%% done", t.Percent))
 	}
 	lines.add("Status", status)
 	date("Completed", t.Completed)

@@ -13,6 +13,7 @@ import (
 
 	"github.com/oxmsg/oxmsg/internal/wire"
 	"github.com/oxmsg/oxmsg/msg"
+	"github.com/oxmsg/oxmsg/msg/internal/mapi"
 	"github.com/oxmsg/oxmsg/msg/prop"
 )
 
@@ -87,7 +88,7 @@ func wrapTask(m, inner *msg.Message, mode int32) {
 // schedule if the pattern has to be written.
 func (t *Task) resolve(old *Task) (*Task, *schedule, error) {
 	r := *t
-	r.Start, r.Due, r.Completed = startOfDay(t.Start), startOfDay(t.Due), startOfDay(t.Completed)
+	r.Start, r.Due, r.Completed = mapi.Day(t.Start), mapi.Day(t.Due), mapi.Day(t.Completed)
 	moved := !r.Start.Equal(old.Start) || !r.Due.Equal(old.Due)
 	if moved {
 		r.Due = cmp.Or(r.Due, r.Start)

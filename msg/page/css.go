@@ -6,6 +6,8 @@ import (
 	"strconv"
 	"strings"
 	"unicode"
+
+	"github.com/oxmsg/oxmsg/internal/textutil"
 )
 
 // safeFunctions are the CSS functions that cannot load anything.
@@ -74,8 +76,6 @@ func callsOnlySafeFunctions(value string) bool {
 	}
 }
 
-func squeeze(text string) string { return strings.Join(strings.Fields(text), " ") }
-
 // cutURL takes the first url() out of a value.
 func cutURL(value string) (rest, target string) {
 	for i := range len(value) - len("url(") {
@@ -124,7 +124,7 @@ func (s *sanitizer) declarations(css string) string {
 	var out strings.Builder
 	for declaration := range splitDeclarations(withoutComments(css)) {
 		name, value, found := strings.Cut(declaration, ":")
-		name, value = strings.ToLower(strings.TrimSpace(name)), squeeze(unescapeLetters(value))
+		name, value = strings.ToLower(strings.TrimSpace(name)), textutil.Squeeze(unescapeLetters(value))
 		if !found || name == "" || strings.TrimFunc(name, isNameCharacter) != "" || slices.Contains(unsafeProperties, name) ||
 			strings.HasPrefix(name, "mso-") || name == "position" && !strings.EqualFold(value, "relative") && !strings.EqualFold(value, "absolute") {
 			continue
@@ -175,7 +175,7 @@ func (s *sanitizer) styleSheet(css string, nested bool) string {
 		}
 		var block string
 		block, css = cutBlock(rest)
-		prelude = squeeze(prelude[strings.LastIndexAny(prelude, ";}")+1:])
+		prelude = textutil.Squeeze(prelude[strings.LastIndexAny(prelude, ";}")+1:])
 		if query, isMedia := strings.CutPrefix(strings.ToLower(prelude), "@media"); isMedia && !nested && isPlain(query) {
 			out.WriteString("@media " + query + "{" + s.styleSheet(block, true) + "}\n")
 		} else if selectors := s.selectors(prelude); selectors != "" {

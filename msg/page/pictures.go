@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/oxmsg/oxmsg/internal/filetype"
+	"github.com/oxmsg/oxmsg/internal/textutil"
 	"github.com/oxmsg/oxmsg/msg"
 )
 
@@ -37,7 +38,7 @@ func (g *gallery) url(target string) string {
 		return ""
 	}
 	if isPictureData(target) {
-		return strings.Join(strings.Fields(target), "")
+		return textutil.WithoutSpace(target)
 	}
 	i, found := g.byName[strings.ToLower(target)]
 	if plain, err := url.PathUnescape(target); !found && err == nil {

@@ -10,6 +10,7 @@ import (
 	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/internal/filetype"
 	"github.com/oxmsg/oxmsg/internal/mime"
+	"github.com/oxmsg/oxmsg/internal/wire"
 )
 
 // A layer is one signature or one encryption around some content.
@@ -40,10 +41,6 @@ func findLayer(ctx context.Context, data *io.SectionReader, limits oxmsg.Limits)
 		return layer{}, err
 	}
 	return layer{kind: cmsKind(filetype.Head(cms)), cms: cms}, nil
-}
-
-func section(data []byte) *io.SectionReader {
-	return io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data)))
 }
 
 // readAll returns some content after a prefix.
@@ -78,5 +75,5 @@ func asEntity(ctx context.Context, data *io.SectionReader, limits oxmsg.Limits) 
 		prefix += "\r\n"
 	}
 	entity, err := readAll(prefix, data)
-	return section(entity), err
+	return wire.Section(entity), err
 }

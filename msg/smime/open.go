@@ -12,6 +12,7 @@ import (
 
 	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/internal/mime"
+	"github.com/oxmsg/oxmsg/internal/wire"
 	"github.com/oxmsg/oxmsg/msg"
 )
 
@@ -160,7 +161,7 @@ func (o *opener) remove(l layer) (*io.SectionReader, error) {
 	}
 	if l.kind == Encrypted {
 		plain, err := decrypt(cms, o.opts.Keys)
-		o.decrypted, o.lostSignature, o.looseOutside = section(plain), o.signed, len(o.loose)
+		o.decrypted, o.lostSignature, o.looseOutside = wire.Section(plain), o.signed, len(o.loose)
 		return o.decrypted, err
 	}
 	o.signed = true
@@ -170,9 +171,9 @@ func (o *opener) remove(l layer) (*io.SectionReader, error) {
 	}
 	switch {
 	case err == nil && o.verifying:
-		return section(s.content), o.verify(s, &signedContent{data: section(s.content)})
+		return wire.Section(s.content), o.verify(s, &signedContent{data: wire.Section(s.content)})
 	case err == nil:
-		return section(s.content), nil
+		return wire.Section(s.content), nil
 	case o.verifying:
 		return nil, err
 	}

@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/oxmsg/oxmsg"
+	"github.com/oxmsg/oxmsg/internal/safefile"
 	"github.com/oxmsg/oxmsg/msg"
 )
 
@@ -71,11 +72,8 @@ func (c *signedContent) digest(ctx context.Context, key digestKey) ([]byte, erro
 	if key.canonical {
 		out = &crlfWriter{w: h}
 	}
-	const step = 4 << 20
-	for at := int64(0); at < c.data.Size(); at += step {
-		if _, err := io.Copy(out, io.NewSectionReader(c.data, at, step)); cmp.Or(err, ctx.Err()) != nil {
-			return nil, cmp.Or(err, ctx.Err())
-		}
+	if err := safefile.Copy(ctx, c.data)(out); err != nil {
+		return nil, err
 	}
 	if c.digests == nil {
 		c.digests = map[digestKey][]byte{}

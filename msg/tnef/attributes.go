@@ -8,6 +8,7 @@ import (
 
 	"github.com/oxmsg/oxmsg/internal/wire"
 	"github.com/oxmsg/oxmsg/msg"
+	"github.com/oxmsg/oxmsg/msg/internal/mapi"
 	"github.com/oxmsg/oxmsg/msg/prop"
 )
 
@@ -113,7 +114,7 @@ func putDate(h prop.Holder, key prop.Key[time.Time], data []byte) {
 	c := wire.NewCursor(data)
 	field := func() int { return int(c.U16()) }
 	t := time.Date(field(), time.Month(field()), field(), field(), field(), field(), 0, time.UTC)
-	if c.Err() == nil && t.Year() > 1601 && t.Year() < 4500 {
+	if c.Err() == nil && mapi.IsTime(t) {
 		key.Put(h, t)
 	}
 }
@@ -150,9 +151,6 @@ func (d *decoder) putPerson(who person, name, address []byte) {
 	}
 }
 
-// macBinary is the PidTagAttachEncoding of a file in that form.
-const macBinary = "\x2A\x86\x48\x86\xF7\x14\x03\x0B\x01"
-
 // applyAttachmentAttributes returns whether the attachment is rendered as a
 // file or as an object.
 func (d *decoder) applyAttachmentAttributes(a *msg.Attachment, r *record) (rendered uint16) {
@@ -164,7 +162,7 @@ func (d *decoder) applyAttachmentAttributes(a *msg.Attachment, r *record) (rende
 			rendered = c.U16()
 			prop.RenderingPosition.Put(a, c.I32())
 			if c.Skip(4); c.U32()&renderedMacBinary != 0 {
-				prop.AttachEncoding.Put(a, []byte(macBinary))
+				prop.AttachEncoding.Put(a, []byte(mapi.MacBinary))
 			}
 		case attMetafile:
 			prop.AttachRendering.Put(a, attr.data.bytes())

@@ -5,6 +5,7 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/oxmsg/oxmsg/internal/textutil"
 	"github.com/oxmsg/oxmsg/msg"
 	"github.com/oxmsg/oxmsg/msg/prop"
 	"github.com/oxmsg/oxmsg/msg/rtf"
@@ -55,11 +56,11 @@ func (b body) merger(m *msg.Message, confirmed bool) (func(), error) {
 	switch {
 	case err != nil:
 		return nil, err
-	case !b.isRich() && strings.Contains(withoutSpace(old.text), withoutSpace(b.text)):
+	case !b.isRich() && strings.Contains(textutil.WithoutSpace(old.text), textutil.WithoutSpace(b.text)):
 		return func() {}, nil
 	case old.isRich():
 		return nil, nil
-	case old.isEmpty(), !b.isRich() && strings.Contains(withoutSpace(b.text), withoutSpace(old.text)):
+	case old.isEmpty(), !b.isRich() && strings.Contains(textutil.WithoutSpace(b.text), textutil.WithoutSpace(old.text)):
 		return func() { b.store(m, b.text) }, nil
 	case b.isRich() && (confirmed || hasWordsOf(b.text, old.text)):
 		return func() { b.store(m, old.text) }, nil
@@ -90,8 +91,6 @@ func (b body) attachTo(m *msg.Message) {
 		m.AttachBytes("body.txt", []byte(byteOrderMark+b.text))
 	}
 }
-
-func withoutSpace(s string) string { return strings.Join(strings.Fields(s), "") }
 
 // hasWordsOf reports whether text has every word of other. What Outlook adds to
 // plain text for links and files, in angle brackets, does not count.

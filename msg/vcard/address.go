@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/oxmsg/oxmsg/internal/contentline"
+	"github.com/oxmsg/oxmsg/internal/textutil"
 	"github.com/oxmsg/oxmsg/msg"
 	"github.com/oxmsg/oxmsg/msg/item"
 )
@@ -152,7 +153,7 @@ func (c *card) readPostal(p contentline.Property) bool {
 	}
 	// Outlook puts the office where others have a second line of the street.
 	if f != work || !c.fromOutlook || !setOnce(&c.contact.Office, parts[1]) {
-		a.Street = joinTexts("\r\n", a.Street, parts[1])
+		a.Street = textutil.Join("\r\n", a.Street, parts[1])
 	}
 	if *f.value = a; kinds.has("PREF") {
 		c.contact.MailingAddress = cmp.Or(c.contact.MailingAddress, f.place)

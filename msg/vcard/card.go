@@ -9,6 +9,7 @@ import (
 
 	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/internal/contentline"
+	"github.com/oxmsg/oxmsg/internal/textutil"
 	"github.com/oxmsg/oxmsg/msg"
 	"github.com/oxmsg/oxmsg/msg/item"
 	"github.com/oxmsg/oxmsg/msg/prop"
@@ -120,7 +121,7 @@ func (c *card) readContact(p contentline.Property, texts []textField) bool {
 	switch p.Name {
 	case "ORG":
 		units := fields(p, 1)
-		return setOnce(&k.Company, units[0]) && setOnce(&k.Department, joinTexts(", ", units[1:]...))
+		return setOnce(&k.Company, units[0]) && setOnce(&k.Department, textutil.Join(", ", units[1:]...))
 	case "TEL", "X-MS-TEL":
 		return c.readPhone(p)
 	case "EMAIL", otherEmail:
@@ -238,9 +239,9 @@ func (c *card) apply(m *msg.Message, known map[string]*card, opts *Options) erro
 	if err != nil {
 		return err
 	}
-	note := joinTexts("\r\n\r\n", c.notes...)
+	note := textutil.Join("\r\n\r\n", c.notes...)
 	hasBody := strings.TrimSpace(body) != "" || prop.Html.Has(m)
-	if hasBody && !strings.Contains(withoutSpace(body), withoutSpace(note)) {
+	if hasBody && !strings.Contains(textutil.WithoutSpace(body), textutil.WithoutSpace(note)) {
 		c.leave("a NOTE beside its body")
 	}
 	var view interface{ Apply(*msg.Message) error } = &c.contact

@@ -1,13 +1,14 @@
 package vcard
 
 import (
-	"slices"
 	"strconv"
 	"strings"
 	"time"
 
 	"github.com/oxmsg/oxmsg/internal/contentline"
 	"github.com/oxmsg/oxmsg/internal/mime"
+	"github.com/oxmsg/oxmsg/internal/textutil"
+	"github.com/oxmsg/oxmsg/msg/internal/mapi"
 	"github.com/oxmsg/oxmsg/msg/item"
 )
 
@@ -27,18 +28,10 @@ func fields(p contentline.Property, n int) []string {
 	return parts
 }
 
-func joinTexts(separator string, texts ...string) string {
-	return strings.Join(slices.DeleteFunc(slices.Clone(texts), func(s string) bool { return s == "" }), separator)
-}
-
-func withoutSpace(s string) string { return strings.Join(strings.Fields(s), "") }
-
 // cutScheme removes a prefix in any letter case.
 func cutScheme(uri, scheme string) string {
-	if len(uri) >= len(scheme) && strings.EqualFold(uri[:len(scheme)], scheme) {
-		return uri[len(scheme):]
-	}
-	return uri
+	rest, _ := textutil.CutPrefixFold(uri, scheme)
+	return rest
 }
 
 // setOnce fills an empty field, and reports whether the field has the value.
@@ -82,7 +75,7 @@ func setDay(field *time.Time, value string, p contentline.Property) bool {
 		date = strconv.Itoa(item.UnknownYear) + rest
 	}
 	day, err := time.Parse("20060102", strings.ReplaceAll(date, "-", ""))
-	if err != nil || !isStorable(day) {
+	if err != nil || !mapi.IsTime(day) {
 		return false
 	}
 	if field.IsZero() {
@@ -95,12 +88,9 @@ func parseInstant(value string) (time.Time, bool) {
 	date, clock, _ := strings.Cut(value, "T")
 	value = strings.ReplaceAll(date, "-", "") + "T" + strings.ReplaceAll(clock, ":", "")
 	for _, layout := range [...]string{"20060102T150405Z0700", "20060102T150405Z07", "20060102T150405", "20060102T"} {
-		if t, err := time.Parse(layout, value); err == nil && isStorable(t.UTC()) {
+		if t, err := time.Parse(layout, value); err == nil && mapi.IsTime(t.UTC()) {
 			return t.UTC(), true
 		}
 	}
 	return time.Time{}, false
 }
-
-// isStorable reports whether Outlook takes a time for one, and not for "none".
-func isStorable(t time.Time) bool { return t.Year() > 1601 && t.Year() < 4500 }

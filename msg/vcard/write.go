@@ -15,6 +15,7 @@ import (
 	"github.com/oxmsg/oxmsg/internal/contentline"
 	"github.com/oxmsg/oxmsg/internal/filetype"
 	"github.com/oxmsg/oxmsg/msg"
+	"github.com/oxmsg/oxmsg/msg/internal/mapi"
 	"github.com/oxmsg/oxmsg/msg/item"
 	"github.com/oxmsg/oxmsg/msg/prop"
 )
@@ -101,7 +102,7 @@ func (w writer) common(m *msg.Message) {
 		w.Text(line, carriedKey(line).Or(m, ""))
 	}
 	w.picture("X-MS-CARDPICTURE", prop.BusinessCardCardPicture.Or(m, nil))
-	if t := prop.LastModificationTime.Or(m, time.Time{}); isStorable(t) {
+	if t := prop.LastModificationTime.Or(m, time.Time{}); mapi.IsTime(t) {
 		w.Raw("REV", t.UTC().Format(w.either("2006-01-02T15:04:05Z", "20060102T150405Z")))
 	}
 }

@@ -6,11 +6,11 @@ import (
 	"bytes"
 	"cmp"
 	"errors"
-	"io"
 	"strings"
 
 	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/internal/safefile"
+	"github.com/oxmsg/oxmsg/internal/wire"
 	"github.com/oxmsg/oxmsg/msg"
 	"github.com/oxmsg/oxmsg/msg/ical"
 	"github.com/oxmsg/oxmsg/msg/vcard"
@@ -43,6 +43,6 @@ func Of(m *msg.Message) (*msg.File, error) {
 		return nil, err
 	}
 	f.Name = safefile.Clean(cmp.Or(strings.TrimSpace(m.Subject()), "item") + f.Name)
-	f.Data = io.NewSectionReader(bytes.NewReader(out.Bytes()), 0, int64(out.Len()))
+	f.Data = wire.Section(out.Bytes())
 	return f, nil
 }
