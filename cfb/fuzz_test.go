@@ -3,6 +3,8 @@ package cfb
 import (
 	"bytes"
 	"testing"
+
+	"github.com/oxmsg/oxmsg/internal/testenv"
 )
 
 // FuzzRead checks that whatever is read is no larger than its file, can be
@@ -15,6 +17,7 @@ func FuzzRead(f *testing.F) {
 	}
 	f.Add(mustWrite(f, small, 4))
 	f.Fuzz(func(t *testing.T, data []byte) {
+		testenv.BoundCost(t, len(data))
 		breaches, checkErr := Check(bytes.NewReader(data), int64(len(data)), nil)
 		file, err := ReadBytes(data, nil)
 		if checkErr == nil && len(breaches) == 0 && (err != nil || len(file.Warnings()) > 0) {
@@ -48,6 +51,7 @@ func FuzzDamage(f *testing.F) {
 	f.Add([]byte{130, 0, 9, 0, 1, 3})
 	f.Add([]byte{19, 1, 255, 50, 2, 254, 12, 0, 0})
 	f.Fuzz(func(t *testing.T, edits []byte) {
+		testenv.BoundCost(t, len(edits))
 		m := &image{bytes.Clone(sound)}
 		for ; len(edits) >= 3; edits = edits[3:] {
 			word := (int(edits[0]) | int(edits[1])<<8) % (8 << shiftV3 / linkSize)

@@ -12,6 +12,7 @@ import (
 
 	"github.com/oxmsg/oxmsg"
 	fx "github.com/oxmsg/oxmsg/internal/fixture"
+	"github.com/oxmsg/oxmsg/internal/testenv"
 	"github.com/oxmsg/oxmsg/msg"
 	"github.com/oxmsg/oxmsg/msg/check"
 	"github.com/oxmsg/oxmsg/msg/eml"
@@ -132,12 +133,13 @@ func FuzzRead(f *testing.F) {
 		Attachments: []fx.Props{{0x37050003: 6, 0x370B0003: 1, 0x3701000D: storageOf(map[string]string{"CONTENTS": bitmap})}},
 	}.Bytes(f))
 	f.Fuzz(func(t *testing.T, data []byte) {
+		output := testenv.BoundCost(t, len(data))
 		_, _ = check.File(t.Context(), bytes.NewReader(data), int64(len(data)), nil)
 		m, err := msg.Parse(data, nil)
 		if err != nil {
 			return
 		}
-		if err := eml.Write(t.Context(), io.Discard, m, nil); err != nil && !errors.Is(err, oxmsg.ErrLimit) {
+		if err := eml.Write(t.Context(), output, m, nil); err != nil && !errors.Is(err, oxmsg.ErrLimit) {
 			t.Fatal(err)
 		}
 		saved := fx.Save(t, m)

@@ -230,6 +230,7 @@ func FuzzRead(f *testing.F) {
 	f.Add(guids, entries, texts, hashes)
 	f.Add(guids, entries[:3], texts, hashes)
 	f.Fuzz(func(t *testing.T, guids, entries, texts, hashes []byte) {
+		testenv.BoundCost(t, len(guids)+len(entries)+len(texts)+len(hashes))
 		s := cfb.NewStorage(StorageName)
 		s.Put(cfb.NewStream(guidStream, guids), cfb.NewStream(entryStream, entries),
 			cfb.NewStream(stringStream, texts), cfb.NewStream(hashStream(0x15), hashes))

@@ -174,6 +174,7 @@ func seed(f *testing.F) {
 func FuzzStructures(f *testing.F) {
 	seed(f)
 	f.Fuzz(func(t *testing.T, data []byte) {
+		testenv.BoundCost(t, len(data))
 		for _, c := range checks {
 			c.decoded(t, data[:min(len(data), 1<<14)]) // overlapping names of a device outgrow its offsets
 		}
@@ -187,6 +188,7 @@ func FuzzObject(f *testing.F) {
 	opts := &Options{Limits: oxmsg.Limits{Pixels: 1 << 16}}
 	names := []string{OLEStreamName, CompObjStreamName, NativeStreamName, "\x02OlePres000", "CONTENTS", "Package", "Workbook"}
 	f.Fuzz(func(t *testing.T, data []byte) {
+		testenv.BoundCost(t, len(data))
 		objects := []*Object{must(Read(storageOf(uuid.Nil, streams{"AttachContents": nil, "AttachDesc": data}), opts))}
 		for _, name := range names {
 			objects = append(objects, must(Read(storageOf(uuid.Nil, streams{name: data}), opts)))

@@ -8,6 +8,7 @@ import (
 
 	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/cfb"
+	"github.com/oxmsg/oxmsg/internal/testenv"
 	"github.com/oxmsg/oxmsg/oleps"
 )
 
@@ -23,6 +24,7 @@ func addSeeds(f *testing.F) {
 func FuzzParse(f *testing.F) {
 	addSeeds(f)
 	f.Fuzz(func(t *testing.T, input []byte) {
+		testenv.BoundCost(t, len(input))
 		s, err := oleps.Parse(input, nil)
 		if err != nil {
 			return
@@ -51,6 +53,7 @@ func FuzzParse(f *testing.F) {
 func FuzzScrub(f *testing.F) {
 	addSeeds(f)
 	f.Fuzz(func(t *testing.T, input []byte) {
+		testenv.BoundCost(t, len(input))
 		root := cfb.NewStorage("")
 		root.Put(cfb.NewStream(summaryName, input), cfb.NewStream(documentName, input))
 		s := must(oleps.ReadStorage(must(oleps.Scrub(root, nil))(t), nil))(t)
@@ -63,6 +66,7 @@ func FuzzParseStreamName(f *testing.F) {
 	f.Add(bagName)
 	f.Add(summaryName)
 	f.Fuzz(func(t *testing.T, name string) {
+		testenv.BoundCost(t, len(name))
 		if format, ok := oleps.ParseStreamName(name); ok {
 			again, _ := oleps.ParseStreamName(strings.ToUpper(oleps.StreamName(format)))
 			equal(t, "format", again, format)

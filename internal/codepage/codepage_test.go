@@ -6,6 +6,8 @@ import (
 	"testing"
 	"unicode/utf16"
 	"unicode/utf8"
+
+	"github.com/oxmsg/oxmsg/internal/testenv"
 )
 
 func TestDecode(t *testing.T) {
@@ -87,6 +89,7 @@ func FuzzDecode(f *testing.F) {
 		f.Add(uint8(i), []byte("plain text, +AOk- \x1b$BF|\x0e \xe9\x93\xfa=\xd8\x00\xde"))
 	}
 	f.Fuzz(func(t *testing.T, index uint8, data []byte) {
+		testenv.BoundCost(t, len(data))
 		cp := pages()[int(index)%len(pages())].number
 		text := Decode(cp, data)
 		if !utf8.ValidString(text) {

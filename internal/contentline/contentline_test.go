@@ -132,6 +132,7 @@ func FuzzParse(f *testing.F) {
 		}), err
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
+		testenv.BoundCost(t, len(data))
 		first, err := rewrite(data)
 		if err != nil {
 			return

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/oxmsg/oxmsg/internal/testenv"
 )
 
 func TestPlain(t *testing.T) {
@@ -45,6 +47,7 @@ func TestCitations(t *testing.T) {
 func FuzzDeclareUTF8(f *testing.F) {
 	f.Add(`<meta charset=a><a href="b:c">d</a><li><img src=cid:e>`)
 	f.Fuzz(func(t *testing.T, page string) {
+		testenv.BoundCost(t, len(page))
 		declared := DeclareUTF8(page)
 		if got := Charset(declared); got != "" && !strings.EqualFold(got, "utf-8") {
 			t.Errorf("%q still declares %q", declared, got)

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/oxmsg/oxmsg"
+	"github.com/oxmsg/oxmsg/internal/testenv"
 )
 
 func split(t *testing.T, r io.Reader) (messages []string) {
@@ -84,6 +85,7 @@ func TestFaults(t *testing.T) {
 func FuzzRoundTrip(f *testing.F) {
 	f.Add("From a 1:1\r\nB: c\r\n\r\n>From \rFrom\n\n")
 	f.Fuzz(func(t *testing.T, body string) {
+		testenv.BoundCost(t, len(body))
 		message := "A: b\n\n" + body + "\n"
 		var box bytes.Buffer
 		add(t, &box, "", time.Time{}, strings.NewReader(message))

@@ -84,6 +84,7 @@ func TestFieldsReadBack(t *testing.T) {
 func FuzzFields(f *testing.F) {
 	f.Add("Ré: =?x?q?a?= \r\nBcc: \"a\\")
 	f.Fuzz(func(t *testing.T, s string) {
+		testenv.BoundCost(t, len(s))
 		checkText(t, s)
 		checkFileName(t, s)
 		checkName(t, s)
@@ -93,6 +94,7 @@ func FuzzFields(f *testing.F) {
 func FuzzHeader(f *testing.F) {
 	f.Add([]byte("To: a <b@c>, g: \"d\"@e (f);\r\nDate: 2 Jan 06 15:04 EST\nX : =?utf-8?b?w6k=?=\n\xe9; name*0*=a''%41"))
 	f.Fuzz(func(t *testing.T, block []byte) {
+		testenv.BoundCost(t, len(block))
 		for _, field := range ParseHeader(string(block)) {
 			var copied, addresses, ids Fields
 			copied.Copy(field, 0)

@@ -13,6 +13,7 @@ import (
 
 	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/internal/codepage"
+	"github.com/oxmsg/oxmsg/internal/testenv"
 )
 
 func mustParse(tb testing.TB, s string) *Part {
@@ -206,6 +207,7 @@ func TestWriteReportsReadErrors(t *testing.T) {
 func FuzzWrite(f *testing.F) {
 	f.Add("a \r\n--=_oxmsg_1_\n\xe9\r\t")
 	f.Fuzz(func(t *testing.T, s string) {
+		testenv.BoundCost(t, len(s))
 		nested := &Entity{Type: MessageRFC822, Message: NewText(TextPlain, s)}
 		written := mustWrite(t, NewMultipart("mixed", nested, &Entity{Type: "a/b", Data: strings.NewReader(s)}))
 		checkOutline(t, written, "[["+WithCRLF(s)+"]|"+s+"]")
@@ -220,6 +222,7 @@ func FuzzParse(f *testing.F) {
 	f.Add("Content-Type: multipart/mixed; boundary=b\n\n--b\nContent-Type: message/rfc822\n\nContent-Transfer-Encoding: uue\n\n#0V%T\n--b--")
 	f.Add("Content-Type: text/plain; format=flowed\r\nContent-Transfer-Encoding: quoted-printable\r\n\r\n> a=20\r\n")
 	f.Fuzz(func(t *testing.T, s string) {
+		testenv.BoundCost(t, len(s))
 		p, err := Parse(t.Context(), strings.NewReader(s), int64(len(s)), oxmsg.Limits{})
 		if err == nil {
 			_, err = outline(t.Context(), p)
@@ -237,6 +240,7 @@ func FuzzParse(f *testing.F) {
 func FuzzBase64(f *testing.F) {
 	f.Add([]byte(base64.StdEncoding.EncodeToString(noise(100)) + "\r\nYQ\n"))
 	f.Fuzz(func(t *testing.T, src []byte) {
+		testenv.BoundCost(t, len(src))
 		var slow base64Decoder
 		want := slow.finish(slow.decodeSlowly(nil, src))
 		if got, _ := decodeBase64(new(decodeState), nil, bytes.Clone(src), true); !bytes.Equal(got, want) {

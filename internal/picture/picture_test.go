@@ -221,6 +221,7 @@ func FuzzDecode(f *testing.F) {
 	}
 	f.Add(wmfFile(line))
 	f.Fuzz(func(t *testing.T, data []byte) {
+		testenv.BoundCost(t, len(data))
 		limits := oxmsg.Limits{Pixels: 1 << 18}
 		if p, err := Bitmap16(data, limits); err == nil {
 			letters(t, p)

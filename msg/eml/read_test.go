@@ -13,6 +13,7 @@ import (
 	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/internal/codepage"
 	fx "github.com/oxmsg/oxmsg/internal/fixture"
+	"github.com/oxmsg/oxmsg/internal/testenv"
 	"github.com/oxmsg/oxmsg/msg"
 	"github.com/oxmsg/oxmsg/msg/eml"
 )
@@ -97,6 +98,7 @@ func FuzzRead(f *testing.F) {
 	f.Add("Subject: =?utf-8?b?w6Q=?=\nTo: g: a@b, \"c\" <d@e>;\nContent-Type: multipart/signed; boundary=b\n\n" + signedBody)
 	f.Add("To: a@b\n\ntext\nbegin 644 a.txt\n#86)C\n`\nend\n")
 	f.Fuzz(func(t *testing.T, mail string) {
+		testenv.BoundCost(t, len(mail))
 		m, err := eml.Read(t.Context(), strings.NewReader(mail), int64(len(mail)), nil)
 		if err != nil {
 			return

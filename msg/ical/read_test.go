@@ -168,6 +168,7 @@ func FuzzRead(f *testing.F) {
 	}
 	f.Add(calendar("METHOD:REQUEST BEGIN:VTODO DUE:20250131 RRULE:FREQ=MONTHLY;COUNT=3 ATTACH;VALUE=BINARY:QQ== END:VTODO"))
 	f.Fuzz(func(t *testing.T, data []byte) {
+		testenv.BoundCost(t, len(data))
 		all, err := ical.Read(data, nil)
 		if err != nil && !errors.Is(err, oxmsg.ErrFormat) && !errors.Is(err, oxmsg.ErrLimit) {
 			t.Fatal(err)

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/oxmsg/oxmsg"
+	"github.com/oxmsg/oxmsg/internal/testenv"
 	"github.com/oxmsg/oxmsg/msg"
 	"github.com/oxmsg/oxmsg/msg/item"
 	"github.com/oxmsg/oxmsg/msg/prop"
@@ -145,6 +146,7 @@ func FuzzCalendarBlobs(f *testing.F) {
 		f.Add(prop.AppointmentRecur.Or(m, nil), prop.AppointmentTimeZoneDefinitionRecur.Or(m, nil), prop.TimeZoneStruct.Or(m, nil), prop.GlobalObjectId.Or(m, nil), r == nil)
 	}
 	f.Fuzz(func(t *testing.T, pattern, definition, brief, id []byte, allDay bool) {
+		testenv.BoundCost(t, len(pattern)+len(definition)+len(brief)+len(id))
 		m := msg.New()
 		m.SetClass("IPM.Appointment")
 		prop.AppointmentStartWhole.Put(m, calUTC("2025-03-07 08:00"))

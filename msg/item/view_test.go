@@ -276,6 +276,7 @@ func FuzzViews(f *testing.F) {
 		}
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
+		testenv.BoundCost(t, len(data))
 		for i, name := range names {
 			m, read := bases[i].Clone(), cases[name].read
 			for p := range bases[i].Props().All() {

@@ -95,6 +95,7 @@ func FuzzRead(f *testing.F) {
 	f.Add(string(testenv.ReadFile(f, "../../testdata/sample.json")))
 	f.Add(`{"contact": {}, "to": "a@b", "properties": [{"id": "6901", "type": "[]float32", "value": [1, "0x7fc00000"]}], "rtf": "{\\rtf1 a}"}`)
 	f.Fuzz(func(t *testing.T, document string) {
+		testenv.BoundCost(t, len(document))
 		m, err := read(t, document)
 		if err != nil {
 			return

@@ -15,6 +15,7 @@ import (
 
 	"github.com/oxmsg/oxmsg"
 	fx "github.com/oxmsg/oxmsg/internal/fixture"
+	"github.com/oxmsg/oxmsg/internal/testenv"
 	"github.com/oxmsg/oxmsg/msg"
 	"github.com/oxmsg/oxmsg/msg/item"
 	"github.com/oxmsg/oxmsg/msg/page"
@@ -100,6 +101,7 @@ func FuzzBody(f *testing.F) {
 	f.Add(hostile)
 	active := regexp.MustCompile(`(?i)url\((?:[^d]|$)|\\|@import|expression\(|image-set\(`)
 	f.Fuzz(func(t *testing.T, source string) {
+		testenv.BoundCost(t, len(source))
 		root, err := html.Parse(strings.NewReader("<!DOCTYPE html><article>" + bodyOf(t, source) + "</article>"))
 		if err != nil {
 			return

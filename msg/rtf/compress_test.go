@@ -112,6 +112,7 @@ func FuzzDecompress(f *testing.F) {
 	f.Add(rtf.Compress([]byte(`{\rtf1\ansi abcabcabcabc\par}`)))
 	f.Add([]byte("\x10\x00\x00\x00\x04\x00\x00\x00MELA\x00\x00\x00\x00text"))
 	f.Fuzz(func(t *testing.T, data []byte) {
+		testenv.BoundCost(t, len(data))
 		checkCompression(t, data)
 		if document, err := rtf.Decompress(data, nil); err == nil {
 			checkCompression(t, document)

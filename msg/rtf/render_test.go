@@ -252,6 +252,7 @@ func FuzzRender(f *testing.F) {
 	f.Add([]byte(`{\rtf1{\field{\*\fldinst HYPERLINK "http://a"}{\fldrslt b}}{\footnote c}{\*\pn\pnlvlbody{\pntxta .}}\objattph }`))
 	f.Add([]byte(`{\rtf1{\shp{\sp{\sn pib}{\sv{\pict\dibitmap0 ` + bitmap + `}}}{\shptxt a}}{\object{\*\objdata 0105}{\result{\pict\wmetafile8 ` + drawing + `}}}}`))
 	f.Fuzz(func(t *testing.T, document []byte) {
+		testenv.BoundCost(t, len(document))
 		if page, err := rtf.Render(document, &rtf.Options{Limits: oxmsg.Limits{Pixels: 1 << 16}}); err == nil {
 			checkPage(t, page)
 		}

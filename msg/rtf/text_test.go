@@ -162,13 +162,17 @@ func TestEncapsulationRoundTrip(t *testing.T) {
 
 func FuzzEncapsulate(f *testing.F) {
 	f.Add("<p class=a>b &lt; <a href='c'>d\r\n</a><style>e{}</style><!-- é -->")
-	f.Fuzz(func(t *testing.T, s string) { checkEncapsulation(t, s) })
+	f.Fuzz(func(t *testing.T, s string) {
+		testenv.BoundCost(t, len(s))
+		checkEncapsulation(t, s)
+	})
 }
 
 func FuzzText(f *testing.F) {
 	f.Add([]byte(`{\rtf1\ansicpg932` + fonts + `\f1\'82\'a0\u-10179?{\footnote a\cell}{\upr{a}{\*\ud b}}\bin1 x}`))
 	f.Add(rtf.EncapsulateHTML("<p>é <a href=a>b</a>"))
 	f.Fuzz(func(t *testing.T, document []byte) {
+		testenv.BoundCost(t, len(document))
 		if text, err := rtf.Text(document, nil); err == nil {
 			if !utf8.ValidString(text) {
 				t.Fatalf("invalid UTF-8: %q", text)

@@ -245,13 +245,14 @@ func FuzzOpen(f *testing.F) {
 	f.Add([]byte(clearSigned(plan, cast().bo)))
 	opts := options()
 	f.Fuzz(func(t *testing.T, data []byte) {
+		output := testenv.BoundCost(t, len(data))
 		m := holding(data, nil)
 		r, err := smime.Open(t.Context(), m, opts)
 		if errors.Is(err, oxmsg.ErrCorrupt) || errors.Is(err, oxmsg.ErrUnsupported) || errors.Is(err, oxmsg.ErrLimit) {
 			return
 		}
 		must(t, err)
-		must(t, r.Message.Write(t.Context(), io.Discard))
+		must(t, r.Message.Write(t.Context(), output))
 		d, err := smime.Decrypt(t.Context(), m, opts)
 		must(t, err)
 		same(t, []bool{d != m, smime.Detect(r.Message) == smime.Encrypted}, []bool{r.Encrypted, false})

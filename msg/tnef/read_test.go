@@ -13,6 +13,7 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/oxmsg/oxmsg"
+	"github.com/oxmsg/oxmsg/internal/testenv"
 	"github.com/oxmsg/oxmsg/msg"
 	"github.com/oxmsg/oxmsg/msg/prop"
 	"github.com/oxmsg/oxmsg/msg/tnef"
@@ -212,6 +213,7 @@ func FuzzRead(f *testing.F) {
 	f.Add(legacy)
 	f.Add(write(f, everything(f)))
 	f.Fuzz(func(t *testing.T, data []byte) {
+		output := testenv.BoundCost(t, len(data))
 		m, err := tnef.Read(t.Context(), bytes.NewReader(data), int64(len(data)), nil)
 		if errors.Is(err, oxmsg.ErrFormat) || errors.Is(err, oxmsg.ErrLimit) {
 			return
@@ -224,7 +226,7 @@ func FuzzRead(f *testing.F) {
 		}
 		unpacked, err := tnef.Unpack(t.Context(), mailWith("Hello", data))
 		if err == nil {
-			err = unpacked.Write(t.Context(), io.Discard)
+			err = unpacked.Write(t.Context(), output)
 		}
 		if !errors.Is(err, oxmsg.ErrLimit) && !errors.Is(err, oxmsg.ErrInvalid) {
 			must(t, err)

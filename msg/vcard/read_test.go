@@ -8,6 +8,7 @@ import (
 
 	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/internal/codepage"
+	"github.com/oxmsg/oxmsg/internal/testenv"
 	"github.com/oxmsg/oxmsg/msg"
 	"github.com/oxmsg/oxmsg/msg/item"
 	"github.com/oxmsg/oxmsg/msg/prop"
@@ -180,6 +181,7 @@ func FuzzRead(f *testing.F) {
 	}
 	f.Add([]byte(write(f, authored(f, team()), 4)))
 	f.Fuzz(func(t *testing.T, data []byte) {
+		testenv.BoundCost(t, len(data))
 		all, err := vcard.Read(data, nil)
 		if errors.Is(err, oxmsg.ErrFormat) || errors.Is(err, oxmsg.ErrLimit) {
 			return
