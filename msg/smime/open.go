@@ -64,6 +64,7 @@ func Open(ctx context.Context, m *msg.Message, opts *Options) (*Result, error) {
 	for i := range o.signatures {
 		s := &o.signatures[i]
 		s.describe(opened)
+		s.Summary = s.summarize(opened)
 		if errors.Is(s.Err, oxmsg.ErrCorrupt) {
 			opened.Warn(oxmsg.Warning{Kind: oxmsg.Lost, Text: "a signature does not match: " + s.Err.Error()})
 		} else if s.Err != nil {

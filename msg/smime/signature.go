@@ -45,6 +45,10 @@ type Signature struct {
 	Trusted bool `json:"trusted"`
 	// TrustErr says why not.
 	TrustErr error `json:"-"`
+
+	// Summary says all this in words, for people: "Ann <ann@example.com> (the
+	// signature matches; the signer is trusted; the signer is not the sender)".
+	Summary string `json:"summary,omitempty"`
 }
 
 // unchecked is the signature of content whose signer cannot be made out.
@@ -159,7 +163,7 @@ func (o *opener) trust(c *x509.Certificate, others []*x509.Certificate, signed t
 	// Package x509 would fall back on the system's roots and on the clock.
 	switch {
 	case o.opts.Roots == nil:
-		return errors.New("no trusted roots are given")
+		return errNoRoots
 	case at.IsZero():
 		return errors.New("no time is given to judge the certificate at")
 	case c.KeyUsage != 0 && c.KeyUsage&(x509.KeyUsageDigitalSignature|x509.KeyUsageContentCommitment) == 0:
