@@ -74,7 +74,7 @@ func (t *tool) export(ctx context.Context, out string, paths []string, opts *exp
 		}
 	}
 	cli.ExpectManyFiles()
-	var progress *batch.Progress
+	var progress *cli.Progress
 	if !quiet && cli.IsTerminal(t.Stderr) {
 		total := 0
 		for range batch.Walk(paths) {

@@ -11,8 +11,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/oxmsg/oxmsg/internal/anymail"
 	"github.com/oxmsg/oxmsg/internal/cli"
+	"github.com/oxmsg/oxmsg/internal/reveal"
 	"github.com/oxmsg/oxmsg/internal/textutil"
 	"github.com/oxmsg/oxmsg/msg"
 	"github.com/oxmsg/oxmsg/msg/item"
@@ -54,7 +54,7 @@ func printField(w io.Writer, label, value string) {
 }
 
 func (t *tool) printSummary(ctx context.Context, w io.Writer, stored *msg.Message, brief bool) error {
-	m, err := anymail.Reveal(ctx, stored, t.smime)
+	m, err := reveal.Open(ctx, stored, t.smime)
 	if err != nil {
 		return err
 	}
@@ -68,7 +68,7 @@ func (t *tool) printSummary(ctx context.Context, w io.Writer, stored *msg.Messag
 		return err
 	}
 	printField(w, "Subject", m.Subject())
-	for _, d := range slices.Concat(anymail.Envelope(m.Message, time.UTC), m.Protection(), details) {
+	for _, d := range slices.Concat(reveal.Envelope(m.Message, time.UTC), m.Protection(), details) {
 		printField(w, d.Label, textutil.JoinLines(d.Value))
 	}
 	printField(w, "Class", fmt.Sprintf("%s (%v)", stored.Class(), m.State()))

@@ -15,6 +15,7 @@ import (
 
 	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/internal/batch"
+	"github.com/oxmsg/oxmsg/internal/parallel"
 	"github.com/oxmsg/oxmsg/internal/safefile"
 	"github.com/oxmsg/oxmsg/internal/spool"
 	"github.com/oxmsg/oxmsg/msg"
@@ -93,7 +94,7 @@ func (c *Conversion) Run(ctx context.Context, env *Env, paths []string) error {
 	if len(inputs) > 1 {
 		ExpectManyFiles()
 	}
-	var progress *batch.Progress
+	var progress *Progress
 	if !c.quiet {
 		progress = env.Progress(len(inputs))
 	}
@@ -108,7 +109,7 @@ func (c *Conversion) Run(ctx context.Context, env *Env, paths []string) error {
 		workers = 1
 	}
 	var counts tally
-	batch.Run(ctx, workers, ahead, c.jobs(inputs, places), func(j job) result { return c.convert(env, j) }, func(j job, r result) {
+	parallel.Run(ctx, workers, ahead, c.jobs(inputs, places), func(j job) result { return c.convert(env, j) }, func(j job, r result) {
 		c.report(env, j, r, &counts)
 		progress.Update(max(j.index+1, counts.total()))
 	})

@@ -39,7 +39,7 @@ type Env struct {
 	// Verbose shows every warning, however many there are.
 	Verbose bool
 
-	progress *batch.Progress
+	progress *Progress
 	failed   bool
 }
 
@@ -179,9 +179,9 @@ func (e *Env) Warn(path string, warnings []oxmsg.Warning) (lost bool) {
 
 // Progress starts showing the progress of a run, if standard error is a
 // terminal. Messages make room for themselves; clear it at the end.
-func (e *Env) Progress(total int) *batch.Progress {
+func (e *Env) Progress(total int) *Progress {
 	if IsTerminal(e.Stderr) {
-		e.progress = batch.NewProgress(e.Stderr, total)
+		e.progress = newProgress(e.Stderr, total)
 	}
 	return e.progress
 }

@@ -2,6 +2,7 @@ package filetype
 
 import (
 	"bytes"
+	"errors"
 	"io"
 	"strings"
 
@@ -116,12 +117,21 @@ func hasMailField(text string) bool {
 	return false
 }
 
-// Head returns as much of the start of r as [Sniff] makes use of and as can be
-// read. A read error shows again when the caller goes on to read r.
-func Head(r io.ReaderAt) []byte {
+// ReadHead returns as much of the start of r as [Sniff] makes use of.
+func ReadHead(r io.ReaderAt) ([]byte, error) {
 	head := make([]byte, HeadSize)
-	n, _ := r.ReadAt(head, 0)
-	return head[:n]
+	n, err := r.ReadAt(head, 0)
+	if n == len(head) || errors.Is(err, io.EOF) {
+		err = nil
+	}
+	return head[:n], err
+}
+
+// Head is [ReadHead] for a reader that cannot fail, or that keeps its errors for
+// later, as the values of a message do. It returns what could be read.
+func Head(r io.ReaderAt) []byte {
+	head, _ := ReadHead(r)
+	return head
 }
 
 // Describe says what a file is, to fit the sentence "It is ...".

@@ -4,8 +4,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/oxmsg/oxmsg/internal/anymail"
 	"github.com/oxmsg/oxmsg/internal/mime"
+	"github.com/oxmsg/oxmsg/internal/reveal"
 	"github.com/oxmsg/oxmsg/internal/textutil"
 	"github.com/oxmsg/oxmsg/msg"
 	"github.com/oxmsg/oxmsg/msg/item"
@@ -43,7 +43,7 @@ func mailOf(m *msg.Message) Mail {
 }
 
 // describe adds what takes the content of a message: its attachments and its text.
-func (d *Document) describe(m *anymail.Revealed, stored *msg.Message, c *msg.Content, zone *time.Location) error {
+func (d *Document) describe(m *reveal.Message, stored *msg.Message, c *msg.Content, zone *time.Location) error {
 	if m.Message != stored {
 		d.Mail = mailOf(m.Message)
 		d.Class = stored.Class()
@@ -58,7 +58,7 @@ func (d *Document) describe(m *anymail.Revealed, stored *msg.Message, c *msg.Con
 	d.Protection = strings.Join(protection, "; ")
 
 	details, err := item.Details(m.Message)
-	lines := append(anymail.Envelope(m.Message, zone),
+	lines := append(reveal.Envelope(m.Message, zone),
 		item.Detail{Label: "Subject", Value: d.Subject}, item.Detail{Label: "Attachments", Value: strings.Join(d.Attachments, "; ")})
 	var text strings.Builder
 	for _, line := range append(lines, details...) {

@@ -18,6 +18,7 @@ import (
 	"github.com/oxmsg/oxmsg/internal/batch"
 	"github.com/oxmsg/oxmsg/internal/filetype"
 	"github.com/oxmsg/oxmsg/internal/htmltext"
+	"github.com/oxmsg/oxmsg/internal/reveal"
 	"github.com/oxmsg/oxmsg/msg"
 	"github.com/oxmsg/oxmsg/msg/internal/parts"
 	"github.com/oxmsg/oxmsg/msg/objects"
@@ -147,7 +148,7 @@ func (p *processor) file(d Document, data []byte, limits oxmsg.Limits) (int, err
 // message fills in a document that is a message, and adds its children.
 func (p *processor) message(i int, stored *msg.Message, limits oxmsg.Limits) error {
 	p.Documents[i].Kind, p.Documents[i].Mail = KindMessage, mailOf(stored)
-	m, err := anymail.Reveal(p.ctx, stored, p.opts.SMIME)
+	m, err := reveal.Open(p.ctx, stored, p.opts.SMIME)
 	if err != nil {
 		return err
 	}

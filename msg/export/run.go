@@ -18,6 +18,7 @@ import (
 	"github.com/oxmsg/oxmsg/internal/anymail"
 	"github.com/oxmsg/oxmsg/internal/batch"
 	"github.com/oxmsg/oxmsg/internal/filetype"
+	"github.com/oxmsg/oxmsg/internal/parallel"
 	"github.com/oxmsg/oxmsg/internal/safefile"
 )
 
@@ -156,7 +157,7 @@ func (r *run) export(parent context.Context) error {
 	ctx, fail := context.WithCancelCause(parent)
 	defer fail(nil)
 	workers := cmp.Or(r.Workers, runtime.GOMAXPROCS(0))
-	batch.Run(ctx, workers, 4*workers, r.jobs(ctx, fail), func(j job) outcome { return r.work(ctx, j) }, func(_ job, o outcome) {
+	parallel.Run(ctx, workers, 4*workers, r.jobs(ctx, fail), func(j job) outcome { return r.work(ctx, j) }, func(_ job, o outcome) {
 		if o.err == nil && ctx.Err() == nil {
 			o.err = r.journal.append(o.entry)
 		}

@@ -12,8 +12,8 @@ import (
 	"strings"
 
 	"github.com/oxmsg/oxmsg"
-	"github.com/oxmsg/oxmsg/internal/anymail"
 	"github.com/oxmsg/oxmsg/internal/htmltext"
+	"github.com/oxmsg/oxmsg/internal/reveal"
 	"github.com/oxmsg/oxmsg/internal/safefile"
 	"github.com/oxmsg/oxmsg/internal/wire"
 	"github.com/oxmsg/oxmsg/msg"
@@ -49,7 +49,7 @@ func To(ctx context.Context, dir string, m *msg.Message, opts *Options) ([]strin
 	if opts != nil {
 		x.Options = *opts
 	}
-	revealed, err := anymail.Reveal(ctx, m, x.SMIME)
+	revealed, err := reveal.Open(ctx, m, x.SMIME)
 	if err != nil {
 		return nil, err
 	}

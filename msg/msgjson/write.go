@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"github.com/oxmsg/oxmsg/cfb"
-	"github.com/oxmsg/oxmsg/internal/anymail"
+	"github.com/oxmsg/oxmsg/internal/reveal"
 	"github.com/oxmsg/oxmsg/internal/safefile"
 	"github.com/oxmsg/oxmsg/msg"
 	"github.com/oxmsg/oxmsg/msg/prop"
@@ -151,7 +151,7 @@ func (e *encoder) protection(m *msg.Message) (*protection, error) {
 	if kind == smime.None {
 		return nil, nil
 	}
-	r, err := anymail.Reveal(e.ctx, m, e.keys)
+	r, err := reveal.Open(e.ctx, m, e.keys)
 	if err != nil {
 		return nil, err
 	}

@@ -20,8 +20,8 @@ import (
 	"time"
 
 	"github.com/oxmsg/oxmsg"
-	"github.com/oxmsg/oxmsg/internal/anymail"
 	"github.com/oxmsg/oxmsg/internal/filetype"
+	"github.com/oxmsg/oxmsg/internal/reveal"
 	"github.com/oxmsg/oxmsg/internal/safefile"
 	"github.com/oxmsg/oxmsg/msg"
 	"github.com/oxmsg/oxmsg/msg/internal/itemfile"
@@ -102,7 +102,7 @@ func (p *writer) printf(format trusted, args ...any) {
 }
 
 func (p *writer) message(stored *msg.Message) error {
-	m, err := anymail.Reveal(p.ctx, stored, p.SMIME)
+	m, err := reveal.Open(p.ctx, stored, p.SMIME)
 	if err != nil {
 		return err
 	}
@@ -116,7 +116,7 @@ func (p *writer) message(stored *msg.Message) error {
 		return err
 	}
 	p.printf("<h1 class=\"oxmsg-subject\" dir=\"auto\">%s</h1>\n", cmp.Or(m.Subject(), "(no subject)"))
-	p.fields("oxmsg-fields", append(anymail.Envelope(m.Message, p.Location), m.Protection()...))
+	p.fields("oxmsg-fields", append(reveal.Envelope(m.Message, p.Location), m.Protection()...))
 	p.fields("oxmsg-fields oxmsg-details", details)
 
 	p.bodies++

@@ -1,4 +1,6 @@
-package batch
+// Package parallel shares a sequence of jobs among workers, and keeps the results
+// in order.
+package parallel
 
 import (
 	"context"
@@ -15,7 +17,8 @@ import (
 func Run[T, R any](ctx context.Context, workers, ahead int, items iter.Seq[T], work func(T) R, done func(T, R)) {
 	if workers <= 1 {
 		for item := range items {
-			if done(item, work(item)); ctx.Err() != nil {
+			done(item, work(item))
+			if ctx.Err() != nil {
 				return
 			}
 		}
@@ -85,7 +88,8 @@ func (q *queue[T, R]) take(ctx context.Context) *slot[T, R] {
 func (q *queue[T, R]) finish(s *slot[T, R]) {
 	q.mu.Lock()
 	defer q.mu.Unlock()
-	if s.finished = true; q.reporting {
+	s.finished = true
+	if q.reporting {
 		return
 	}
 	q.reporting = true

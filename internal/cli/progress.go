@@ -1,4 +1,4 @@
-package batch
+package cli
 
 import (
 	"fmt"
@@ -18,9 +18,9 @@ type Progress struct {
 	width       int // of the line that is showing
 }
 
-// NewProgress starts the clock of a run over a number of files, which may be 0
+// newProgress starts the clock of a run over a number of files, which may be 0
 // if it is unknown.
-func NewProgress(terminal io.Writer, total int) *Progress {
+func newProgress(terminal io.Writer, total int) *Progress {
 	now := time.Now()
 	return &Progress{w: terminal, total: total, start: now, last: now}
 }

@@ -1,8 +1,7 @@
-package anymail
+package reveal
 
 import (
 	"cmp"
-	"context"
 	"errors"
 	"strings"
 	"time"
@@ -10,62 +9,10 @@ import (
 	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/msg"
 	"github.com/oxmsg/oxmsg/msg/item"
-	"github.com/oxmsg/oxmsg/msg/smime"
-	"github.com/oxmsg/oxmsg/msg/tnef"
 )
 
-// Revealed is a message with the content of its signature, encryption and
-// winmail.dat in their place.
-type Revealed struct {
-	*msg.Message
-	// Locked says why encrypted content stays as it is.
-	Locked error
-	// Opened is nil unless a signature or an encryption was removed.
-	Opened *smime.Result
-
-	stored *msg.Message
-}
-
-// Reveal leaves embedded messages as they are. Content that cannot be opened
-// stays an attachment.
-func Reveal(ctx context.Context, stored *msg.Message, keys *smime.Options) (*Revealed, error) {
-	r := &Revealed{Message: stored, stored: stored}
-	if kind := smime.Detect(stored); kind != smime.None {
-		// The result owns what it is made from, which must not be the caller's.
-		switch opened, err := smime.Open(ctx, stored.Clone(), keys); {
-		case err == nil:
-			r.Message, r.Opened = opened.Message, opened
-		case errors.Is(err, smime.ErrNoKey), kind == smime.Encrypted && errors.Is(err, oxmsg.ErrUnsupported):
-			r.Locked = err
-		case errors.Is(err, oxmsg.ErrCorrupt), errors.Is(err, oxmsg.ErrUnsupported), errors.Is(err, oxmsg.ErrFormat):
-			stored.Warn(oxmsg.Warning{Kind: oxmsg.Lost, Text: "the protected content cannot be opened: " + err.Error()})
-		default:
-			return nil, err
-		}
-	}
-	unpacked, err := tnef.Unpack(ctx, r.Message)
-	if err != nil {
-		r.Release()
-		return nil, err
-	}
-	r.Message = unpacked
-	return r, nil
-}
-
-// Release gives the stored message all warnings, and frees what was opened.
-func (r *Revealed) Release() {
-	if r.Message != r.stored {
-		for _, w := range r.Warnings() {
-			r.stored.Warn(w)
-		}
-	}
-	if r.Opened != nil {
-		_ = r.Opened.Message.Close()
-	}
-}
-
 // Protection says whether the message is encrypted, and who signed it.
-func (r *Revealed) Protection() []item.Detail {
+func (r *Message) Protection() []item.Detail {
 	if r.Locked != nil {
 		return []item.Detail{{Label: "Encrypted", Value: r.Locked.Error()}}
 	}
@@ -108,7 +55,8 @@ func Envelope(m *msg.Message, zone *time.Location) []item.Detail {
 		return strings.Join(texts, "; ")
 	}
 	from := m.From()
-	if add("From", from.String()); m.Sender() != from {
+	add("From", from.String())
+	if m.Sender() != from {
 		add("Sender", m.Sender().String())
 	}
 	if date := m.Date(); !date.IsZero() {
