@@ -1,6 +1,7 @@
 package oxmsg
 
 import (
+	"context"
 	"fmt"
 	"math"
 )
@@ -9,9 +10,9 @@ import (
 // the default and a negative number means no limit.
 //
 // A Limits value also carries the budget of one input down through whatever is
-// nested in it: a decoder calls [Limits.ForInput] when it starts, and hands
-// the result of [Limits.Enter] to the decoder of nested content. Programs that
-// only set limits need neither.
+// nested in it. A decoder calls [Limits.ForInput] when it starts, calls
+// [Limits.Spend] before it allocates, and hands the result of [Limits.Enter] to
+// the decoder of nested content. Programs that only set limits need none of these.
 type Limits struct {
 	// Depth is how deep messages, MIME parts, TNEF, archives and OLE objects
 	// may nest, all counted together. The default is 100.
@@ -20,7 +21,8 @@ type Limits struct {
 	// records one container may hold. The default is 2,000,000.
 	Entries int
 	// Expansion is how many times larger than the outermost input its decoded
-	// content may be. Inputs under 1 MiB count as 1 MiB. The default is 100.
+	// content may be, at all depths together. Inputs under 1 MiB count as 1 MiB.
+	// The default is 100.
 	Expansion int
 	// RTFDepth is how deep the groups of an RTF document may nest. The default
 	// is 10,000.
@@ -31,9 +33,18 @@ type Limits struct {
 	// Occurrences is how many occurrences of a recurring item one call may
 	// list. The default is 100,000.
 	Occurrences int
+	// Work bounds memory and time. It is how many bytes may be built in memory
+	// for each byte of the outermost input, at all depths together: headers,
+	// addresses, table cells, HTML nodes, pixels and so on. Content that only
+	// streams through does not count. Inputs under 1 MiB count as 1 MiB. The
+	// default is 64.
+	Work int
 
-	level int   // containers entered so far
-	input int64 // size of the outermost input; 0 until it is known
+	level   int      // containers entered so far
+	input   int64    // size of the outermost input; 0 until it is known
+	account *account // nil until the input is known
+	// ctx is behind a pointer so that Limits can always be compared.
+	ctx *context.Context
 }
 
 // A Limit names one field of [Limits].
@@ -47,9 +58,10 @@ const (
 	LimitRTFDepth
 	LimitPixels
 	LimitOccurrences
+	LimitWork
 )
 
-// smallestInput is the least size that Limits.Expansion multiplies.
+// smallestInput is the least size that Limits.Expansion and Limits.Work multiply.
 const smallestInput = 1 << 20
 
 type limitInfo struct {
@@ -64,6 +76,7 @@ var limitInfos = [...]limitInfo{
 	LimitRTFDepth:    {"RTFDepth", "max-rtf-depth", "levels of RTF groups", 10_000},
 	LimitPixels:      {"Pixels", "max-pixels", "pixels in a picture", 100_000_000},
 	LimitOccurrences: {"Occurrences", "max-occurrences", "occurrences", 100_000},
+	LimitWork:        {"Work", "max-work", "bytes of work", 64},
 }
 
 func (k Limit) info() limitInfo {
@@ -83,34 +96,44 @@ func (k Limit) Flag() string { return k.info().flag }
 // Default returns the value that zero stands for in the limit's field.
 func (k Limit) Default() int { return k.info().standard }
 
-// ForInput returns the limits for an input of the given size in bytes. The
-// first size stands: nested content gets no budget of its own.
+// isBudget reports whether the limit grows with the input, and is spent by all
+// that is inside it.
+func (k Limit) isBudget() bool { return k == LimitExpansion || k == LimitWork }
+
+// ForInput returns the limits with a full budget for an input of the given size
+// in bytes. The first size stands: nested content gets no budget of its own.
 func (l Limits) ForInput(size int64) Limits {
 	if l.input == 0 {
 		l.input = max(size, smallestInput)
+		l.account = newAccount()
 	}
 	return l
 }
 
 // Enter returns the limits for content one level further in, or a
-// [*LimitError] if that is too deep.
+// [*LimitError] if that is too deep. Call it anew for each nested item, since
+// the result has tasks of its own (see [Limits.ForTask]).
 func (l Limits) Enter() (Limits, error) {
 	l.level++
 	if err := l.Check(LimitDepth, int64(l.level)); err != nil {
 		return Limits{}, err
 	}
+	if l.account != nil {
+		l.account = l.account.child(nil)
+	}
 	return l, nil
 }
 
 // Max returns the largest amount that the limit allows, which for
-// [LimitExpansion] is a number of bytes. No limit is [math.MaxInt64].
+// [LimitExpansion] and [LimitWork] is a number of bytes. No limit is
+// [math.MaxInt64].
 func (l Limits) Max(k Limit) int64 {
 	n := int64(l.field(k))
 	if n == 0 {
 		n = int64(k.Default())
 	}
 	unit := int64(1)
-	if k == LimitExpansion {
+	if k.isBudget() {
 		unit = max(l.input, smallestInput)
 	}
 	if n < 0 || n > math.MaxInt64/unit {
@@ -141,6 +164,8 @@ func (l Limits) field(k Limit) int {
 		return l.Pixels
 	case LimitOccurrences:
 		return l.Occurrences
+	case LimitWork:
+		return l.Work
 	}
 	return 0
 }

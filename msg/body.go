@@ -41,7 +41,7 @@ func (m *Message) Text() (string, error) {
 		return text, m.Err()
 	}
 	var c Content
-	if _, err := m.body(&c); err != nil {
+	if _, err := m.body(&c, m.bodyLimits()); err != nil {
 		return "", err
 	}
 	return c.Text, m.Err()
@@ -54,7 +54,7 @@ func (m *Message) Text() (string, error) {
 // The HTML is its sender's. It is not sanitized.
 func (m *Message) HTML() (string, error) {
 	c := &Content{}
-	native, err := m.body(c)
+	native, err := m.body(c, m.bodyLimits())
 	if native != nil {
 		c, err = m.Content()
 	}
@@ -67,7 +67,7 @@ func (m *Message) HTML() (string, error) {
 // RTF returns the stored RTF body, uncompressed, or nil if there is none. It
 // may only wrap HTML or text: see [rtf.Detect].
 func (m *Message) RTF() ([]byte, error) {
-	document, err := m.rtf()
+	document, err := m.rtf(m.bodyLimits())
 	if err = cmp.Or(err, m.Err()); err != nil {
 		return nil, err
 	}
@@ -76,7 +76,7 @@ func (m *Message) RTF() ([]byte, error) {
 
 // rtf is RTF without the copy. Damage is a warning, since the rest of the
 // message is still of use.
-func (m *Message) rtf() ([]byte, error) {
+func (m *Message) rtf(limits oxmsg.Limits) ([]byte, error) {
 	p, _ := m.bag.Get(prop.RtfCompressed.ID())
 	if p.Value.Type() != prop.TypeBinary || p.Value.Size() == 0 {
 		return nil, nil
@@ -85,7 +85,7 @@ func (m *Message) rtf() ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	opts := m.rtfOptions()
+	opts := m.rtfOptions(limits)
 	document, err := rtf.Decompress(compressed, opts)
 	return document, spare(err, opts.Warn)
 }
@@ -93,8 +93,11 @@ func (m *Message) rtf() ([]byte, error) {
 // rtfTag is the tag of PidTagRtfCompressed.
 const rtfTag = 0x10090102
 
-func (m *Message) rtfOptions() *rtf.Options {
-	opts := &rtf.Options{Limits: m.opts.Limits, Warn: func(w oxmsg.Warning) {
+// bodyLimits returns the limits for decoding the body once more.
+func (m *Message) bodyLimits() oxmsg.Limits { return m.opts.Limits.ForTask("body") }
+
+func (m *Message) rtfOptions(limits oxmsg.Limits) *rtf.Options {
+	opts := &rtf.Options{Limits: limits, Warn: func(w oxmsg.Warning) {
 		w.Tag = rtfTag
 		m.Warn(w)
 	}}
@@ -158,14 +161,14 @@ func (m *Message) storedHTML() (string, error) {
 
 // body decodes the bodies into c. If the HTML is still to be rendered from
 // native RTF, it returns that.
-func (m *Message) body(c *Content) (toRender []byte, err error) {
+func (m *Message) body(c *Content, limits oxmsg.Limits) (toRender []byte, err error) {
 	c.Text = m.storedText()
 	if c.HTML, err = m.storedHTML(); err != nil {
 		return nil, err
 	}
 	if isBlank(c.HTML, c.Text) {
 		c.HTML = ""
-		if toRender, err = m.readRTF(c); err != nil {
+		if toRender, err = m.readRTF(c, limits); err != nil {
 			return nil, err
 		}
 	}
@@ -190,12 +193,12 @@ func (m *Message) body(c *Content) (toRender []byte, err error) {
 
 // readRTF fills c from the RTF body, and returns that if it is native and has
 // anything to show.
-func (m *Message) readRTF(c *Content) ([]byte, error) {
-	document, err := m.rtf()
+func (m *Message) readRTF(c *Content, limits oxmsg.Limits) ([]byte, error) {
+	document, err := m.rtf(limits)
 	if err != nil || len(document) == 0 {
 		return nil, err
 	}
-	opts := m.rtfOptions()
+	opts := m.rtfOptions(limits)
 	kind := rtf.Detect(document)
 	if kind == rtf.FromHTML {
 		if c.HTML, err = rtf.HTML(document, opts); isBlank(c.HTML, c.Text) {
@@ -281,7 +284,7 @@ func (m *Message) SetRTF(document []byte) error {
 		return fmt.Errorf("%w: the body is not RTF", oxmsg.ErrInvalid)
 	}
 	document = document[bytes.IndexByte(document, '{'):]
-	text, err := rtf.Text(document, &rtf.Options{Limits: m.opts.Limits.ForInput(int64(len(document)))})
+	text, err := rtf.Text(document, &rtf.Options{Limits: m.bodyLimits().ForInput(int64(len(document)))})
 	if err != nil {
 		return err
 	}

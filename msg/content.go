@@ -2,6 +2,7 @@ package msg
 
 import (
 	"cmp"
+	"context"
 	"crypto/sha256"
 	"fmt"
 	"io"
@@ -58,19 +59,26 @@ type File struct {
 
 // Content decodes the bodies, and sorts the attachments into the body's
 // pictures and other files. The data of attachments is not read.
-func (m *Message) Content() (*Content, error) {
+func (m *Message) Content() (*Content, error) { return m.ContentContext(context.Background()) }
+
+// ContentContext is [Message.Content] that stops when ctx is done.
+func (m *Message) ContentContext(ctx context.Context) (*Content, error) {
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
 	files, err := m.files()
 	if err != nil {
 		return nil, err
 	}
 	c := &Content{Files: files}
-	native, err := m.body(c)
+	limits := m.bodyLimits().WithContext(ctx)
+	native, err := m.body(c, limits)
 	switch {
 	case err != nil:
 	case native != nil:
-		err = m.render(c, native)
+		err = m.render(c, native, limits)
 	case prop.Html.Has(m):
-		err = m.addUnshownObjects(c)
+		err = m.addUnshownObjects(c, limits)
 	}
 	if err = cmp.Or(err, m.Err()); err != nil {
 		return nil, err

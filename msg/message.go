@@ -2,6 +2,7 @@ package msg
 
 import (
 	"cmp"
+	"context"
 	"io"
 	"slices"
 	"strings"
@@ -98,7 +99,7 @@ type textForm struct {
 func Blank(opts *Options) *Message {
 	m := &Message{}
 	if opts != nil {
-		m.opts = *opts
+		m.SetOptions(*opts)
 	}
 	return m
 }
@@ -126,7 +127,11 @@ func (m *Message) Options() Options { return m.opts }
 
 // SetOptions sets the limits and the strictness for what is decoded from now on,
 // as a decoder does for a message that it builds with [New].
-func (m *Message) SetOptions(opts Options) { m.opts = opts }
+func (m *Message) SetOptions(opts Options) {
+	// The message outlives the call that read it, and so that call's context.
+	opts.Limits = opts.Limits.WithContext(context.Background())
+	m.opts = opts
+}
 
 // Own makes [Message.Close] close c too: a file that holds the content of an
 // attachment, for example.
@@ -137,16 +142,25 @@ func (m *Message) Own(c io.Closer) {
 }
 
 // Close releases the files that the message reads from. Afterwards, values that
-// are read on demand are no longer available.
+// are read on demand are no longer available. It may be called again, also from
+// several goroutines at once.
 func (m *Message) Close() error {
 	var first error
 	m.walk(func(m *Message) {
-		for _, c := range m.owned {
+		for _, c := range m.disown() {
 			first = cmp.Or(first, c.Close())
 		}
-		m.owned = nil
 	})
 	return first
+}
+
+// disown hands what the message owns to one caller only.
+func (m *Message) disown() []io.Closer {
+	m.owning.Lock()
+	defer m.owning.Unlock()
+	owned := m.owned
+	m.owned = nil
+	return owned
 }
 
 // Class returns the message class, such as "IPM.Note" or "IPM.Contact". It is

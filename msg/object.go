@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"path"
+	"strconv"
 	"strings"
 
 	"github.com/oxmsg/oxmsg"
@@ -33,11 +34,16 @@ func (a *Attachment) Object() (*oleobj.Object, error) {
 	if storage == nil {
 		return nil, fmt.Errorf("%w: attachment %q is not an object: its method is %q", oxmsg.ErrUnsupported, a.Name(), a.Method())
 	}
-	return a.owner.readObject(storage)
+	return a.owner.readObject(storage, a.limitsFor("object"))
 }
 
-func (m *Message) readObject(storage *cfb.Entry) (*oleobj.Object, error) {
-	limits, err := m.opts.Limits.Enter()
+// limitsFor returns the limits for doing a task on the attachment once more.
+func (a *Attachment) limitsFor(task string) oxmsg.Limits {
+	return a.owner.opts.Limits.ForTask(task + " of attachment " + strconv.Itoa(a.position()))
+}
+
+func (m *Message) readObject(storage *cfb.Entry, outer oxmsg.Limits) (*oleobj.Object, error) {
+	limits, err := outer.Enter()
 	if err != nil {
 		return nil, err
 	}
@@ -51,15 +57,16 @@ func (a *Attachment) serializedObject() (*oleobj.Object, error) {
 	if Method(prop.AttachMethod.Or(a, 0)) != MethodStorage || data == nil {
 		return nil, nil
 	}
-	f, err := cfb.Read(data, data.Size(), &cfb.Options{Limits: a.owner.opts.Limits})
+	limits := a.limitsFor("object")
+	f, err := cfb.Read(data, data.Size(), &cfb.Options{Limits: limits})
 	if err == nil && len(f.Warnings()) == 0 {
-		return a.owner.readObject(f.Root())
+		return a.owner.readObject(f.Root(), limits)
 	}
 	if errors.Is(err, oxmsg.ErrFormat) {
 		var stored []byte
 		if stored, err = prop.Stored(prop.TypeBinary, data).Bytes(); err == nil {
 			var o *oleobj.Object
-			if o, err = oleobj.ParseOLE1(stored, &oleobj.Options{Limits: a.owner.opts.Limits, CodePage: a.owner.CodePage()}); err == nil {
+			if o, err = oleobj.ParseOLE1(stored, &oleobj.Options{Limits: limits, CodePage: a.owner.CodePage()}); err == nil {
 				return o, nil
 			}
 		}
@@ -117,7 +124,9 @@ func objectName(label string, o *oleobj.Object, content *oleobj.File) string {
 
 // PropertySets returns the OLE property sets in the message's own storage, such
 // as the summary that a document management system adds. Most messages have none.
-func (m *Message) PropertySets() (*oleps.Storage, error) { return m.propertySets(m.storage) }
+func (m *Message) PropertySets() (*oleps.Storage, error) {
+	return m.propertySets(m.storage, m.opts.Limits.ForTask("property sets"))
+}
 
 // PropertySets returns the OLE property sets of what is attached: those of an
 // object or embedded message, or of a file that is a compound file, such as a
@@ -126,23 +135,24 @@ func (a *Attachment) PropertySets() (*oleps.Storage, error) {
 	if a.message != nil {
 		return a.message.PropertySets()
 	}
+	limits := a.limitsFor("property sets")
 	if storage := a.Storage(); storage != nil {
-		return a.owner.propertySets(storage)
+		return a.owner.propertySets(storage, limits)
 	}
 	data := a.data()
 	if data == nil || !filetype.IsCompound(filetype.Head(data)) {
-		return a.owner.propertySets(a.storage)
+		return a.owner.propertySets(a.storage, limits)
 	}
-	f, err := cfb.Read(data, data.Size(), &cfb.Options{Limits: a.owner.opts.Limits})
+	f, err := cfb.Read(data, data.Size(), &cfb.Options{Limits: limits})
 	if err != nil {
 		return nil, err
 	}
-	return a.owner.propertySets(f.Root())
+	return a.owner.propertySets(f.Root(), limits)
 }
 
-func (m *Message) propertySets(storage *cfb.Entry) (*oleps.Storage, error) {
+func (m *Message) propertySets(storage *cfb.Entry, limits oxmsg.Limits) (*oleps.Storage, error) {
 	if storage == nil {
 		return &oleps.Storage{}, nil
 	}
-	return oleps.ReadStorage(storage, &oleps.Options{Limits: m.opts.Limits, CodePage: m.opts.CodePage})
+	return oleps.ReadStorage(storage, &oleps.Options{Limits: limits, CodePage: m.opts.CodePage})
 }

@@ -8,6 +8,7 @@ import (
 	"hash/crc32"
 	"slices"
 
+	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/internal/wire"
 	"github.com/oxmsg/oxmsg/msg/prop"
 	"github.com/oxmsg/oxmsg/msg/rtf"
@@ -17,8 +18,8 @@ import (
 // render makes the HTML of c from native RTF. It adds the document's pictures
 // and objects to c.Files, and gives a content id to each file that the page
 // shows.
-func (m *Message) render(c *Content, document []byte) error {
-	opts := m.rtfOptions()
+func (m *Message) render(c *Content, document []byte, limits oxmsg.Limits) error {
+	opts := m.rtfOptions(limits)
 	page, err := rtf.Render(document, opts)
 	if err != nil {
 		return spare(err, opts.Warn)
@@ -40,7 +41,7 @@ func (m *Message) render(c *Content, document []byte) error {
 	objects := slices.DeleteFunc(slices.Clone(page.Objects), func(o *oleobj.Object) bool {
 		return o.Kind() == oleobj.KindPicture && len(page.Pictures) > 0
 	})
-	if err := m.addObjects(c, objects); err != nil {
+	if err := m.addObjects(c, objects, opts.Warn); err != nil {
 		return err
 	}
 	c.HTML = page.HTML(&rtf.Sources{
@@ -56,8 +57,7 @@ func (m *Message) render(c *Content, document []byte) error {
 }
 
 // addObjects adds the objects of an RTF body to c.Files.
-func (m *Message) addObjects(c *Content, objects []*oleobj.Object) error {
-	warn := m.rtfOptions().Warn
+func (m *Message) addObjects(c *Content, objects []*oleobj.Object, warn func(oxmsg.Warning)) error {
 	for _, o := range objects {
 		if link, _ := o.Link(); link.Path == "" && (o.Kind() == oleobj.KindLink || o.Kind() == oleobj.KindEmpty) {
 			continue // all that there is of it is in the text
@@ -119,18 +119,18 @@ func place(c *Content, places int) ([]rtf.Placement, error) {
 
 // addUnshownObjects serves a message that has both HTML and native RTF. The
 // HTML is its body, but only the RTF has the objects.
-func (m *Message) addUnshownObjects(c *Content) error {
+func (m *Message) addUnshownObjects(c *Content, limits oxmsg.Limits) error {
 	if head := m.rtfHead(); len(head) == 0 || rtf.Detect(head) != rtf.Native {
 		return nil
 	}
-	document, err := m.rtf()
+	document, err := m.rtf(limits)
 	if err != nil || !bytes.Contains(document, []byte(`\objdata`)) {
 		return err
 	}
-	opts := m.rtfOptions()
+	opts := m.rtfOptions(limits)
 	objects, err := rtf.Objects(document, opts)
 	if err != nil {
 		return spare(err, opts.Warn)
 	}
-	return m.addObjects(c, objects)
+	return m.addObjects(c, objects, opts.Warn)
 }

@@ -26,6 +26,7 @@ func AddReadFlags(flags *pflag.FlagSet, opts *msg.Options) {
 		{oxmsg.LimitRTFDepth, &l.RTFDepth, "nest RTF groups at most `N` deep"},
 		{oxmsg.LimitPixels, &l.Pixels, "decode pictures of at most `N` pixels"},
 		{oxmsg.LimitOccurrences, &l.Occurrences, "expand a recurrence to at most `N` occurrences"},
+		{oxmsg.LimitWork, &l.Work, "build at most `N` times a file's size in memory"},
 	} {
 		flags.IntVar(f.field, f.limit.Flag(), f.limit.Default(), f.usage+"; -1 for no limit")
 	}
