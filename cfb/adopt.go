@@ -98,7 +98,8 @@ func (p *parser) place(litters []*litter) {
 	for _, l := range litters {
 		home, children := a.findHome(l), l.holder.Children()
 		for _, e := range children {
-			if e.parent = home; home != nil {
+			e.parent = home
+			if home != nil {
 				home.dir.put(e)
 			}
 		}
@@ -125,7 +126,8 @@ func (a *adoption) findHome(l *litter) *Entry {
 		return home
 	}
 	for _, gap := range a.tree.gaps {
-		if a.budget--; a.budget < 0 {
+		a.budget--
+		if a.budget < 0 {
 			return nil
 		}
 		if a.fits(gap, l) && a.admits(gap.storage, l) {
@@ -171,7 +173,8 @@ func (a *adoption) fits(gap link, l *litter) bool {
 
 func (a *adoption) hasGap(home *Entry, l *litter) bool {
 	for _, gap := range a.gaps[home] {
-		if a.budget--; a.budget < 0 {
+		a.budget--
+		if a.budget < 0 {
 			return false
 		}
 		if a.fits(gap, l) {
@@ -189,7 +192,8 @@ func (a *adoption) admits(home *Entry, l *litter) bool {
 		return false
 	}
 	for e := home; e != nil; e = e.parent {
-		if a.budget--; a.budget < 0 || e == l.holder {
+		a.budget--
+		if a.budget < 0 || e == l.holder {
 			return false
 		}
 	}

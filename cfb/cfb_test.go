@@ -199,7 +199,8 @@ func TestOpeningIsLazy(t *testing.T) {
 		t.Errorf("%d of %d bytes were read", r.bytes, len(data))
 	}
 	r.calls = 0
-	if content(t, f.Root().Child("huge")); r.calls != 1 {
+	content(t, f.Root().Child("huge"))
+	if r.calls != 1 {
 		t.Errorf("adjacent sectors took %d reads", r.calls)
 	}
 }

@@ -66,7 +66,8 @@ func Check(r io.ReaderAt, size int64, opts *Options) ([]Breach, error) {
 		a.limits = opts.Limits
 	}
 	for _, step := range [...]func(){a.readHeader, a.checkHeader, a.checkFAT, a.checkDirectory} {
-		if step(); a.err != nil {
+		step()
+		if a.err != nil {
 			return nil, a.err
 		}
 	}
@@ -99,7 +100,8 @@ func (a *audit) require(ok bool, r rule, id uint32, format string, args ...any) 
 	if ok {
 		return true
 	}
-	if a.counts[r]++; a.counts[r] <= maxBreaches {
+	a.counts[r]++
+	if a.counts[r] <= maxBreaches {
 		a.breaches = append(a.breaches, Breach{r.name, r.section, r.minor, a.path(id), fmt.Sprintf(format, args...)})
 	}
 	return false
@@ -145,7 +147,8 @@ func (a *audit) follow(l *ledger, start uint32, size int64, id uint32, what stri
 	var length int64
 	s := start
 	for ; s != endOfChain && a.take(l, s, id, what); s = l.link(s) {
-		if length++; visit != nil {
+		length++
+		if visit != nil {
 			visit(s)
 		}
 	}

@@ -27,7 +27,8 @@ func (a *audit) checkTree() {
 		var below []uint32
 		for _, storage := range level {
 			for _, id := range a.checkSiblings(storage) {
-				if a.checkEntry(id); a.records[id].kind() == typeStorage {
+				a.checkEntry(id)
+				if a.records[id].kind() == typeStorage {
 					below = append(below, id)
 				}
 			}

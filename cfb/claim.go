@@ -145,7 +145,8 @@ func (a *allocator) bind(c *claim) (doubtful bool) {
 		size += n
 	}
 	e := c.entry
-	if e.size = size; adjacent {
+	e.size = size
+	if adjacent {
 		e.data, e.offset = a.src, first
 	} else {
 		e.data = a.newChain(c.start, sectorsFor(size, a.shift))

@@ -29,7 +29,8 @@ func (p *parser) readFAT() {
 	p.discardZeros(links, int64(p.sectors), "FAT")
 	p.fat.init(&table{src: p.src, shift: p.shift, next: links})
 	for _, s := range slices.Concat(pages, difat) {
-		if cut = cut || p.sectors <= s && s <= maxSector; p.fat.has(s) {
+		cut = cut || p.sectors <= s && s <= maxSector
+		if p.fat.has(s) {
 			p.fat.state[s] |= claimed
 		}
 	}
@@ -165,7 +166,8 @@ func (p *parser) findOwnMark(k int, listed map[uint32]bool) (best uint32, ok boo
 		}
 		free := bytes.Count(b, []byte("\xFF\xFF\xFF\xFF"))
 		if p.looksLikeTable(s) {
-			if candidates++; candidates == 1 || free <= leastFree {
+			candidates++
+			if candidates == 1 || free <= leastFree {
 				best, leastFree = s, free
 			}
 		}

@@ -91,7 +91,8 @@ func (f *File) Warnings() []oxmsg.Warning { return slices.Clone(f.warnings) }
 // Close closes the file that [Open] opened, after which its streams must not be
 // read. After [Read] it only frees the cache for the next file to use.
 func (f *File) Close() error {
-	if f.src.release(); f.closer == nil {
+	f.src.release()
+	if f.closer == nil {
 		return nil
 	}
 	return f.closer.Close()

@@ -168,7 +168,8 @@ func (m *image) interleave(a, b string, n uint32) {
 	old := bytes.Clone(m.data[m.offset(first):m.offset(first+2*n)])
 	for i := range 2 * n {
 		copy(m.sector(first+i), old[(i%2*n+i/2)<<shiftV3:])
-		if m.set(m.fat(first+i), first+i+2); i+2 >= 2*n {
+		m.set(m.fat(first+i), first+i+2)
+		if i+2 >= 2*n {
 			m.set(m.fat(first+i), endOfChain)
 		}
 	}
@@ -184,7 +185,8 @@ type meter struct {
 }
 
 func (m *meter) ReadAt(p []byte, offset int64) (int, error) {
-	if m.calls++; m.calls == m.failAt {
+	m.calls++
+	if m.calls == m.failAt {
 		return 0, errDevice
 	}
 	m.bytes += len(p)

@@ -93,7 +93,8 @@ func (d directory) link(low, high, fullLevels int) uint32 {
 	}
 	middle := low + (high-low)/2
 	it := &d[middle]
-	if it.colour = red; fullLevels > 0 {
+	it.colour = red
+	if fullLevels > 0 {
 		it.colour = black
 	}
 	it.left, it.right = d.link(low, middle, fullLevels-1), d.link(middle+1, high, fullLevels-1)
@@ -127,7 +128,8 @@ func (d directory) layout(shift uint) layout {
 	data += l.dir + l.miniFAT + l.miniStream
 	// The FAT also describes itself, so it grows until it is enough.
 	for {
-		if l.total = data + l.fat + l.difat; l.total > l.lock() {
+		l.total = data + l.fat + l.difat
+		if l.total > l.lock() {
 			l.total++
 		}
 		needed := sectorsFor(l.total*linkSize, shift)

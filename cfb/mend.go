@@ -42,7 +42,8 @@ func (a *allocator) measure() {
 			ends, length = true, length+a.lengths[s]
 		}
 		for s = first; a.has(s) && a.lengths[s] == visiting; s, length = a.next[s], length-1 {
-			if a.lengths[s] = endless; ends {
+			a.lengths[s] = endless
+			if ends {
 				a.lengths[s] = length
 			}
 		}
@@ -119,7 +120,8 @@ func (a *allocator) looseChain(c *claim) (uint32, bool) {
 	length := uint32(c.want - c.have)
 	for len(a.heads[length]) > 0 {
 		s := a.heads[length][0]
-		if a.heads[length] = a.heads[length][1:]; a.loose(s) && (c.fits == nil || c.fits(s)) {
+		a.heads[length] = a.heads[length][1:]
+		if a.loose(s) && (c.fits == nil || c.fits(s)) {
 			return s, true
 		}
 	}

@@ -57,7 +57,8 @@ func parse(src *source, opts *Options) (*File, error) {
 		(*parser).readHeader, (*parser).readFAT, (*parser).readDirectory,
 		(*parser).buildTree, (*parser).locateStreams, (*parser).adoptOrphans, (*parser).checkDepth,
 	} {
-		if step(p); p.err != nil {
+		step(p)
+		if p.err != nil {
 			return nil, p.err
 		}
 	}
@@ -148,7 +149,8 @@ func (p *parser) readHeader() {
 	// The shift overrules the version: some writers pair 3 with large sectors.
 	p.shift = uint(h.shift)
 	if h.shift != shiftV3 && h.shift != shiftV4 {
-		if p.shift = shiftV3; h.major == 4 {
+		p.shift = shiftV3
+		if h.major == 4 {
 			p.shift = shiftV4
 		}
 		p.warn(oxmsg.Malformed, nil, "the header's sector shift is %d; %d is assumed", h.shift, p.shift)

@@ -196,7 +196,8 @@ func TestEveryCut(t *testing.T) {
 		if total < previous {
 			t.Fatalf("%d bytes give %d of content, after %d", n, total, previous)
 		}
-		if previous = total; total > 0 {
+		previous = total
+		if total > 0 {
 			requireHonest(t, fmt.Sprint(n, " bytes"), f, want)
 		}
 	}
@@ -296,7 +297,8 @@ func TestManyFaults(t *testing.T) {
 	f := mustRead(t, m.data, nil)
 	var total int64
 	for _, e := range f.Root().Children() {
-		if total += e.Size(); !e.Damaged() {
+		total += e.Size()
+		if !e.Damaged() {
 			t.Fatalf("%s passes as good", e.Name())
 		}
 	}

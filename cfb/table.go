@@ -57,13 +57,15 @@ func (c *chain) ReadAt(p []byte, offset int64) (int, error) {
 		left := int64(len(p) - done)
 		from, run := t.offset(s)+skip, sectorSize-skip
 		for run < left {
-			if s = t.next[s]; t.offset(s) != from+run {
+			s = t.next[s]
+			if t.offset(s) != from+run {
 				break
 			}
 			run += sectorSize
 		}
 		n, err := t.src.ReadAt(p[done:done+int(min(run, left))], from)
-		if done += n; err != nil {
+		done += n
+		if err != nil {
 			return done, err
 		}
 	}

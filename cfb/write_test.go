@@ -186,7 +186,8 @@ type failingWriter struct {
 }
 
 func (w *failingWriter) Write(p []byte) (int, error) {
-	if w.left--; w.left < 0 {
+	w.left--
+	if w.left < 0 {
 		return len(p) / 2, w.err
 	}
 	return len(p), nil

@@ -109,12 +109,14 @@ func (d *decoder) readEntries() {
 	for i := range d.slots {
 		r, s := readRecord(c), &d.slots[i]
 		set, ok := d.setAt(r.set)
-		if s.name = Numbered(set, r.key); ok && r.isString {
+		s.name = Numbered(set, r.key)
+		if ok && r.isString {
 			var text []byte
 			text, ok = d.textAt(r.key)
 			s.name = decodeName(set, text)
 		}
-		if s.known = ok; !ok {
+		s.known = ok
+		if !ok {
 			s.name = Name{}
 		}
 		d.suspect = d.suspect || !ok || int(r.index) != i || s.name.isBlank()

@@ -58,7 +58,8 @@ func (d *decoder) restore(r record, texts map[uint32][]byte) int {
 	name := Numbered(set, r.key)
 	if r.isString {
 		text, ok := texts[r.key]
-		if d.textLeft -= int64(len(text)); !ok || d.textLeft < 0 {
+		d.textLeft -= int64(len(text))
+		if !ok || d.textLeft < 0 {
 			if d.hashed == nil {
 				d.hashed = make(map[hashKey]uint16)
 			}
@@ -75,7 +76,8 @@ func (d *decoder) reportLost() {
 	lost, first := 0, 0
 	for i, s := range d.slots {
 		if !s.known {
-			if lost++; lost == 1 {
+			lost++
+			if lost == 1 {
 				first = FirstID + i
 			}
 		}

@@ -34,7 +34,8 @@ func unmarshal[T any, P interface {
 
 func marshal(s structure) ([]byte, error) {
 	var b builder
-	if s.write(&b); b.err != nil {
+	s.write(&b)
+	if b.err != nil {
 		return nil, b.err
 	}
 	return b.Builder, nil
@@ -86,7 +87,8 @@ func orNil(data []byte) []byte {
 
 // readInto reads a structure from part of c, and passes on its failure.
 func readInto(s structure, c, part *wire.Cursor) {
-	if s.read(part); part.Err() != nil {
+	s.read(part)
+	if part.Err() != nil {
 		c.Failf("bad %s", strings.TrimPrefix(fmt.Sprintf("%T", s), "*oleobj."))
 	}
 }

@@ -109,7 +109,8 @@ func (o *Object) packageContent(p *packaged, stream *cfb.Entry) *content {
 }
 
 func (o *Object) checkSize(c *content, claimed int64) {
-	if c.cut = c.data.Size() < claimed; c.cut {
+	c.cut = c.data.Size() < claimed
+	if c.cut {
 		o.warn(oxmsg.Lost, c.stream, "the embedded file has only %d of its %d bytes", c.data.Size(), claimed)
 	}
 }

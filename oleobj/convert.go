@@ -43,7 +43,8 @@ func ParseOLE1(data []byte, opts *Options) (*Object, error) {
 
 func (o *Object) convertEmbedded(c *wire.Cursor) (*cfb.Entry, error) {
 	var embedded EmbeddedObject
-	switch embedded.readContent(c); {
+	embedded.readContent(c)
+	switch {
 	case c.Err() == nil:
 		o.setOuter(readPresentation(c), c)
 	case embedded.NativeData == nil:
@@ -92,7 +93,8 @@ func (o *Object) convertLinked(c *wire.Cursor) (*cfb.Entry, error) {
 
 func (o *Object) convertStatic(c *wire.Cursor) (*cfb.Entry, error) {
 	p := new(PresentationObject)
-	if p.read(c); c.Err() != nil && p.Data == nil {
+	p.read(c)
+	if c.Err() != nil && p.Data == nil {
 		return nil, fmt.Errorf("OLE 1.0 picture: %w", c.Err())
 	}
 	o.setOuter(p, c)

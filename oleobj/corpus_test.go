@@ -48,7 +48,8 @@ func TestRealStreams(t *testing.T) {
 			count++
 		}
 	}
-	if t.Logf("%d streams", count); count < 50 {
+	t.Logf("%d streams", count)
+	if count < 50 {
 		t.Errorf("only %d streams", count)
 	}
 }

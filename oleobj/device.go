@@ -42,7 +42,8 @@ func (d *TargetDevice) read(c *wire.Cursor) {
 	for _, name := range [...]*ANSIString{&d.DriverName, &d.DeviceName, &d.PortName} {
 		if offset := c.U16(); offset != 0 {
 			field := c.At(int(offset))
-			if *name = ANSIString(field.Terminated(1)); field.Err() != nil {
+			*name = ANSIString(field.Terminated(1))
+			if field.Err() != nil {
 				c.Failf("name at %d is outside the target device", offset)
 			}
 		}
@@ -65,11 +66,13 @@ func (d *TargetDevice) write(b *builder) {
 	}
 	b.sized(lengthSize, func(b *builder) {
 		for _, name := range [...]ANSIString{d.DriverName, d.DeviceName, d.PortName} {
-			if mark(name != ""); name != "" {
+			mark(name != "")
+			if name != "" {
 				fields.terminated(name)
 			}
 		}
-		if mark(d.Mode != nil); d.Mode != nil {
+		mark(d.Mode != nil)
+		if d.Mode != nil {
 			d.Mode.write(&fields)
 		}
 		b.Bytes(fields.Builder)

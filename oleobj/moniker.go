@@ -164,7 +164,8 @@ func (m *Moniker) target(codePage int) (Target, error) {
 		if c.Err() != nil {
 			err = fmt.Errorf("moniker: %w", c.Err())
 		}
-		if pending--; pending == 0 {
+		pending--
+		if pending == 0 {
 			break
 		}
 	}

@@ -163,7 +163,8 @@ func (o *Object) readStream(name string, s structure) error {
 		return err
 	}
 	c := wire.NewCursor(data)
-	if s.read(c); c.Err() != nil {
+	s.read(c)
+	if c.Err() != nil {
 		o.warn(oxmsg.Malformed, e, "the rest of the stream is ignored: %v", c.Err())
 	}
 	return nil

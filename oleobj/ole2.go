@@ -72,7 +72,8 @@ func (s *OLEStream) read(c *wire.Cursor) {
 	if c.Len() == 0 && !s.linked() { // as in the specification's own example
 		return
 	}
-	if s.Moniker = readMoniker(c); !s.linked() {
+	s.Moniker = readMoniker(c)
+	if !s.linked() {
 		return
 	}
 	s.RelativeSource, s.AbsoluteSource = readMoniker(c), readMoniker(c)
@@ -90,7 +91,8 @@ func (s *OLEStream) write(b *builder) {
 	b.U32(s.Flags)
 	b.U32(uint32(s.Update))
 	b.U32(s.Reserved1)
-	if b.moniker(s.Moniker); !s.linked() {
+	b.moniker(s.Moniker)
+	if !s.linked() {
 		b.require(s.RelativeSource == nil && s.AbsoluteSource == nil, "an object with a source needs FlagLinked")
 		return
 	}
@@ -113,7 +115,8 @@ func readMoniker(c *wire.Cursor) *Moniker {
 		return nil
 	}
 	m := new(Moniker)
-	if readInto(m, c, c.Sub(size-lengthSize)); c.Err() != nil {
+	readInto(m, c, c.Sub(size-lengthSize))
+	if c.Err() != nil {
 		return nil
 	}
 	return m

@@ -19,7 +19,8 @@ func entryOf(fsys fs.FS, limits oxmsg.Limits) (*cfb.Entry, error) {
 		if err != nil {
 			return nil, err
 		}
-		if e, ok = info.Sys().(*cfb.Entry); !ok { // it is, after fs.Sub
+		e, ok = info.Sys().(*cfb.Entry)
+		if !ok { // it is, after fs.Sub
 			return (&importer{fsys: fsys}).storage(".", limits)
 		}
 	}
@@ -114,7 +115,8 @@ func (j joined) ReadAt(p []byte, offset int64) (n int, err error) {
 		}
 		want := int(min(int64(len(p)-n), part.Size()-offset))
 		got, err := part.ReadAt(p[n:n+want], offset)
-		if n, offset = n+got, 0; got < want {
+		n, offset = n+got, 0
+		if got < want {
 			return n, err
 		}
 	}

@@ -90,7 +90,8 @@ type checker struct {
 }
 
 func (c *checker) add(f Finding) {
-	if c.counts[f.Rule]++; c.counts[f.Rule] <= mostFindings {
+	c.counts[f.Rule]++
+	if c.counts[f.Rule] <= mostFindings {
 		c.findings = append(c.findings, f)
 	}
 }

@@ -94,7 +94,8 @@ func (x *extraction) message(dir string, m *msg.Message) error {
 			return err
 		}
 		local := strings.ReplaceAll(url.QueryEscape(filepath.Base(x.written[len(x.written)-1])), "+", "%20")
-		if pictures[strings.ToLower(f.ContentID)] = local; f.ContentLocation != "" {
+		pictures[strings.ToLower(f.ContentID)] = local
+		if f.ContentLocation != "" {
 			for _, quote := range [...]string{`"`, `'`} {
 				located = append(located, quote+f.ContentLocation+quote, quote+local+quote, quote+html.EscapeString(f.ContentLocation)+quote, quote+local+quote)
 			}

@@ -41,7 +41,8 @@ func TestNamesStayInside(t *testing.T) {
 	files, folded := fx.Tree(t, top), make(map[string]bool)
 	for path := range files {
 		name, inside := strings.CutPrefix(path, "out/")
-		if folded[strings.ToLower(name)] = true; !inside || len(name) > 255 || strings.ContainsAny(name, "\\/:*?\n") || strings.HasPrefix(name, "NUL") {
+		folded[strings.ToLower(name)] = true
+		if !inside || len(name) > 255 || strings.ContainsAny(name, "\\/:*?\n") || strings.HasPrefix(name, "NUL") {
 			t.Errorf("%q is not safe", path)
 		}
 	}

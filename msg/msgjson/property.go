@@ -40,7 +40,8 @@ func describe(p prop.Property) (property, error) {
 			return property{}, err
 		}
 	}
-	if out.Value = bytes.Join(values, []byte(",")); isList(p.Value.Type()) {
+	out.Value = bytes.Join(values, []byte(","))
+	if isList(p.Value.Type()) {
 		out.Value = fmt.Appendf(nil, "[%s]", out.Value)
 	}
 	return out, nil

@@ -63,7 +63,8 @@ func (dec decoder) attachment(m *msg.Message, f *attachment) (*msg.Attachment, e
 	}
 	if prop.AttachMethod.Has(&stored) { // then they are all there
 		content, hasContent := a.Props().Get(prop.AttachDataBinary.ID())
-		if *a.Props() = stored; hasContent {
+		*a.Props() = stored
+		if hasContent {
 			a.Props().Put(content)
 		}
 	} else {

@@ -119,7 +119,8 @@ func (e *encoder) message(m *msg.Message) (*document, error) {
 	if err := e.people(d, m); err != nil {
 		return nil, err
 	}
-	if d.Text, d.HTML = unlessEmpty(c.Text), unlessEmpty(c.HTML); !e.brief {
+	d.Text, d.HTML = unlessEmpty(c.Text), unlessEmpty(c.HTML)
+	if !e.brief {
 		d.Digests = &digests{digest(c.Text), digest(c.HTML), d.recipientsDigest()}
 	}
 	for _, b := range d.bindings() {

@@ -117,7 +117,8 @@ func (p place) enter() (_ place, err error) {
 
 func (w *walker) warn(path string, warnings ...oxmsg.Warning) {
 	for _, warning := range warnings {
-		if warning.Path = join(path, warning.Path); w.Warn != nil {
+		warning.Path = join(path, warning.Path)
+		if w.Warn != nil {
 			w.Warn(warning)
 		}
 	}
@@ -149,7 +150,8 @@ func (w *walker) file(r *io.SectionReader, p place) error {
 	if err != nil {
 		return err
 	}
-	if p = p.asFile(); extension != extensionRTF {
+	p = p.asFile()
+	if extension != extensionRTF {
 		// A compound file can be salvaged even without its signature.
 		if err = w.compound(r, p); errors.Is(err, errNotCompound) {
 			err = fmt.Errorf("%w: not a message, an RTF document or a compound file; it is %s", oxmsg.ErrFormat, filetype.Describe(head))
@@ -279,13 +281,15 @@ func (w *walker) object(o *oleobj.Object, label string, p place) error {
 		return err
 	}
 	err = w.visit(&Found{Object: o, Path: p.path, Depth: p.depth, Label: label})
-	if w.warn(p.file, o.Warnings()...); errors.Is(err, fs.SkipDir) {
+	w.warn(p.file, o.Warnings()...)
+	if errors.Is(err, fs.SkipDir) {
 		return nil
 	} else if err != nil {
 		w.stopped = true
 		return err
 	}
-	if inner.depth++; o.Kind() != oleobj.KindFile {
+	inner.depth++
+	if o.Kind() != oleobj.KindFile {
 		return w.inside(o.Storage(), inner)
 	}
 	f, err := o.File()

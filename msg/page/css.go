@@ -24,7 +24,8 @@ func withoutComments(css string) string {
 	for css != "" {
 		before, rest, _ := strings.Cut(css, "/*")
 		out.WriteString(before)
-		if _, css, _ = strings.Cut(rest, "*/"); css != "" {
+		_, css, _ = strings.Cut(rest, "*/")
+		if css != "" {
 			out.WriteByte(' ')
 		}
 	}
@@ -156,7 +157,8 @@ func cutBlock(css string) (block, rest string) {
 		case '{':
 			depth++
 		case '}':
-			if depth--; depth < 0 {
+			depth--
+			if depth < 0 {
 				return css[:i], css[i+1:]
 			}
 		}

@@ -78,7 +78,8 @@ func (w *writer) color(property string, c color) {
 func (w *writer) fill(c color) {
 	w.color("background-color", c)
 	if dark := c.isDark(); c != 0 && dark != w.onDark {
-		if w.onDark = dark; dark {
+		w.onDark = dark
+		if dark {
 			w.style("color", "#ffffff")
 		} else {
 			w.style("color", "#000000")

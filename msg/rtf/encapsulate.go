@@ -34,7 +34,8 @@ func appendEscaped(out []byte, text string, anyLineEnd bool) []byte {
 		for n < len(text) && isPlain(text[n]) {
 			n++
 		}
-		if out, text = append(out, text[:n]...), text[n:]; text == "" {
+		out, text = append(out, text[:n]...), text[n:]
+		if text == "" {
 			return out
 		}
 		c, size := utf8.DecodeRuneInString(text)
@@ -101,7 +102,8 @@ func readTag(tokens *html.Tokenizer, kind html.TokenType) tag {
 	t := tag{name: string(name), closing: kind == html.EndTagToken}
 	for more && t.name == "a" && t.link == "" {
 		var key, value []byte
-		if key, value, more = tokens.TagAttr(); string(key) == "href" {
+		key, value, more = tokens.TagAttr()
+		if string(key) == "href" {
 			t.link = strings.TrimSpace(string(value))
 		}
 	}

@@ -42,7 +42,8 @@ func (r *reader) readFonts(table []byte) {
 		case t == tokenOpen:
 			depth++
 		case t == tokenClose:
-			if depth--; depth < inner {
+			depth--
+			if depth < inner {
 				inner = 0
 			}
 		case inner > 0:
@@ -71,7 +72,8 @@ const maxFontName = 128
 func (f *font) set(word []byte, arg int) {
 	switch string(word) {
 	case "fcharset":
-		if f.codePage = codepage.ForFontCharset(arg); arg == charsetSymbol {
+		f.codePage = codepage.ForFontCharset(arg)
+		if arg == charsetSymbol {
 			f.codePage = codepage.Western
 		}
 	case "cpg":

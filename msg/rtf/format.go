@@ -30,7 +30,8 @@ type charFormat struct {
 }
 
 func (f *charFormat) switchTo(e effect, on bool) {
-	if f.effects &^= e; on {
+	f.effects &^= e
+	if on {
 		f.effects |= e
 	}
 }
@@ -166,7 +167,8 @@ func (p *parser) paragraphWord() bool {
 	case "s":
 		f.style = p.arg
 	case "outlinelevel":
-		if f.heading = 0; p.arg >= 0 && p.arg < headings {
+		f.heading = 0
+		if p.arg >= 0 && p.arg < headings {
 			f.heading = p.arg + 1
 		}
 	case "cbpat":

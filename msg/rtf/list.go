@@ -162,7 +162,8 @@ func readNumbering(r *reader) *listLevel {
 	if !marked {
 		return nil
 	}
-	if level.template = before + "\x00" + after; len(level.template) > maxMarker {
+	level.template = before + "\x00" + after
+	if len(level.template) > maxMarker {
 		level.template = "\x00."
 	}
 	return level

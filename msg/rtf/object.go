@@ -59,7 +59,8 @@ type embedded struct {
 }
 
 func (p *parser) startObject() {
-	if p.flushText(); p.depth() > 1 && p.object == p.outer[len(p.outer)-1].object {
+	p.flushText()
+	if p.depth() > 1 && p.object == p.outer[len(p.outer)-1].object {
 		p.object = &embedded{shown: p.runCount}
 	}
 }
@@ -80,7 +81,8 @@ func (p *parser) readObject() {
 // that it stores, or else by name.
 func (p *parser) endObject() {
 	o := p.object
-	if p.flushText(); o.object == nil || p.runCount > o.shown {
+	p.flushText()
+	if o.object == nil || p.runCount > o.shown {
 		return
 	}
 	switch preview, err := o.object.Preview(); {

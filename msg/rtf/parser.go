@@ -82,7 +82,8 @@ func (p *parser) leaveScopes(depth int) {
 // next returns the reader's next token. Text is cut into runs only where its
 // format changes.
 func (p *parser) next() token {
-	if p.character.font = p.currentFont(); p.character != p.textFormat {
+	p.character.font = p.currentFont()
+	if p.character != p.textFormat {
 		p.flushText()
 		p.textFormat = p.character
 	}
@@ -205,7 +206,8 @@ func (p *parser) tablesAround() int {
 
 // endText ends the paragraph, unless it is empty.
 func (p *parser) endText(depth int) {
-	if p.flushText(); len(p.story.runs)+len(p.story.boxes) > 0 {
+	p.flushText()
+	if len(p.story.runs)+len(p.story.boxes) > 0 {
 		p.endParagraph(depth)
 	}
 }

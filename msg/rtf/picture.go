@@ -193,7 +193,8 @@ func (f *pictureFormat) inset(own picture.Size) *inset {
 }
 
 func (p *parser) readPicture() {
-	if p.flushText(); p.muted {
+	p.flushText()
+	if p.muted {
 		p.skipGroup()
 		return
 	}

@@ -183,16 +183,19 @@ func (r *reader) skipGroup() []byte {
 		}
 		switch data[i] {
 		case '{':
-			if nested++; !r.allowDepth(r.depth() + nested) {
+			nested++
+			if !r.allowDepth(r.depth() + nested) {
 				return nil
 			}
 		case '}':
-			if nested--; nested < 0 {
+			nested--
+			if nested < 0 {
 				r.pos = i
 				return data[start:i]
 			}
 		case '\\':
-			if i++; bytes.HasPrefix(data[i:], []byte("bin")) {
+			i++
+			if bytes.HasPrefix(data[i:], []byte("bin")) {
 				r.pos = i
 				r.control()
 				i = r.pos - 1

@@ -116,7 +116,8 @@ func (t *openTable) endRow(format *rowFormat) {
 	}
 	undescribed := new(cellFormat)
 	for i := range t.cells {
-		if t.cells[i].cellFormat = undescribed; i < len(format.cells) {
+		t.cells[i].cellFormat = undescribed
+		if i < len(format.cells) {
 			t.cells[i].cellFormat = &format.cells[i]
 		}
 	}
@@ -136,7 +137,8 @@ func (p *parser) endCell(depth int) {
 
 func (p *parser) endRow(depth int) {
 	p.endText(depth)
-	if p.story.closeTables(depth); len(p.story.tables) == depth {
+	p.story.closeTables(depth)
+	if len(p.story.tables) == depth {
 		t := p.story.tables[depth-1]
 		if !isBlank(t.blocks) {
 			t.endCell()
