@@ -64,7 +64,8 @@ func TestVersion3WithLargeSectors(t *testing.T) {
 }
 
 func TestLookUp(t *testing.T) {
-	root := mustRead(t, mustWrite(t, storageOf("", storageOf("Ärger", NewStream("\x01Ölig", []byte("x")))), 3), nil).Root()
+	root := mustRead(t, mustWrite(t, storageOf("", storageOf("Ärger", NewStream("\x01Ölig", []byte("x")))), 3),
+		nil).Root()
 	e := root.Child("äRGER").Child("\x01öLIG")
 	if e == nil || e.Name() != "\x01Ölig" || e.Path() != "Ärger/\x01Ölig" || root.Path() != "" {
 		t.Fatalf("found %+v", e)
@@ -79,7 +80,8 @@ func TestLookUp(t *testing.T) {
 }
 
 func TestAttributes(t *testing.T) {
-	class, when := uuid.MustParse("00020d0b-0000-0000-c000-000000000046"), time.Date(2024, 2, 29, 1, 2, 3, 400, time.UTC)
+	class, when := uuid.MustParse("00020d0b-0000-0000-c000-000000000046"), time.Date(2024, 2, 29, 1, 2,
+		3, 400, time.UTC)
 	root := storageOf("", NewStorage("s"))
 	for _, e := range []*Entry{root, root.Child("s")} {
 		e.SetCLSID(class)
@@ -87,11 +89,13 @@ func TestAttributes(t *testing.T) {
 		e.SetTimes(when, when.Add(time.Hour))
 	}
 	m := &image{mustWrite(t, root, 3)}
-	if stored := m.data[m.record("s")+atAttributes:]; !bytes.HasPrefix(stored, []byte("\x0b\x0d\x02\x00\x00\x00\x00\x00\xc0")) {
+	if stored := m.data[m.record("s")+atAttributes:]; !bytes.HasPrefix(stored,
+		[]byte("\x0b\x0d\x02\x00\x00\x00\x00\x00\xc0")) {
 		t.Errorf("the CLSID is stored as % x", stored[:16])
 	}
 	root = mustRead(t, m.data, nil).Root()
-	if s := root.Child("s"); s.CLSID() != class || s.StateBits() != 0xA5 || !s.Created().Equal(when) || s.Modified().Sub(when) != time.Hour {
+	if s := root.Child("s"); s.CLSID() != class || s.StateBits() != 0xA5 || !s.Created().Equal(when) ||
+		s.Modified().Sub(when) != time.Hour {
 		t.Errorf("got %v %#x %v %v", s.CLSID(), s.StateBits(), s.Created(), s.Modified())
 	}
 	if root.CLSID() != class || !root.Created().IsZero() || root.Modified().IsZero() {
@@ -134,7 +138,9 @@ func TestFS(t *testing.T) {
 	// Names that no path can hold stay reachable, and are written as they are.
 	m.data[m.record("wee")+2] = '/'
 	clear(m.data[m.record("first"):][:nameSize+2])
-	for _, root := range []*Entry{mustRead(t, m.data, nil).Root(), mustRead(t, mustWrite(t, mustRead(t, m.data, nil).Root(), 3), nil).Root()} {
+	for _, root := range []*Entry{
+		mustRead(t, m.data, nil).Root(), mustRead(t, mustWrite(t, mustRead(t, m.data, nil).Root(), 3), nil).Root(),
+	} {
 		if err := fstest.TestFS(root, "!772f65", "!/f3"); err != nil {
 			t.Error(err)
 		}

@@ -117,8 +117,10 @@ func (a *audit) checkHeader() {
 	require(h.cutoff == miniCutoff, "the mini stream cutoff is %d, not %d", h.cutoff, miniCutoff)
 	require(h.clsid == uuid.Nil && isZero(h.reserved[:]), "the header's CLSID or reserved field is not zero")
 	require(isZero(a.view(headerSize, 1<<a.shift-headerSize)), "the header's sector is not padded with zeros")
-	a.require(h.minor == minorVersion, ruleMinorVersion, wholeFile, "the minor version is %#x, not %#x", h.minor, minorVersion)
-	a.require(a.src.size&(1<<a.shift-1) == 0, ruleLength, wholeFile, "%d bytes are not a whole number of sectors", a.src.size)
+	a.require(h.minor == minorVersion, ruleMinorVersion, wholeFile, "the minor version is %#x, not %#x",
+		h.minor, minorVersion)
+	a.require(a.src.size&(1<<a.shift-1) == 0, ruleLength, wholeFile,
+		"%d bytes are not a whole number of sectors", a.src.size)
 	a.require(a.shift != shiftV3 || a.src.size <= 1<<31, ruleSize, wholeFile, "a version 3 file is over 2 GiB")
 }
 
@@ -126,7 +128,8 @@ func (a *audit) checkHeader() {
 func (a *audit) take(l *ledger, s, id uint32, what string) bool {
 	switch {
 	case uint64(s) >= uint64(len(l.taken)):
-		return a.require(false, ruleChain, id, "%s leads to sector %#x of the %s, which does not exist", what, s, l.name)
+		return a.require(false, ruleChain, id, "%s leads to sector %#x of the %s, which does not exist",
+			what, s, l.name)
 	case l.taken[s]:
 		return a.require(false, ruleChain, id, "%s loops, or shares sector %d of the %s", what, s, l.name)
 	}
@@ -153,7 +156,8 @@ func (a *audit) follow(l *ledger, start uint32, size int64, id uint32, what stri
 		}
 	}
 	if s == endOfChain && size >= 0 && length != sectorsFor(size, l.shift) {
-		a.require(false, ruleChain, id, "%s has %d sectors of %d bytes for a size of %d", what, length, 1<<l.shift, size)
+		a.require(false, ruleChain, id, "%s has %d sectors of %d bytes for a size of %d",
+			what, length, 1<<l.shift, size)
 	}
 }
 
@@ -171,11 +175,15 @@ func (a *audit) checkFAT() {
 		"the DIFAT has %d sectors, but the header says %d", len(difat), h.difatCount)
 
 	count := slices.Index(append(listed, freeSector), freeSector)
-	a.require(int64(count) == int64(h.fatCount) && !slices.ContainsFunc(listed[count:], func(s uint32) bool { return s != freeSector }),
+	a.require(int64(count) == int64(h.fatCount) &&
+		!slices.ContainsFunc(listed[count:], func(s uint32) bool { return s != freeSector }),
 		ruleDIFAT, wholeFile, "the DIFAT does not list just the %d FAT sectors that the header counts", h.fatCount)
-	pages := slices.DeleteFunc(listed[:count], func(s uint32) bool { return !a.take(l, s, wholeFile, "the list of FAT sectors") })
+	pages := slices.DeleteFunc(listed[:count], func(s uint32) bool {
+		return !a.take(l, s, wholeFile, "the list of FAT sectors")
+	})
 	l.next = a.loadLinks(pages, 0)
-	a.require(len(l.next) >= len(l.taken), ruleFAT, wholeFile, "the FAT describes %d of the file's %d sectors", len(l.next), len(l.taken))
+	a.require(len(l.next) >= len(l.taken), ruleFAT, wholeFile, "the FAT describes %d of the file's %d sectors",
+		len(l.next), len(l.taken))
 	for _, s := range pages {
 		a.require(l.link(s) == fatSector, ruleFAT, wholeFile, "FAT sector %d is not marked FATSECT", s)
 	}
@@ -199,7 +207,8 @@ func (a *audit) checkRest(l *ledger) {
 			leaked++
 		}
 	}
-	a.require(beyond == 0, ruleFAT, wholeFile, "the %s has %d entries past its last sector that are not free", l.name, beyond)
+	a.require(beyond == 0, ruleFAT, wholeFile, "the %s has %d entries past its last sector that are not free",
+		l.name, beyond)
 	a.require(leaked == 0, ruleLeak, wholeFile, "the %s allocates %d sectors that belong to nothing", l.name, leaked)
 }
 
@@ -219,13 +228,17 @@ func (a *audit) checkDirectory() {
 	if h.major != 4 {
 		sectors = 0
 	}
-	a.require(h.dirCount == sectors, ruleHeader, wholeFile, "the count of directory sectors is %d, not %d", h.dirCount, sectors)
+	a.require(h.dirCount == sectors, ruleHeader, wholeFile, "the count of directory sectors is %d, not %d",
+		h.dirCount, sectors)
 
 	var pages []uint32
 	a.follow(&a.large, h.miniFATStart, int64(h.miniFATCount)<<a.shift, wholeFile, "the mini FAT",
 		func(s uint32) { pages = append(pages, s) })
 	miniSize := min(a.sizeOf(&a.records[0]), a.src.size)
-	a.small = ledger{name: "mini FAT", shift: miniShift, next: a.loadLinks(pages, 0), taken: make([]bool, sectorsFor(miniSize, miniShift))}
+	a.small = ledger{
+		name: "mini FAT", shift: miniShift, next: a.loadLinks(pages, 0),
+		taken: make([]bool, sectorsFor(miniSize, miniShift)),
+	}
 	a.checkTree()
 	a.checkRest(&a.large)
 	a.checkRest(&a.small)

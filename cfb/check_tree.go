@@ -50,7 +50,8 @@ func (a *audit) checkRoot() {
 	a.require(r.left() == noEntry && r.right() == noEntry, ruleRoot, 0, "the root has siblings")
 	a.require(a.key(0).name == rootName, ruleRoot, 0, "the root is named %q", a.key(0).name)
 	a.require(isZero(attrs[atCreated:atModified]), ruleRoot, 0, "the root has a creation time")
-	a.require(a.sizeOf(r)%(1<<miniShift) == 0, ruleChain, 0, "the mini stream's %d bytes are not a whole number of mini sectors", a.sizeOf(r))
+	a.require(a.sizeOf(r)%(1<<miniShift) == 0, ruleChain, 0,
+		"the mini stream's %d bytes are not a whole number of mini sectors", a.sizeOf(r))
 	a.checkName(0)
 	a.checkData(0, &a.large, "the mini stream")
 }
@@ -98,7 +99,8 @@ func (a *audit) reach(id, storage uint32) bool {
 func (a *audit) checkName(id uint32) {
 	r := &a.records[id]
 	units, agreed := r.nameUnits()
-	if a.require(agreed && r.nameUnit(units) == 0, ruleName, id, "the name's length of %d does not match its terminator", r.nameLength()) {
+	if a.require(agreed && r.nameUnit(units) == 0, ruleName, id,
+		"the name's length of %d does not match its terminator", r.nameLength()) {
 		a.require(isZero(r[2*units:nameSize]), ruleLeftover, id, "the bytes after the name are not zero")
 	}
 	fault := nameFault(a.key(id).name)
@@ -146,6 +148,7 @@ func (a *audit) checkUnreached(id uint32) {
 	case r.nameLength() != 0 || r.left()&r.right()&r.child() != noEntry:
 		a.require(false, ruleUnused, wholeFile, "the unused entry %d has a name, or links other than NOSTREAM", id)
 	default:
-		a.require(isZero(r[:links]) && isZero(r[afterLinks:]), ruleLeftover, wholeFile, "the unused entry %d is not blank", id)
+		a.require(isZero(r[:links]) && isZero(r[afterLinks:]), ruleLeftover, wholeFile,
+			"the unused entry %d is not blank", id)
 	}
 }

@@ -44,7 +44,8 @@ func TestDamagedCorpus(t *testing.T) {
 			if err != nil && !strings.HasPrefix(kind, ".truncate") {
 				t.Errorf("%s: %v", name, err)
 			}
-			if err == nil && slices.Contains([]string{".loop", ".flip-fat", ".flip-header", ".wrong-count", ".truncate-tail", ".truncate-sector"}, kind) {
+			if err == nil && slices.Contains([]string{".loop", ".flip-fat", ".flip-header", ".wrong-count",
+				".truncate-tail", ".truncate-sector"}, kind) {
 				requireHonest(t, name, f, original.Root())
 			}
 		}

@@ -148,7 +148,8 @@ func (p *parser) mendFAT(pages, links []uint32) {
 		if ok {
 			pages[k], listed[found] = found, true
 			decodeLinks(page, p.sector(found))
-			p.warn(oxmsg.Malformed, nil, "sector %d of the FAT is not where the DIFAT says; it was found by its mark", k)
+			p.warn(oxmsg.Malformed, nil, "sector %d of the FAT is not where the DIFAT says; it was found by its mark",
+				k)
 		}
 	}
 }

@@ -11,7 +11,8 @@ import (
 // written, and then reads back the same without a warning; and that a file in
 // which Check finds nothing gives no warning either.
 func FuzzRead(f *testing.F) {
-	small := storageOf("", NewStream("a", noise(1, 130)), storageOf("b", NewStream("c", noise(2, 70)), NewStream("d", nil)))
+	small := storageOf("", NewStream("a", noise(1, 130)),
+		storageOf("b", NewStream("c", noise(2, 70)), NewStream("d", nil)))
 	for _, root := range []*Entry{NewStorage(""), small, sample()} {
 		f.Add(mustWrite(f, root, 3))
 	}

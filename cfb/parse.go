@@ -155,8 +155,10 @@ func (p *parser) readHeader() {
 		}
 		p.warn(oxmsg.Malformed, nil, "the header's sector shift is %d; %d is assumed", h.shift, p.shift)
 	}
-	if h.major != 3 && h.major != 4 || h.byteOrder != byteOrderMark || h.miniShift != miniShift || h.cutoff != miniCutoff {
-		p.warn(oxmsg.Malformed, nil, "the header's version, byte order, mini sector size or cutoff is wrong; the usual values are assumed")
+	if h.major != 3 && h.major != 4 || h.byteOrder != byteOrderMark || h.miniShift != miniShift ||
+		h.cutoff != miniCutoff {
+		p.warn(oxmsg.Malformed, nil,
+			"the header's version, byte order, mini sector size or cutoff is wrong; the usual values are assumed")
 	}
 	sectors := sectorsFor(p.src.size, p.shift) - 1
 	if sectors > min(maxSector>>1, math.MaxInt>>4) {

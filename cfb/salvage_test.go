@@ -27,34 +27,74 @@ func TestWholeRecovery(t *testing.T) {
 		{"newline at the end", func(m *image) { m.data = append(m.data, '\n') }, none, "", "length"},
 		{"junk at the end", func(m *image) { m.data = append(m.data, noise(9, 200<<10)...) }, none, "", "fat"},
 		{"last sector short", func(m *image) { m.data = m.data[:len(m.data)-100] }, none, "", "length"},
-		{"DIFAT padded with zeros", func(m *image) { clear(m.data[atFirstFAT+linkSize : headerSize]) }, none, "", "difat"},
+		{
+			"DIFAT padded with zeros", func(m *image) { clear(m.data[atFirstFAT+linkSize : headerSize]) },
+			none, "", "difat",
+		},
 		{"DIFAT starts at FREESECT", func(m *image) { m.set(atDIFATStart, freeSector) }, none, "", "difat"},
-		{"FAT padded with zeros", func(m *image) { clear(m.data[m.fat(uint32(len(m.data)>>shiftV3-1)):m.offset(1)]) }, none, "", "fat"},
-		{"mini FAT padded with zeros", func(m *image) { clear(m.data[m.miniFAT(m.get(m.recordAt(0)+atSize)>>miniShift):m.miniFAT(128)]) }, none, "", "fat"},
-		{"mini stream of odd size", func(m *image) { m.set(m.recordAt(0)+atSize, m.get(m.recordAt(0)+atSize)-9) }, none, "", "chain"},
+		{
+			"FAT padded with zeros",
+			func(m *image) { clear(m.data[m.fat(uint32(len(m.data)>>shiftV3-1)):m.offset(1)]) }, none, "", "fat",
+		},
+		{
+			"mini FAT padded with zeros", func(m *image) {
+				clear(m.data[m.miniFAT(m.get(m.recordAt(0)+atSize)>>miniShift):m.miniFAT(128)])
+			}, none, "", "fat",
+		},
+		{
+			"mini stream of odd size", func(m *image) { m.set(m.recordAt(0)+atSize, m.get(m.recordAt(0)+atSize)-9) },
+			none, "", "chain",
+		},
 		{"mini stream of no size", func(m *image) { m.set(m.recordAt(0)+atSize, 0) }, none, "", "leak"},
-		{"wrong counts", func(m *image) { m.set(atFATCount, 0); m.set(atMiniFATCount, 0); m.set(atDIFATCount, 9) }, none, "", "difat"},
+		{
+			"wrong counts", func(m *image) { m.set(atFATCount, 0); m.set(atMiniFATCount, 0); m.set(atDIFATCount, 9) },
+			none, "", "difat",
+		},
 		{"huge counts", func(m *image) {
 			m.set(atFATCount, freeSector)
 			m.set(atMiniFATCount, freeSector)
 			m.set(atDirCount, freeSector)
 		}, none, "", "header"},
-		{"storage with a size", func(m *image) { m.set(m.record("first")+atSize, 99); m.set(m.record("first")+atStart, 3) }, none, "", "entry"},
+		{
+			"storage with a size", func(m *image) {
+				m.set(m.record("first")+atSize, 99)
+				m.set(m.record("first")+atStart, 3)
+			}, none, "", "entry",
+		},
 		{"empty stream starts at 0", func(m *image) { m.set(m.record("empty")+atStart, 0) }, none, "", "leftover"},
 		{"junk in a size's high half", func(m *image) { m.set(m.record("large")+atSize+4, 0xBAD) }, none, "", "entry"},
-		{"stream with a time", func(m *image) { m.set(m.record("large")+atAttributes+atCreated, 5) }, none, "", "entry"},
+		{
+			"stream with a time", func(m *image) { m.set(m.record("large")+atAttributes+atCreated, 5) },
+			none, "", "entry",
+		},
 		{"stream with a child", func(m *image) { m.set(m.record("large")+atChild, 2) }, none, "", "entry"},
-		{"root with another name", func(m *image) { m.data[m.recordAt(0)] = 'X'; m.data[m.recordAt(0)+atNameLength] = 2 }, none, "", "root"},
+		{
+			"root with another name", func(m *image) {
+				m.data[m.recordAt(0)] = 'X'
+				m.data[m.recordAt(0)+atNameLength] = 2
+			}, none, "", "root",
+		},
 		{"red top", func(m *image) { m.data[m.top("first")+atColour] = red }, none, "", "colour"},
-		{"red below red", func(m *image) { m.data[m.record("f0")+atColour], m.data[m.record("f1")+atColour] = red, red }, none, "", "colour"},
+		{
+			"red below red", func(m *image) {
+				m.data[m.record("f0")+atColour], m.data[m.record("f1")+atColour] = red, red
+			}, none, "", "colour",
+		},
 		{"siblings out of order", func(m *image) {
 			top := m.top("first")
 			left := m.get(top + atLeft)
 			m.set(top+atLeft, m.get(top+atRight))
 			m.set(top+atRight, left)
 		}, none, "", "order"},
-		{"unused entry of zeros", func(m *image) { clear(m.data[m.recordAt(23):m.recordAt(24)]) }, none, "", "unused-entry"},
-		{"deleted entry left behind", func(m *image) { copy(m.data[m.recordAt(23):m.recordAt(24)], m.data[m.record("f1"):]) }, none, "", "tree"},
+		{
+			"unused entry of zeros", func(m *image) { clear(m.data[m.recordAt(23):m.recordAt(24)]) }, none,
+			"", "unused-entry",
+		},
+		{
+			"deleted entry left behind", func(m *image) {
+				copy(m.data[m.recordAt(23):m.recordAt(24)], m.data[m.record("f1"):])
+			}, none, "", "tree",
+		},
 		{"blank spare sector", func(m *image) {
 			last := uint32(len(m.data)>>shiftV3 - 2)
 			m.data = append(m.data, make([]byte, 512)...)
@@ -74,23 +114,47 @@ func TestWholeRecovery(t *testing.T) {
 		{"directory skips a sector", func(m *image) { m.set(m.fat(2), 4) }, malformed, "", "leak"},
 		{"directory ends early", func(m *image) { m.set(m.fat(2), endOfChain) }, malformed, "", "tree"},
 		{"directory runs into a stream", func(m *image) { m.set(m.fat(2), m.start("large")) }, malformed, "", "tree"},
-		{"loop after the last byte", func(m *image) { m.set(m.miniFAT(m.start("small")+10), m.start("small")+4) }, malformed, "", "chain"},
+		{
+			"loop after the last byte", func(m *image) { m.set(m.miniFAT(m.start("small")+10), m.start("small")+4) },
+			malformed, "", "chain",
+		},
 		{"no end mark", func(m *image) { m.set(m.miniFAT(m.start("tiny")), freeSector) }, malformed, "", "chain"},
 		{"name length", func(m *image) { m.data[m.record("large")+atNameLength] = 200 }, malformed, "", "name"},
 		{"name's terminator", func(m *image) { m.data[m.record("large")+10] = 1 }, malformed, "", "name"},
 		{"stream's type", func(m *image) { m.data[m.record("large")+atKind] = typeUnused }, malformed, "", "tree"},
 		{"storage's type", func(m *image) { m.data[m.record("first")+atKind] = 0x81 }, malformed, "", "entry"},
 		{"link out of a leaf", func(m *image) { m.set(m.record("f0")+atLeft, 9999) }, malformed, "", "tree"},
-		{"link back to the parent", func(m *image) { m.set(m.record("f0")+atLeft, m.id("first")) }, malformed, "", "tree"},
-		{"link into another storage", func(m *image) { m.set(m.record("f0")+atLeft, m.id("s5")) }, malformed, "", "tree"},
+		{
+			"link back to the parent", func(m *image) { m.set(m.record("f0")+atLeft, m.id("first")) },
+			malformed, "", "tree",
+		},
+		{
+			"link into another storage", func(m *image) { m.set(m.record("f0")+atLeft, m.id("s5")) },
+			malformed, "", "tree",
+		},
 
-		{"chain loops", func(m *image) { m.set(m.fat(m.start("large")+5), m.start("large")+2) }, lost, "large", "chain"},
-		{"chain skips", func(m *image) { m.set(m.fat(m.start("large")+5), m.start("large")+9) }, lost, "large", "chain"},
+		{
+			"chain loops", func(m *image) { m.set(m.fat(m.start("large")+5), m.start("large")+2) }, lost,
+			"large", "chain",
+		},
+		{
+			"chain skips", func(m *image) { m.set(m.fat(m.start("large")+5), m.start("large")+9) }, lost,
+			"large", "chain",
+		},
 		{"chain ends early", func(m *image) { m.set(m.fat(m.start("large")+5), endOfChain) }, lost, "large", "chain"},
-		{"chain joins another", func(m *image) { m.set(m.fat(m.start("large")+12), m.start("other")+5) }, lost, "large", "chain"},
-		{"mini chain loops", func(m *image) { m.set(m.miniFAT(m.start("small")+3), m.start("small")) }, lost, "small", "chain"},
+		{
+			"chain joins another", func(m *image) { m.set(m.fat(m.start("large")+12), m.start("other")+5) }, lost,
+			"large", "chain",
+		},
+		{
+			"mini chain loops", func(m *image) { m.set(m.miniFAT(m.start("small")+3), m.start("small")) }, lost,
+			"small", "chain",
+		},
 		{"start out of range", func(m *image) { m.set(m.record("large")+atStart, 5000) }, lost, "large", "chain"},
-		{"mini stream loops", func(m *image) { m.set(m.fat(m.start(rootName)+2), m.start(rootName)+2) }, lost, "second/s6", "chain"},
+		{
+			"mini stream loops", func(m *image) { m.set(m.fat(m.start(rootName)+2), m.start(rootName)+2) }, lost,
+			"second/s6", "chain",
+		},
 		{"FAT zeroed", func(m *image) { clear(m.sector(0)) }, lost, "large", "fat"},
 		{"mini FAT zeroed", func(m *image) { clear(m.sector(m.get(atMiniFATStart))) }, lost, "small", "chain"},
 		{"sibling link broken", func(m *image) { m.set(m.top("second")+atLeft, 9999) }, lost, "second", "tree"},
@@ -236,7 +300,8 @@ func TestDuplicateName(t *testing.T) {
 	m.data[m.record("f1")+2] = '5'
 	f := mustRead(t, m.data, nil)
 	first := sample().Child("first")
-	if kept := f.Root().Child("first").Child("f5"); !kept.Damaged() || !bytes.Equal(content(t, kept), content(t, first.Child("f5"))) {
+	if kept := f.Root().Child("first").Child("f5"); !kept.Damaged() ||
+		!bytes.Equal(content(t, kept), content(t, first.Child("f5"))) {
 		t.Error("the entry that is in its place is not kept and marked")
 	}
 	if o := f.Orphans(); len(o) != 1 || !bytes.Equal(content(t, o[0]), content(t, first.Child("f1"))) {
@@ -248,8 +313,10 @@ func TestDuplicateName(t *testing.T) {
 func TestLostStorage(t *testing.T) {
 	const attachment = attachPrefix + "#00000000"
 	m := &image{mustWrite(t, storageOf("",
-		storageOf(attachment, NewStream(valuePrefix+"37010102", []byte("file")), NewStream(valuePrefix+"3001001F", []byte("name"))),
-		NewStream(valuePrefix+"0037001F", []byte("subject")), storageOf(mappingName, NewStream(valuePrefix+"00020102", nil))), 3)}
+		storageOf(attachment, NewStream(valuePrefix+"37010102", []byte("file")),
+			NewStream(valuePrefix+"3001001F", []byte("name"))),
+		NewStream(valuePrefix+"0037001F", []byte("subject")),
+		storageOf(mappingName, NewStream(valuePrefix+"00020102", nil))), 3)}
 	clear(m.data[m.record(attachment):][:recordSize])
 	f := mustRead(t, m.data, nil)
 	if o := f.Orphans(); len(o) != 2 || o[1].Path() != valuePrefix+"37010102" || string(content(t, o[1])) != "file" {

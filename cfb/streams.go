@@ -30,7 +30,8 @@ func (p *parser) locateStreams() {
 	p.mini.cut = p.fat.cut
 	if miniStream.sure < miniStream.have {
 		p.mini.doubtFrom = miniStream.sure << (p.shift - miniShift)
-		p.warn(oxmsg.Lost, nil, "the mini stream's chain is broken; the small streams from its byte %d on were found by guessing",
+		p.warn(oxmsg.Lost, nil,
+			"the mini stream's chain is broken; the small streams from its byte %d on were found by guessing",
 			miniStream.sure<<p.shift)
 	}
 	if miniFAT.sure < miniFAT.have {
@@ -160,7 +161,8 @@ func (p *parser) recoverUnsized(e *Entry, start uint32, stated int64) bool {
 		c := a.newClaim(e, start, math.MaxInt64)
 		a.advance(&c)
 		a.bind(&c)
-		p.spoil(e, "the stream's size of %d does not match its chain; all %d bytes of the chain are given", stated, e.size)
+		p.spoil(e, "the stream's size of %d does not match its chain; all %d bytes of the chain are given",
+			stated, e.size)
 		return true
 	}
 	return false

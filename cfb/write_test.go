@@ -27,7 +27,8 @@ func requireSound(t failer, r io.ReaderAt, size int64) {
 
 func generateTree(t *rapid.T, name string, depth int) *Entry {
 	names := rapid.StringOfN(rapid.RuneFrom([]rune("aAbZ_09 .\x01\x05éÉÿıſß中😀")), 1, 15, -1)
-	sizes := rapid.OneOf(rapid.IntRange(0, 200), rapid.IntRange(miniCutoff-65, miniCutoff+513), rapid.IntRange(0, 70000))
+	sizes := rapid.OneOf(rapid.IntRange(0, 200), rapid.IntRange(miniCutoff-65, miniCutoff+513),
+		rapid.IntRange(0, 70000))
 	s := NewStorage(name)
 	copy(s.dir.attrs[:], noise(rapid.Byte().Draw(t, "attributes"), len(s.dir.attrs)))
 	for _, name := range rapid.SliceOfN(names, 0, 12).Draw(t, "names") {
@@ -145,7 +146,8 @@ func TestLargeFiles(t *testing.T) {
 
 func TestSlackIsZero(t *testing.T) {
 	mustWrite(t, storageOf("", NewStream("secret", bytes.Repeat([]byte{0xAA}, 1<<20))), 3)
-	data := mustWrite(t, storageOf("", NewStream("a", []byte{0xAA}), NewStream("b", bytes.Repeat([]byte{0xAA}, 4097))), 3)
+	data := mustWrite(t, storageOf("", NewStream("a", []byte{0xAA}), NewStream("b", bytes.Repeat([]byte{0xAA}, 4097))),
+		3)
 	if n := bytes.Count(data, []byte{0xAA}); n != 4098 {
 		t.Errorf("%d bytes of content, want 4098", n)
 	}
@@ -198,7 +200,8 @@ func TestWriteErrors(t *testing.T) {
 	root.Put(NewStreamFrom("huge", zeros{}, 3*blockSize))
 	for n := range 4 {
 		w := &failingWriter{n, errDevice}
-		if err := Write(t.Context(), w, root, nil); !errors.Is(err, errDevice) || strings.Contains(err.Error(), "reading") {
+		if err := Write(t.Context(), w, root, nil); !errors.Is(err, errDevice) ||
+			strings.Contains(err.Error(), "reading") {
 			t.Errorf("failed write %d is reported as %v", n, err)
 		}
 		if w.left != -1 {
@@ -221,7 +224,8 @@ func TestIndependentLint(t *testing.T) {
 	big.Put(NewStreamFrom("huge", zeros{}, 16<<20))
 	for i, root := range []*Entry{NewStorage(""), sample(), big} {
 		for _, version := range []int{3, 4} {
-			if err := os.WriteFile(filepath.Join(dir, fmt.Sprint(i, "-", version)), mustWrite(t, root, version), 0o600); err != nil {
+			if err := os.WriteFile(filepath.Join(dir, fmt.Sprint(i, "-", version)), mustWrite(t, root, version),
+				0o600); err != nil {
 				t.Fatal(err)
 			}
 		}

@@ -32,7 +32,8 @@ func (m *Message) AttachObject(name string, src prop.Source) (*Attachment, error
 func (a *Attachment) Object() (*oleobj.Object, error) {
 	storage := a.Storage()
 	if storage == nil {
-		return nil, fmt.Errorf("%w: attachment %q is not an object: its method is %q", oxmsg.ErrUnsupported, a.Name(), a.Method())
+		return nil, fmt.Errorf("%w: attachment %q is not an object: its method is %q",
+			oxmsg.ErrUnsupported, a.Name(), a.Method())
 	}
 	return a.owner.readObject(storage, a.limitsFor("object"))
 }
@@ -66,7 +67,8 @@ func (a *Attachment) serializedObject() (*oleobj.Object, error) {
 		var stored []byte
 		if stored, err = prop.Stored(prop.TypeBinary, data).Bytes(); err == nil {
 			var o *oleobj.Object
-			if o, err = oleobj.ParseOLE1(stored, &oleobj.Options{Limits: limits, CodePage: a.owner.CodePage()}); err == nil {
+			if o, err = oleobj.ParseOLE1(stored,
+				&oleobj.Options{Limits: limits, CodePage: a.owner.CodePage()}); err == nil {
 				return o, nil
 			}
 		}

@@ -110,7 +110,9 @@ func place(c *Content, places int) ([]rtf.Placement, error) {
 		if f.Object.Kind() == oleobj.KindPicture && f.MediaType == p.MediaType {
 			f.ContentID = id
 		} else {
-			c.Files = append(c.Files, File{Name: name, MediaType: p.MediaType, ContentID: id, Data: wire.Section(p.Data)})
+			c.Files = append(c.Files, File{
+				Name: name, MediaType: p.MediaType, ContentID: id, Data: wire.Section(p.Data),
+			})
 		}
 		placements[n].URL, placements[n].Width, placements[n].Height = "cid:"+id, p.Width, p.Height
 	}

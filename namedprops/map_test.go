@@ -203,7 +203,8 @@ func TestCorpus(t *testing.T) {
 			t.Errorf("%s: %q", path, m.Warnings())
 		}
 		written := m.Storage()
-		if len(stored.Children()) == 3 || !bytes.Equal(streamOf(written, stringStream), streamOf(stored, stringStream)) ||
+		if len(stored.Children()) == 3 ||
+			!bytes.Equal(streamOf(written, stringStream), streamOf(stored, stringStream)) ||
 			!bytes.Equal(streamOf(written, guidStream), streamOf(stored, guidStream)) {
 			continue // no hash streams, junk padding, or another order
 		}
@@ -226,7 +227,8 @@ func TestCorpus(t *testing.T) {
 
 func FuzzRead(f *testing.F) {
 	s := mapOf(f, sampleNames...).Storage()
-	guids, entries, texts, hashes := streamOf(s, guidStream), streamOf(s, entryStream), streamOf(s, stringStream), streamOf(s, hashStream(0x15))
+	guids, entries, texts, hashes := streamOf(s, guidStream), streamOf(s, entryStream), streamOf(s,
+		stringStream), streamOf(s, hashStream(0x15))
 	f.Add(guids, entries, texts, hashes)
 	f.Add(guids, entries[:3], texts, hashes)
 	f.Fuzz(func(t *testing.T, guids, entries, texts, hashes []byte) {

@@ -93,7 +93,9 @@ func (d *decoder) stream(name string) ([]byte, error) {
 }
 
 func (d *decoder) warn(kind oxmsg.WarningKind, format string, args ...any) {
-	d.warnings = append(d.warnings, oxmsg.Warning{Kind: kind, Path: d.storage.Path(), Text: fmt.Sprintf(format, args...)})
+	d.warnings = append(d.warnings, oxmsg.Warning{
+		Kind: kind, Path: d.storage.Path(), Text: fmt.Sprintf(format, args...),
+	})
 }
 
 // readEntries reads the entry stream (MS-OXMSG 2.2.3.1.2). The position of an

@@ -49,5 +49,6 @@ func ole1Class(progID ANSIString) uuid.UUID {
 }
 
 func isStaticClass(class uuid.UUID) bool {
-	return class == oleClass(classStaticMetafile) || class == oleClass(classStaticDIB) || class == oleClass(classStaticEMF)
+	return class == oleClass(classStaticMetafile) || class == oleClass(classStaticDIB) ||
+		class == oleClass(classStaticEMF)
 }

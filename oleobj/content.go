@@ -38,7 +38,9 @@ type content struct {
 
 // findContent asks each kind of object in turn whether this is one.
 func (o *Object) findContent() (content, error) {
-	for _, find := range [...]func() (*content, error){o.findNative, o.findArchive, o.findDocument, o.findAttachment, o.findContents} {
+	for _, find := range [...]func() (*content, error){
+		o.findNative, o.findArchive, o.findDocument, o.findAttachment, o.findContents,
+	} {
 		if c, err := find(); err != nil {
 			return content{}, err
 		} else if c != nil {
@@ -60,7 +62,8 @@ func (o *Object) findContent() (content, error) {
 func (o *Object) hasDataBesides(stream *cfb.Entry) bool {
 	return slices.ContainsFunc(o.storage.Children(), func(e *cfb.Entry) bool {
 		name := e.Name()
-		bookkeeping := name != "" && name[0] < ' ' && !strings.EqualFold(name, NativeStreamName) || strings.EqualFold(name, mailStreamName[1:])
+		bookkeeping := name != "" && name[0] < ' ' && !strings.EqualFold(name, NativeStreamName) ||
+			strings.EqualFold(name, mailStreamName[1:])
 		return e != stream && !bookkeeping && (e.Size() > 0 || len(e.Children()) > 0)
 	})
 }

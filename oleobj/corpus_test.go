@@ -33,7 +33,8 @@ func TestRealStreams(t *testing.T) {
 		if err != nil || filepath.Base(path) == "60256.bin" { // its streams are overwritten with text
 			continue
 		}
-		for pending := []*cfb.Entry{f.Root()}; len(pending) > 0; pending = append(pending[1:], pending[0].Children()...) {
+		for pending := []*cfb.Entry{f.Root()}; len(pending) > 0; pending = append(pending[1:],
+			pending[0].Children()...) {
 			s := structureFor(pending[0].Name())
 			if s == nil {
 				continue
@@ -42,7 +43,8 @@ func TestRealStreams(t *testing.T) {
 			c := wire.NewCursor(data)
 			s.read(c)
 			again, err := marshal(s)
-			if c.Err() != nil || err != nil || !bytes.Equal(bytes.TrimRight(again, "\x00"), bytes.TrimRight(data, "\x00")) {
+			if c.Err() != nil || err != nil ||
+				!bytes.Equal(bytes.TrimRight(again, "\x00"), bytes.TrimRight(data, "\x00")) {
 				t.Errorf("%s: %q: %v, %v\n% .200x\n% .200x", path, pending[0].Path(), c.Err(), err, data, again)
 			}
 			count++

@@ -142,7 +142,8 @@ func devModeFields(c *wire.Cursor) []byte {
 	fields := make([]byte, devModeSize)
 	copy(fields, c.Peek(devModeSize))
 	size := int(binary.LittleEndian.Uint16(fields[devModeSizeAt:]))
-	if (size < devModeLeast || size > devModeSize) && binary.LittleEndian.Uint16(fields[devModeSizeAt+devModeNameSize:]) == devModeSize {
+	if (size < devModeLeast || size > devModeSize) &&
+		binary.LittleEndian.Uint16(fields[devModeSizeAt+devModeNameSize:]) == devModeSize {
 		form, rest := 2*devModeNameSize, devModeFormAt+devModeNameSize
 		fields = slices.Concat(fields[:devModeNameSize], fields[form:rest], fields[devModeNameSize:form], fields[rest:])
 		size = devModeSize

@@ -56,7 +56,8 @@ func ExampleParseOLE1() {
 }
 
 func ExampleMoniker_Target() {
-	moniker := oleobj.CompositeMoniker(oleobj.URLMoniker("https://example.com/budget.xlsx"), oleobj.ItemMoniker("Totals"))
+	moniker := oleobj.CompositeMoniker(oleobj.URLMoniker("https://example.com/budget.xlsx"),
+		oleobj.ItemMoniker("Totals"))
 	target, err := moniker.Target(0)
 	if err != nil {
 		log.Fatal(err)

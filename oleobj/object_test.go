@@ -121,8 +121,10 @@ func TestWrappedFiles(t *testing.T) {
 	packaged := func(label, iconPath, path ANSIString, unicode ...string) streams {
 		return streams{NativeStreamName: native(packageData(label, iconPath, path, string(pdf), unicode...))}
 	}
-	description := slices.Concat(unhex("0302 00 00 00 05"), []byte("?.pdf"), make([]byte, 2+20+2+3), []byte{5}, codepage.AppendUTF16(nil, "語.pdf"))
-	macros := archive("[Content_Types].xml", `<Override ContentType="application/vnd.ms-excel.sheet.macroEnabled.main+xml"/>`)
+	description := slices.Concat(unhex("0302 00 00 00 05"), []byte("?.pdf"), make([]byte, 2+20+2+3), []byte{5},
+		codepage.AppendUTF16(nil, "語.pdf"))
+	macros := archive("[Content_Types].xml",
+		`<Override ContentType="application/vnd.ms-excel.sheet.macroEnabled.main+xml"/>`)
 	odt := archive("mimetype", "application/vnd.oasis.opendocument.text")
 	wave := []byte("RIFF\x00\x00\x00\x00WAVEfmt ")
 	for _, c := range []struct {
@@ -142,7 +144,10 @@ func TestWrappedFiles(t *testing.T) {
 		{streams{"Package": macros[:60], CompObjStreamName: compObj("Word.Document.12")}, "Document.docx", macros[:60]},
 		{streams{"EmbeddedOdf": odt}, "Document.odt", odt},
 		{streams{"Contents": pdf, "Settings": {1}}, "Document.pdf", pdf},
-		{streams{"CONTENTS": append([]byte("\r\n"), pdf...), CompObjStreamName: compObj("AcroExch.Document.7")}, "Document.pdf", append([]byte("\r\n"), pdf...)},
+		{
+			streams{"CONTENTS": append([]byte("\r\n"), pdf...), CompObjStreamName: compObj("AcroExch.Document.7")},
+			"Document.pdf", append([]byte("\r\n"), pdf...),
+		},
 		{streams{"AttachContents": pdf, "AttachDesc": description}, "語.pdf", pdf},
 		{streams{"AttachContents": pdf, "AttachDesc": description[:13]}, "?.pdf", pdf},
 	} {
@@ -151,7 +156,8 @@ func TestWrappedFiles(t *testing.T) {
 		if f.Name != c.name || !bytes.Equal(content, c.content) || f.Size() != int64(len(content)) || f.Damaged {
 			t.Errorf("got %q with %q; want %q", f.Name, content, c.name)
 		}
-		if o.Kind() != KindFile || len(o.Warnings()) > 0 || strings.HasSuffix(c.name, ".pdf") && f.MediaType != "application/pdf" {
+		if o.Kind() != KindFile || len(o.Warnings()) > 0 ||
+			strings.HasSuffix(c.name, ".pdf") && f.MediaType != "application/pdf" {
 			t.Errorf("%s: kind %v, type %s, warnings %v", c.name, o.Kind(), f.MediaType, o.Warnings())
 		}
 	}
@@ -188,14 +194,17 @@ func TestStoragesAsFiles(t *testing.T) {
 		if o.Kind() != c.kind || f.Name != c.name || o.Class() != class || o.ProgID() != string(c.progID) {
 			t.Errorf("%q: got %v named %q", c.stream, o.Kind(), f.Name)
 		}
-		if root.CLSID() != class || root.Child("Inner").CLSID() != uuid.Max || string(must(root.Child(c.stream).Bytes())) != "data" {
+		if root.CLSID() != class || root.Child("Inner").CLSID() != uuid.Max ||
+			string(must(root.Child(c.stream).Bytes())) != "data" {
 			t.Errorf("%q: the compound file differs from the storage", c.stream)
 		}
 	}
 }
 
 func TestDraggedMessage(t *testing.T) {
-	f, content := fileOf(t, read(t, streams{"MAPIMessage/__properties_version1.0": {1}, "AttachDesc": []byte("\x03\x02\x00\x00\x03a/b\x00\x00\x00")}))
+	f, content := fileOf(t, read(t, streams{
+		"MAPIMessage/__properties_version1.0": {1}, "AttachDesc": []byte("\x03\x02\x00\x00\x03a/b\x00\x00\x00"),
+	}))
 	if f.Name != "a_b.msg" || must(cfb.ReadBytes(content, nil)).Root().Child("__properties_version1.0").Size() != 1 {
 		t.Errorf("got %q", f.Name)
 	}
@@ -205,7 +214,10 @@ func TestWorkbookIsUnhidden(t *testing.T) {
 	padding := make([]byte, 5<<20) // more than is searched, and than stays in memory
 	encrypted := append(unhex("2f00 0000"), hiddenWorkbook...)
 	for _, c := range [][2][]byte{
-		{slices.Concat(hiddenWorkbook, padding), slices.Concat(bytes.Replace(hiddenWorkbook, []byte{0x39}, []byte{0x38}, 1), padding)},
+		{
+			slices.Concat(hiddenWorkbook, padding),
+			slices.Concat(bytes.Replace(hiddenWorkbook, []byte{0x39}, []byte{0x38}, 1), padding),
+		},
 		{encrypted, encrypted},
 	} {
 		_, content := fileOf(t, read(t, streams{"Workbook": c[0]}))
@@ -217,18 +229,24 @@ func TestWorkbookIsUnhidden(t *testing.T) {
 
 func TestPictures(t *testing.T) {
 	for name, s := range map[string]streams{
-		"Outlook's":    {"CONTENTS": redBMP, mailStreamName: make([]byte, 12), OLEStreamName: must(marshal(new(OLEStream)))},
-		"bare DIB":     {"CONTENTS": redDIB, "MailStream": make([]byte, 12)},
-		"Paintbrush":   {NativeStreamName: native(redBMP), "\x02OlePres000": presented(AspectContent, FormatMetafile, lineWMF)},
+		"Outlook's": {
+			"CONTENTS": redBMP, mailStreamName: make([]byte, 12), OLEStreamName: must(marshal(new(OLEStream))),
+		},
+		"bare DIB": {"CONTENTS": redDIB, "MailStream": make([]byte, 12)},
+		"Paintbrush": {
+			NativeStreamName: native(redBMP), "\x02OlePres000": presented(AspectContent, FormatMetafile, lineWMF),
+		},
 		"presentation": {"\x02OlePres000": presented(AspectContent, FormatDIB, redDIB)},
 	} {
 		o := read(t, s)
 		f, content := fileOf(t, o)
-		if o.Kind() != KindPicture || f.Name != "Picture.png" || f.MediaType != "image/png" || !bytes.Equal(content, must(o.Preview()).Data) {
+		if o.Kind() != KindPicture || f.Name != "Picture.png" || f.MediaType != "image/png" ||
+			!bytes.Equal(content, must(o.Preview()).Data) {
 			t.Errorf("%s: got %v named %q", name, o.Kind(), f.Name)
 		}
 	}
-	if f, content := fileOf(t, read(t, streams{"CONTENTS": lineWMF})); f.Name != "Picture.wmf" || !bytes.HasSuffix(content, lineWMF) || len(content) == len(lineWMF) {
+	if f, content := fileOf(t, read(t, streams{"CONTENTS": lineWMF})); f.Name != "Picture.wmf" ||
+		!bytes.HasSuffix(content, lineWMF) || len(content) == len(lineWMF) {
 		t.Errorf("metafile: got %q with % x", f.Name, content)
 	}
 }
@@ -238,13 +256,15 @@ func TestPictureThatCannotBeConverted(t *testing.T) {
 	o := read(t, streams{"CONTENTS": huge})
 	fileOf(t, o)
 	f, content := fileOf(t, o)
-	if f.Name != "Picture.bmp" || !bytes.Equal(content, huge) || !slices.Equal(kinds(o.Warnings()), []oxmsg.WarningKind{oxmsg.Unsupported}) {
+	if f.Name != "Picture.bmp" || !bytes.Equal(content, huge) ||
+		!slices.Equal(kinds(o.Warnings()), []oxmsg.WarningKind{oxmsg.Unsupported}) {
 		t.Errorf("got %q, %v", f.Name, o.Warnings())
 	}
 }
 
 func TestChoiceOfPreview(t *testing.T) {
-	icon, metafile, bitmap := presented(AspectIcon, FormatDIB, redDIB), presented(AspectContent, FormatMetafile, lineWMF), presented(AspectContent, FormatDIB, redDIB)
+	icon, metafile, bitmap := presented(AspectIcon, FormatDIB, redDIB), presented(AspectContent, FormatMetafile,
+		lineWMF), presented(AspectContent, FormatDIB, redDIB)
 	for _, c := range []struct {
 		first, second []byte
 		extension     string
@@ -255,19 +275,25 @@ func TestChoiceOfPreview(t *testing.T) {
 		{presented(AspectContent, 0, nil), icon, ".png", true},
 		{bitmap[:50], metafile, ".wmf", false},
 	} {
-		p := must(read(t, streams{"WordDocument": {1}, "\x02OlePres000": c.first, "\x02OlePres001": c.second}).Preview())
-		if p.Extension != c.extension || p.Icon != c.icon || p.Width != 96 || p.Height != 48 || p.Displayable != (c.extension == ".png") {
+		p := must(read(t,
+			streams{"WordDocument": {1}, "\x02OlePres000": c.first, "\x02OlePres001": c.second}).Preview())
+		if p.Extension != c.extension || p.Icon != c.icon || p.Width != 96 || p.Height != 48 ||
+			p.Displayable != (c.extension == ".png") {
 			t.Errorf("got %+v, want %s", p, c.extension)
 		}
 	}
-	if p := must(read(t, streams{"WordDocument": {1}, "\x03META": append(make([]byte, 8), lineWMF...)}).Preview()); p.Extension != ".wmf" {
+	if p := must(read(t, streams{
+		"WordDocument": {1}, "\x03META": append(make([]byte, 8), lineWMF...),
+	}).Preview()); p.Extension != ".wmf" {
 		t.Errorf("Word's own picture gives %+v", p)
 	}
 }
 
 func TestLinks(t *testing.T) {
 	ole1 := func(topic, network ANSIString) []byte {
-		return must(marshal(&LinkedObject{ObjectHeader: ObjectHeader{0x501, "Excel.Sheet.8", topic, "R1C1"}, NetworkName: network}))
+		return must(marshal(&LinkedObject{
+			ObjectHeader: ObjectHeader{0x501, "Excel.Sheet.8", topic, "R1C1"}, NetworkName: network,
+		}))
 	}
 	url := must(marshal(&OLEStream{Flags: FlagLinked, AbsoluteSource: URLMoniker("https://example.com/a")}))
 	for want, o := range map[string]*Object{
@@ -275,7 +301,9 @@ func TestLinks(t *testing.T) {
 		`\\server\a.xls!R1C1`:   must(ParseOLE1(ole1(`N:\a.xls`, `\\server\a.xls`), nil)),
 		"":                      must(ParseOLE1(ole1("", "")[:26], nil)),
 		"https://example.com/a": read(t, streams{OLEStreamName: url}),
-		`C:\a.txt`:              read(t, streams{NativeStreamName: native([]byte("\x02\x00a\x00b\x00\x00\x00\x01\x00\x01\x00C:\\a.txt\x00"))}),
+		`C:\a.txt`: read(t, streams{
+			NativeStreamName: native([]byte("\x02\x00a\x00b\x00\x00\x00\x01\x00\x01\x00C:\\a.txt\x00")),
+		}),
 	} {
 		link, ok := o.Link()
 		if _, err := o.File(); !ok || link.String() != want || !errors.Is(err, ErrAbsent) || len(o.Warnings()) > 0 {
@@ -289,11 +317,17 @@ func TestLinks(t *testing.T) {
 }
 
 func TestOLE1Objects(t *testing.T) {
-	bitmap := &PresentationObject{ClassName: ClassBitmap, Width: 2540, Height: 2540, Data: unhex("0000 0200 0100 0200 0101 8000")}
-	for name, data := range map[string][]byte{"a.pdf": packageData("a.pdf", "", "", string(pdf)), "Document.pdf": written(storageOf(uuid.Nil, streams{"CONTENTS": pdf}))} {
+	bitmap := &PresentationObject{
+		ClassName: ClassBitmap, Width: 2540, Height: 2540, Data: unhex("0000 0200 0100 0200 0101 8000"),
+	}
+	for name, data := range map[string][]byte{
+		"a.pdf":        packageData("a.pdf", "", "", string(pdf)),
+		"Document.pdf": written(storageOf(uuid.Nil, streams{"CONTENTS": pdf})),
+	} {
 		o := must(ParseOLE1(must(marshal(&EmbeddedObject{ObjectHeader{ClassName: "Package"}, data, bitmap})), nil))
 		f, content := fileOf(t, o)
-		if p := must(o.Preview()); f.Name != name || !bytes.Equal(content, pdf) || o.ProgID() != "Package" || pngSize(t, p.Data) != [2]int{2, 1} || p.Width != 96 {
+		if p := must(o.Preview()); f.Name != name || !bytes.Equal(content, pdf) || o.ProgID() != "Package" ||
+			pngSize(t, p.Data) != [2]int{2, 1} || p.Width != 96 {
 			t.Errorf("got %q of %q, with preview %+v", f.Name, o.ProgID(), p)
 		}
 	}
@@ -302,7 +336,9 @@ func TestOLE1Objects(t *testing.T) {
 	if o := must(ParseOLE1(static, nil)); o.Kind() != KindPicture || !Is(o.Storage()) {
 		t.Errorf("static picture is %v", o.Kind())
 	}
-	for data, want := range map[string]error{"plain text": oxmsg.ErrFormat, "\x01\x05\x00\x00\x02\x00\x00\x00\x09": oxmsg.ErrCorrupt} {
+	for data, want := range map[string]error{
+		"plain text": oxmsg.ErrFormat, "\x01\x05\x00\x00\x02\x00\x00\x00\x09": oxmsg.ErrCorrupt,
+	} {
 		if _, err := ParseOLE1([]byte(data), nil); !errors.Is(err, want) {
 			t.Errorf("got %v, want %v", err, want)
 		}
@@ -312,8 +348,11 @@ func TestOLE1Objects(t *testing.T) {
 func TestFileCutShort(t *testing.T) {
 	data := packageData("a.txt", "", "", "0123456789")
 	stream, ole1 := native(data), must(marshal(&EmbeddedObject{NativeData: data}))
-	for _, o := range []*Object{read(t, streams{NativeStreamName: stream[:len(stream)-4]}), must(ParseOLE1(ole1[:len(ole1)-12], nil))} {
-		if f, content := fileOf(t, o); string(content) != "012345" || !f.Damaged || !slices.Contains(kinds(o.Warnings()), oxmsg.Lost) {
+	for _, o := range []*Object{
+		read(t, streams{NativeStreamName: stream[:len(stream)-4]}), must(ParseOLE1(ole1[:len(ole1)-12], nil)),
+	} {
+		if f, content := fileOf(t, o); string(content) != "012345" || !f.Damaged ||
+			!slices.Contains(kinds(o.Warnings()), oxmsg.Lost) {
 			t.Errorf("got %q, %v", content, o.Warnings())
 		}
 	}
@@ -332,7 +371,8 @@ func TestEmptyAndForeignStorages(t *testing.T) {
 	if _, err := Read(cfb.NewStream("a", nil), nil); !errors.Is(err, oxmsg.ErrFormat) {
 		t.Errorf("a stream gives %v", err)
 	}
-	if _, err := Read(fstest.MapFS{"a/b/c/d": {}}, &Options{Limits: oxmsg.Limits{Depth: 2}}); !errors.Is(err, oxmsg.ErrLimit) {
+	if _, err := Read(fstest.MapFS{"a/b/c/d": {}}, &Options{Limits: oxmsg.Limits{Depth: 2}}); !errors.Is(err,
+		oxmsg.ErrLimit) {
 		t.Errorf("deep folders give %v", err)
 	}
 }

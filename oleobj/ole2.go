@@ -228,7 +228,8 @@ func (s *CompObjStream) write(b *builder) {
 	b.require(len(s.ProgID) < longestProgID, "a ProgID is over 39 bytes")
 	b.ansi(s.ProgID)
 	if !s.HasUnicode {
-		b.require(s.UnicodeUserType+s.UnicodeProgID == "" && s.UnicodeFormat == ClipboardFormat{}, "Unicode fields need HasUnicode")
+		b.require(s.UnicodeUserType+s.UnicodeProgID == "" && s.UnicodeFormat == ClipboardFormat{},
+			"Unicode fields need HasUnicode")
 		return
 	}
 	b.U32(unicodeMarker)

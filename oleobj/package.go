@@ -141,6 +141,7 @@ func NewPackage(name string, content io.ReaderAt, size int64) (*cfb.Entry, error
 	if err != nil {
 		return nil, err
 	}
-	storage.Put(nativeStream(wire.Section(head.Builder), io.NewSectionReader(content, 0, size), wire.Section(tail.Builder)))
+	storage.Put(nativeStream(wire.Section(head.Builder), io.NewSectionReader(content, 0, size),
+		wire.Section(tail.Builder)))
 	return storage, nil
 }

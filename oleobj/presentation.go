@@ -143,7 +143,8 @@ func (e *TOCEntry) write(b *builder) {
 	formatField{longest: longestPresentationFormat}.write(b, e.Format)
 	sizeAt := len(b.Builder)
 	for _, field := range [...]uint32{
-		0, uint32(e.Aspect), uint32(e.Lindex), e.Tymed, e.Reserved1[0], e.Reserved1[1], e.Reserved1[2], e.Advf, e.Reserved2,
+		0, uint32(e.Aspect), uint32(e.Lindex), e.Tymed, e.Reserved1[0], e.Reserved1[1], e.Reserved1[2],
+		e.Advf, e.Reserved2,
 	} {
 		b.U32(field)
 	}

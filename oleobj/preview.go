@@ -116,7 +116,10 @@ func (o *Object) decode(c candidate) (*Preview, error) {
 func (o *Object) presentations() ([]candidate, error) {
 	var pictures, icons []candidate
 	add := func(stream *cfb.Entry, s *PresentationStream, data *io.SectionReader) {
-		c := candidate{stream, data, s.Format.Standard, picture.Size{Width: int(s.Width), Height: int(s.Height)}, s.Aspect == AspectIcon}
+		c := candidate{
+			stream, data, s.Format.Standard, picture.Size{Width: int(s.Width), Height: int(s.Height)},
+			s.Aspect == AspectIcon,
+		}
 		if c.icon && data.Size() > 0 {
 			icons = append(icons, c)
 		} else if data.Size() > 0 {
@@ -146,7 +149,9 @@ func (o *Object) presentations() ([]candidate, error) {
 
 // isWordPicture reports whether Word keeps a metafile of an object in a stream.
 func isWordPicture(name string) bool {
-	return slices.ContainsFunc([]string{"\x03EPRINT", "\x03PRINT", "\x03META"}, func(s string) bool { return strings.EqualFold(name, s) })
+	return slices.ContainsFunc([]string{"\x03EPRINT", "\x03PRINT", "\x03META"}, func(s string) bool {
+		return strings.EqualFold(name, s)
+	})
 }
 
 // openPresentation reads the fields of a presentation, and finds its data.

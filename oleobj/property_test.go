@@ -81,7 +81,8 @@ func conform(t *rapid.T, value any) {
 			v.Reserved2 = [18]byte{}
 		}
 	case *PresentationObject:
-		v.ClassName = rapid.SampledFrom([]ANSIString{ClassMetafile, ClassBitmap, ClassDIB, "", v.ClassName}).Draw(t, "class")
+		v.ClassName = rapid.SampledFrom([]ANSIString{ClassMetafile, ClassBitmap, ClassDIB, "", v.ClassName}).Draw(t,
+			"class")
 		if v.ClassName != ClassMetafile {
 			v.Reserved = [4]uint16{}
 		}
@@ -146,7 +147,8 @@ func TestPackageRoundTrip(t *testing.T) {
 		data := rapid.SliceOf(rapid.Byte()).Draw(rt, "data")
 		o := must(Read(saved(must(NewPackage(name, bytes.NewReader(data), int64(len(data))))), nil))
 		f, content := fileOf(t, o)
-		if f.Name != name || !bytes.Equal(content, data) || must(o.Preview()).Extension != ".wmf" || len(o.Warnings()) > 0 {
+		if f.Name != name || !bytes.Equal(content, data) || must(o.Preview()).Extension != ".wmf" ||
+			len(o.Warnings()) > 0 {
 			rt.Fatalf("got %q with %q; %v", f.Name, content, o.Warnings())
 		}
 	})
@@ -154,14 +156,26 @@ func TestPackageRoundTrip(t *testing.T) {
 
 func seed(f *testing.F) {
 	device := &TargetDevice{DriverName: "a", Mode: &DevMode{FormName: "A4"}}
-	link := &OLEStream{Flags: FlagLinked, AbsoluteSource: CompositeMoniker(FileMoniker("é"), ItemMoniker("é"), URLMoniker("u"))}
+	link := &OLEStream{
+		Flags: FlagLinked, AbsoluteSource: CompositeMoniker(FileMoniker("é"), ItemMoniker("é"), URLMoniker("u")),
+	}
 	for _, s := range []structure{
-		device, device.Mode, link, link.AbsoluteSource, &NativeStream{redBMP}, &NativeStream{packageData("a", "b", "c", "d")},
+		device, device.Mode, link, link.AbsoluteSource, &NativeStream{redBMP},
+		&NativeStream{packageData("a", "b", "c", "d")},
 		&CompObjStream{UserType: "a", ProgID: "b", HasUnicode: true, UnicodeUserType: "c"},
-		&PresentationStream{Format: ClipboardFormat{Standard: FormatDIB}, Device: device, Data: redDIB, TOC: []TOCEntry{{Device: device}}},
-		&EmbeddedObject{NativeData: packageData("a", "b", "c", "d"), Presentation: &PresentationObject{ClassName: ClassMetafile, Data: lineWMF}},
+		&PresentationStream{
+			Format: ClipboardFormat{Standard: FormatDIB}, Device: device, Data: redDIB,
+			TOC: []TOCEntry{{Device: device}},
+		},
+		&EmbeddedObject{
+			NativeData:   packageData("a", "b", "c", "d"),
+			Presentation: &PresentationObject{ClassName: ClassMetafile, Data: lineWMF},
+		},
 		&EmbeddedObject{NativeData: written(storageOf(uuid.Nil, streams{"Workbook": hiddenWorkbook}))},
-		&LinkedObject{ObjectHeader: ObjectHeader{ClassName: "a", TopicName: "b"}, Presentation: &PresentationObject{ClassName: ClassDIB, Data: redDIB}},
+		&LinkedObject{
+			ObjectHeader: ObjectHeader{ClassName: "a", TopicName: "b"},
+			Presentation: &PresentationObject{ClassName: ClassDIB, Data: redDIB},
+		},
 	} {
 		f.Add(must(marshal(s)))
 	}
@@ -186,7 +200,9 @@ func FuzzStructures(f *testing.F) {
 func FuzzObject(f *testing.F) {
 	seed(f)
 	opts := &Options{Limits: oxmsg.Limits{Pixels: 1 << 16}}
-	names := []string{OLEStreamName, CompObjStreamName, NativeStreamName, "\x02OlePres000", "CONTENTS", "Package", "Workbook"}
+	names := []string{
+		OLEStreamName, CompObjStreamName, NativeStreamName, "\x02OlePres000", "CONTENTS", "Package", "Workbook",
+	}
 	f.Fuzz(func(t *testing.T, data []byte) {
 		testenv.BoundCost(t, len(data))
 		objects := []*Object{must(Read(storageOf(uuid.Nil, streams{"AttachContents": nil, "AttachDesc": data}), opts))}
@@ -205,7 +221,8 @@ func FuzzObject(f *testing.F) {
 			if err != nil || o.outer != nil && o.Kind() == KindPicture || o.ole1Class != "" && !o.converted {
 				continue // the storage does not hold all of these
 			}
-			if _, again := fileOf(t, must(Read(saved(o.Storage()), opts))); !slices.Equal(again, must(io.ReadAll(file))) {
+			if _, again := fileOf(t, must(Read(saved(o.Storage()), opts))); !slices.Equal(again,
+				must(io.ReadAll(file))) {
 				t.Fatalf("%v: the file differs after saving", o.Kind())
 			}
 		}

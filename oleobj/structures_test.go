@@ -97,7 +97,8 @@ func TestExampleOfLinkedObject(t *testing.T) {
 	if err := got.UnmarshalBinary(data); err != nil {
 		t.Fatal(err)
 	}
-	if !got.LocalUpdate.Truncate(time.Millisecond).Equal(updated) || got.LocalCheck.Sub(got.LocalUpdate).Milliseconds() != 1687 {
+	if !got.LocalUpdate.Truncate(time.Millisecond).Equal(updated) ||
+		got.LocalCheck.Sub(got.LocalUpdate).Milliseconds() != 1687 {
 		t.Errorf("times are %v and %v", got.LocalUpdate, got.LocalCheck)
 	}
 	bothWays(t, data, OLEStream{
@@ -133,24 +134,34 @@ func TestExampleOfPresentationStream(t *testing.T) {
 func TestExampleOfTOCEntry(t *testing.T) { bothWays(t, unhex(tocExample), tocExampleValue) }
 
 func TestExampleOfNativeStream(t *testing.T) {
-	bmp := unhex("424d6ef3 01000000 00003600 00002800 0000c800 0000d500 00000100 18000000 000038f3 0100" + strings.Repeat("00", 16))
+	bmp := unhex("424d6ef3 01000000 00003600 00002800 0000c800 0000d500 00000100 18000000 000038f3 0100" +
+		strings.Repeat("00", 16))
 	bmp = append(bmp, bytes.Repeat([]byte{0xFF}, 0x1F380-len(bmp))...)
 	data := append(unhex("80f30100"), bmp...)
 	bothWays(t, data, NativeStream{bmp})
 	o := read(t, streams{NativeStreamName: data})
-	if f, content := fileOf(t, o); o.Kind() != KindPicture || f.Name != "Picture.png" || pngSize(t, content) != [2]int{200, 213} {
+	if f, content := fileOf(t, o); o.Kind() != KindPicture || f.Name != "Picture.png" ||
+		pngSize(t, content) != [2]int{200, 213} {
 		t.Errorf("got %v named %q", o.Kind(), f.Name)
 	}
 }
 
 func TestOLE1Layouts(t *testing.T) {
 	const start = "01050000 05000000"
-	metafile := PresentationObject{Version: 0x501, ClassName: ClassMetafile, Width: 16, Height: 32, Reserved: [4]uint16{8, 16, 32}, Data: []byte{0xAA}}
-	const metafileBytes = start + "0d000000 4d45544146494c455049435400 10000000 e0ffffff 09000000 0800 1000 2000 0000 aa"
+	metafile := PresentationObject{
+		Version: 0x501, ClassName: ClassMetafile, Width: 16, Height: 32, Reserved: [4]uint16{8, 16, 32},
+		Data: []byte{0xAA},
+	}
+	const metafileBytes = start +
+		"0d000000 4d45544146494c455049435400 10000000 e0ffffff 09000000 0800 1000 2000 0000 aa"
 	bothWays(t, unhex(metafileBytes), metafile)
-	bothWays(t, unhex(start+"07000000 4249544d415000 01000000 feffffff 00000000"), PresentationObject{Version: 0x501, ClassName: ClassBitmap, Width: 1, Height: 2})
-	bothWays(t, unhex(start+"04000000 44494200 01000000 feffffff 01000000 aa"), PresentationObject{Version: 0x501, ClassName: ClassDIB, Width: 1, Height: 2, Data: []byte{0xAA}})
-	bothWays(t, unhex(start+"00000000 0e000000 01000000 aa"), PresentationObject{Version: 0x501, Format: ClipboardFormat{Standard: FormatEnhancedMetafile}, Data: []byte{0xAA}})
+	bothWays(t, unhex(start+"07000000 4249544d415000 01000000 feffffff 00000000"),
+		PresentationObject{Version: 0x501, ClassName: ClassBitmap, Width: 1, Height: 2})
+	bothWays(t, unhex(start+"04000000 44494200 01000000 feffffff 01000000 aa"),
+		PresentationObject{Version: 0x501, ClassName: ClassDIB, Width: 1, Height: 2, Data: []byte{0xAA}})
+	bothWays(t, unhex(start+"00000000 0e000000 01000000 aa"), PresentationObject{
+		Version: 0x501, Format: ClipboardFormat{Standard: FormatEnhancedMetafile}, Data: []byte{0xAA},
+	})
 
 	registered := PresentationObject{Version: 0x501, Format: ClipboardFormat{Name: "A"}}
 	bothWays(t, unhex(start+"00000000 00000000 06000000 02000000 4100 00000000"), registered)
@@ -162,19 +173,26 @@ func TestOLE1Layouts(t *testing.T) {
 	const embeddedBytes = "01050000 02000000 02000000 4100 00000000 00000000 01000000 bb"
 	bothWays(t, unhex(embeddedBytes+"01050000 00000000"), embedded)
 	decodesTo(t, unhex(embeddedBytes), embedded)
-	bothWays(t, unhex("01050000 01000000 02000000 4100 02000000 4200 02000000 4300 02000000 4400 00000000 03000000"+metafileBytes),
+	bothWays(t, unhex("01050000 01000000 02000000 4100 02000000 4200 02000000 4300 02000000 4400 00000000 03000000"+
+		metafileBytes),
 		LinkedObject{ObjectHeader{0x501, "A", "B", "C"}, "D", 0, UpdateOnCall, &metafile})
 }
 
 func TestCompObjLayouts(t *testing.T) {
 	const ansi = "0100feff 030a0000 ffffffff 0c000300 00000000 c0000000 00000046 02000000 4100 feffffff 54434950"
-	value := CompObjStream{Header: NewCompObjHeader(oleClass(classPackage)), UserType: "A", Format: ClipboardFormat{Standard: 0x50494354, Macintosh: true}}
-	for _, ignored := range []string{"", "00000000 01020304 ffff", "29000000" + strings.Repeat("41", 41) + "f439b271", "00000000 f439b271 ff"} {
+	value := CompObjStream{
+		Header: NewCompObjHeader(oleClass(classPackage)), UserType: "A",
+		Format: ClipboardFormat{Standard: 0x50494354, Macintosh: true},
+	}
+	for _, ignored := range []string{
+		"", "00000000 01020304 ffff", "29000000" + strings.Repeat("41", 41) + "f439b271", "00000000 f439b271 ff",
+	} {
 		decodesTo(t, unhex(ansi+ignored), value)
 	}
 	value.ProgID, value.HasUnicode, value.UnicodeUserType, value.UnicodeFormat.Name = "B", true, "Ж", "C"
 	bothWays(t, unhex(ansi+"02000000 4200 f439b271 02000000 16040000 02000000 43000000 00000000"), value)
-	decodesTo(t, unhex(ansi+"02000000 4200 f439b271 04000000 16040000 02000000 43000000 00000000"), value) // a length in bytes
+	decodesTo(t, unhex(ansi+"02000000 4200 f439b271 04000000 16040000 02000000 43000000 00000000"),
+		value) // a length in bytes
 }
 
 func TestTargetDeviceLayouts(t *testing.T) {
@@ -193,7 +211,8 @@ func TestTargetDeviceLayouts(t *testing.T) {
 func TestDevModeLayouts(t *testing.T) {
 	name, form := "50"+strings.Repeat("00", 31), "4134"+strings.Repeat("00", 30)
 	const shorts = "0104 0200 9c00 0100 03000000 0100 0900 0300 0400 6400 0600 0700 fcff 0200 0a00 5802 0c00 0d00"
-	longs := "0000" + strings.Repeat("00", 12) + "01000000 00000000 02000000 03000000 04000000 05000000" + strings.Repeat("00", 16) + "ee"
+	longs := "0000" + strings.Repeat("00", 12) + "01000000 00000000 02000000 03000000 04000000 05000000" +
+		strings.Repeat("00", 16) + "ee"
 	mode := DevMode{
 		DeviceName: "P", FormName: "A4", SpecVersion: 0x401, DriverVersion: 2, Fields: 3,
 		Orientation: 1, PaperSize: 9, PaperLength: 3, PaperWidth: 4, Scale: 100, Copies: 6, DefaultSource: 7,
@@ -202,20 +221,26 @@ func TestDevModeLayouts(t *testing.T) {
 	}
 	bothWays(t, unhex(name+shorts+form+longs), mode)
 	decodesTo(t, unhex(name+form+shorts+longs), mode)
-	decodesTo(t, unhex(name+"0003 0000 2e00 0100 01000000 0200 ee"), DevMode{DeviceName: "P", SpecVersion: 0x300, Fields: 1, Orientation: 2, DriverData: []byte{0xEE}})
+	decodesTo(t, unhex(name+"0003 0000 2e00 0100 01000000 0200 ee"),
+		DevMode{DeviceName: "P", SpecVersion: 0x300, Fields: 1, Orientation: 2, DriverData: []byte{0xEE}})
 }
 
 func TestMonikerTargets(t *testing.T) {
 	anti := &Moniker{oleClass(classAntiMoniker), unhex("02000000")}
 	for want, m := range map[string]*Moniker{
-		`\\server\Отчёт.xls!Лист1!R1C1`: CompositeMoniker(FileMoniker(`\\server\Отчёт.xls`), CompositeMoniker(ItemMoniker("Лист1"), ItemMoniker("R1C1"))),
-		`..\..\a.doc`:                   FileMoniker(`..\..\a.doc`),
-		`..\..\b.doc`:                   CompositeMoniker(anti, FileMoniker("b.doc")),
-		`C:\Отчёт.xls`:                  fileMoniker(EncodeANSI(`C:\Отчёт.xls`, 1251), ""),
-		"https://example.com/ä":         URLMoniker("https://example.com/ä"),
-		"!Sheet1!Object 1":              {oleClass(classItemMoniker), append(unhex("02000000 2100 10000000"), "Sheet1!Object 1\x00"...)},
+		`\\server\Отчёт.xls!Лист1!R1C1`: CompositeMoniker(FileMoniker(`\\server\Отчёт.xls`),
+			CompositeMoniker(ItemMoniker("Лист1"), ItemMoniker("R1C1"))),
+		`..\..\a.doc`:           FileMoniker(`..\..\a.doc`),
+		`..\..\b.doc`:           CompositeMoniker(anti, FileMoniker("b.doc")),
+		`C:\Отчёт.xls`:          fileMoniker(EncodeANSI(`C:\Отчёт.xls`, 1251), ""),
+		"https://example.com/ä": URLMoniker("https://example.com/ä"),
+		"!Sheet1!Object 1": {
+			oleClass(classItemMoniker), append(unhex("02000000 2100 10000000"), "Sheet1!Object 1\x00"...),
+		},
 
-		"clsid:00000300-0000-0000-C000-000000000046:": {oleClass(classClassMoniker), unhex("00030000 00000000 c0000000 00000046 00000000")},
+		"clsid:00000300-0000-0000-C000-000000000046:": {
+			oleClass(classClassMoniker), unhex("00030000 00000000 c0000000 00000046 00000000"),
+		},
 	} {
 		if got, err := m.Target(1251); err != nil || got.String() != want {
 			t.Errorf("got %q, %v; want %q", got, err, want)
@@ -236,16 +261,21 @@ func TestCorruptStructures(t *testing.T) {
 		into encoding.BinaryUnmarshaler
 		data string
 	}{
-		"version":             {new(OLEStream), "02000002 00000000 00000000 00000000"},
-		"class indicator":     {new(OLEStream), strings.Replace(linkedExample, "ffff\n\tffff2008", "0000\n\t00002008", 1)},
-		"FormatID":            {new(EmbeddedObject), "01050000 01000000" + strings.Repeat("00", 16)},
-		"presentation's ID":   {new(PresentationObject), "01050000 04000000" + strings.Repeat("00", 16)},
-		"long format":         {new(TOCEntry), "02020000" + strings.Repeat("00", 600)},
-		"count of entries":    {new(PresentationStream), "00000000 04000000" + strings.Repeat("00", 28) + "4e414e49 ffffff7f"},
+		"version": {new(OLEStream), "02000002 00000000 00000000 00000000"},
+		"class indicator": {
+			new(OLEStream), strings.Replace(linkedExample, "ffff\n\tffff2008", "0000\n\t00002008", 1),
+		},
+		"FormatID":          {new(EmbeddedObject), "01050000 01000000" + strings.Repeat("00", 16)},
+		"presentation's ID": {new(PresentationObject), "01050000 04000000" + strings.Repeat("00", 16)},
+		"long format":       {new(TOCEntry), "02020000" + strings.Repeat("00", 600)},
+		"count of entries": {
+			new(PresentationStream), "00000000 04000000" + strings.Repeat("00", 28) + "4e414e49 ffffff7f",
+		},
 		"offset of a name":    {new(TargetDevice), "0800 0010 0000 0000 4100"},
 		"size of native data": {new(NativeStream), "ffffffff 00"},
 	} {
-		if err := c.into.UnmarshalBinary(unhex(c.data)); !errors.Is(err, oxmsg.ErrCorrupt) || !reflect.ValueOf(c.into).Elem().IsZero() {
+		if err := c.into.UnmarshalBinary(unhex(c.data)); !errors.Is(err, oxmsg.ErrCorrupt) ||
+			!reflect.ValueOf(c.into).Elem().IsZero() {
 			t.Errorf("%s: got %v and %v", name, c.into, err)
 		}
 	}

@@ -6,5 +6,7 @@ import "github.com/oxmsg/oxmsg/oleps"
 // An object without any gives the zero value. For all of its property sets,
 // pass [Object.Storage] to [oleps.ReadStorage].
 func (o *Object) Summary() (oleps.Summary, error) {
-	return oleps.ReadSummary(o.storage, &oleps.Options{Limits: o.opts.Limits, CodePage: o.opts.CodePage, Warn: o.record})
+	return oleps.ReadSummary(o.storage, &oleps.Options{
+		Limits: o.opts.Limits, CodePage: o.opts.CodePage, Warn: o.record,
+	})
 }

@@ -272,7 +272,8 @@ func (b *bitmap) plain() bool {
 	case 1, 2, 4, 8, 24:
 		return b.compression == compressRGB
 	case 16, 32:
-		return b.compression == compressRGB || b.compression == compressBitFields || b.compression == compressAlphaBitFields
+		return b.compression == compressRGB || b.compression == compressBitFields ||
+			b.compression == compressAlphaBitFields
 	}
 	return false
 }
@@ -284,7 +285,8 @@ func (b *bitmap) check(limits oxmsg.Limits) error {
 		return corrupt("bitmap of %d by %d pixels", b.width, b.height)
 	}
 	if !b.plain() && !b.runLength() {
-		return fmt.Errorf("%w: bitmap of %d bits a pixel with compression %d", oxmsg.ErrUnsupported, b.depth, b.compression)
+		return fmt.Errorf("%w: bitmap of %d bits a pixel with compression %d",
+			oxmsg.ErrUnsupported, b.depth, b.compression)
 	}
 	if err := checkArea(b.area(), limits); err != nil {
 		return err

@@ -38,7 +38,8 @@ func Icon(label []byte) ([]byte, Size) {
 	record(metaSetWindowOrg, 0, 0)
 	record(metaSetWindowExt, height, 2*middle)
 	record(metaRectangle, 34, middle+12, 2, middle-12)
-	record(metaCreateFontIndirect, append([]int16{fontHeight, 0, 0, 0, fontWeight, 0, 0, 0, 0}, words([]byte("Arial\x00"))...)...)
+	record(metaCreateFontIndirect,
+		append([]int16{fontHeight, 0, 0, 0, fontWeight, 0, 0, 0, 0}, words([]byte("Arial\x00"))...)...)
 	record(metaSelectObject, 0)
 	record(metaSetBkMode, transparent)
 	record(metaSetTextAlign, alignCentre)

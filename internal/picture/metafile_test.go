@@ -30,7 +30,8 @@ func meta(function uint16, tail []byte, words ...int16) []byte {
 }
 
 func wmfFile(records ...[]byte) []byte {
-	return slices.Concat(unhex("0100 0900 0003 00000000 0000 00000000 0000"), slices.Concat(records...), meta(metaEOF, nil))
+	return slices.Concat(unhex("0100 0900 0003 00000000 0000 00000000 0000"), slices.Concat(records...),
+		meta(metaEOF, nil))
 }
 
 func window(width, height int16) []byte { return meta(metaSetWindowExt, nil, height, width) }
@@ -61,7 +62,8 @@ func emrWith(kind uint32, dib []byte, headerSize, at int32, fields ...int32) []b
 
 // emfFile makes a picture on a device with one pixel a millimetre.
 func emfFile(width, height int32, records ...[]byte) []byte {
-	head := emr(emrHeader, 0, 0, width-1, height-1, 0, 0, 100*width, 100*height, 0x464D4520, 0x10000, 0, 0, 1, 0, 0, 0, 500, 500, 500, 500)
+	head := emr(emrHeader, 0, 0, width-1, height-1, 0, 0, 100*width, 100*height, 0x464D4520, 0x10000, 0, 0, 1, 0, 0, 0,
+		500, 500, 500, 500)
 	b := wire.Builder(slices.Concat(head, slices.Concat(records...), emr(emrEOF, 0, 16, 20)))
 	b.SetU32(emfBytesAt, uint32(len(b)))
 	b.SetU32(emfRecordsAt, uint32(len(records)+2))
@@ -99,7 +101,8 @@ func wrapperCases() []struct {
 		return meta(metaSetDIBToDev, dib(2, 2, 8, 0, 5, palette+pixels+"0000"), 0, 1, first, 0, 0, 2, 2, 0, 0)
 	}
 	blt := func(kind uint32, dib []byte, headerSize, rop, height int32) []byte {
-		return emrWith(kind, dib, headerSize, 19, 0, 0, 0, 0, 0, 0, 2, height, rop, 0, 0, one, 0, 0, one, 0, 0, 0, 0, 0, 0, 0, 0, 2, height)
+		return emrWith(kind, dib, headerSize, 19, 0, 0, 0, 0, 0, 0, 2, height, rop, 0, 0, one, 0, 0, one, 0, 0, 0, 0, 0,
+			0, 0, 0, 2, height)
 	}
 	plain := emfFile(20, 20, emfQuad(20, 20))
 	return []struct {
@@ -107,26 +110,50 @@ func wrapperCases() []struct {
 		data []byte
 		want string
 	}{
-		{"stretched", wmfFile(window(41, 41), meta(metaSaveDC, nil), stretch(ropCopy, quad, all, [4]int16{0, 0, 40, 40}), meta(metaRestoreDC, nil, -1)), "RG/BW"},
+		{
+			"stretched", wmfFile(window(41, 41), meta(metaSaveDC, nil),
+				stretch(ropCopy, quad, all, [4]int16{0, 0, 40, 40}), meta(metaRestoreDC, nil, -1)), "RG/BW",
+		},
 		{"no window", wmfFile(meta(metaDIBBitBlt, quad, 0x20, 0xCC, 0, 0, 2, 2, 7, 7)), "RG/BW"},
-		{"device bitmap", wmfFile(meta(metaStretchBlt, unhex("0000 0200 0100 0200 0101 8000"), 0x20, 0xCC, 1, 2, 0, 0, 9, 9, 0, 0)), "WK"},
+		{
+			"device bitmap", wmfFile(meta(metaStretchBlt, unhex("0000 0200 0100 0200 0101 8000"), 0x20, 0xCC, 1, 2, 0,
+				0, 9, 9, 0, 0)), "WK",
+		},
 		{"after a METAFILEPICT", append(make([]byte, 8), wmfFile(stretch(ropCopy, quad, all, all))...), "RG/BW"},
 		{"y axis upwards", wmfFile(window(2, -2), stretch(ropCopy, quad, all, [4]int16{0, 0, 2, -2})), "RG/BW"},
 		{"mirrored", wmfFile(window(2, 2), stretch(ropCopy, quad, all, [4]int16{2, 0, -2, 2})), "GR/WB"},
 		{"source from the bottom", wmfFile(stretch(ropCopy, quad, row, row)), "BW"},
 		{"margin", wmfFile(window(3, 2), stretch(ropCopy, quad, all, [4]int16{1, 0, 2, 2})), "WRG/WBW"},
 		{"clipped", wmfFile(meta(metaIntersectClipRect, nil, 2, 1, 0, 0), stretch(ropCopy, quad, all, all)), "R/B"},
-		{"bands", wmfFile(window(20, 21), stretch(ropCopy, strip("0401"), row, [4]int16{0, 10, 20, 11}), stretch(ropCopy, strip("0203"), row, [4]int16{0, 0, 20, 10})), "RG/BW"},
+		{
+			"bands", wmfFile(window(20, 21), stretch(ropCopy, strip("0401"), row, [4]int16{0, 10, 20, 11}),
+				stretch(ropCopy, strip("0203"), row, [4]int16{0, 0, 20, 10})), "RG/BW",
+		},
 		{"scan lines", wmfFile(window(2, 2), band(0, "0401"), band(1, "0203")), "RG/BW"},
-		{"mask and image", wmfFile(stretch(ropAnd, strip("0100"), row, row), stretch(ropXor, strip("0002"), row, row)), "WR"},
+		{
+			"mask and image",
+			wmfFile(stretch(ropAnd, strip("0100"), row, row), stretch(ropXor, strip("0002"), row, row)), "WR",
+		},
 		{"EMF", plain, "RG/BW"},
 		{"EMF after a copy of its header", slices.Concat(unhex("58000000"), plain[:88], plain), "RG/BW"},
 		{"EMF in comments", wmfFile(commented(plain), line), "RG/BW"},
-		{"EMF mapped", emfFile(4, 2, emr(emrSetMapMode, 8), emr(emrSetWindowExtEx, 10, 10), emr(emrSetViewportExtEx, 2, 2), emfQuad(10, 10), emr(emrSetViewportOrgEx, 2, 0), emfQuad(10, 10)), "RGRG/BWBW"},
-		{"EMF transformed", emfFile(2, 2, emr(emrModifyWorldTransform, one, 0, 0, -0x40800000, 0, 0x40000000, 2), emfQuad(2, 2)), "BW/RG"},
-		{"EMF region", emfFile(2, 2, emr(emrExtSelectClipRgn, 48, 5, 32, 1, 1, 16, 0, 0, 0, 0, 0, 0, 2, 1), emfQuad(2, 2)), "RG/WW"},
+		{
+			"EMF mapped", emfFile(4, 2, emr(emrSetMapMode, 8), emr(emrSetWindowExtEx, 10, 10), emr(emrSetViewportExtEx,
+				2, 2), emfQuad(10, 10), emr(emrSetViewportOrgEx, 2, 0), emfQuad(10, 10)), "RGRG/BWBW",
+		},
+		{
+			"EMF transformed", emfFile(2, 2, emr(emrModifyWorldTransform, one, 0, 0, -0x40800000, 0, 0x40000000, 2),
+				emfQuad(2, 2)), "BW/RG",
+		},
+		{
+			"EMF region", emfFile(2, 2, emr(emrExtSelectClipRgn, 48, 5, 32, 1, 1, 16, 0, 0, 0, 0, 0, 0, 2, 1),
+				emfQuad(2, 2)), "RG/WW",
+		},
 		{"EMF source from the top", emfFile(2, 1, blt(emrStretchBlt, quad, 60, ropCopy, 1)), "RG"},
-		{"EMF alpha", emfFile(2, 1, blt(emrAlphaBlend, dib(2, 1, 32, 0, 0, "00008080 00000000"), 40, 0x01FF0000, 1)), "r."},
+		{
+			"EMF alpha", emfFile(2, 1, blt(emrAlphaBlend, dib(2, 1, 32, 0, 0, "00008080 00000000"), 40, 0x01FF0000, 1)),
+			"r.",
+		},
 	}
 }
 
@@ -185,10 +212,12 @@ func TestPlaceableHeader(t *testing.T) {
 
 func TestMetafilesCutShort(t *testing.T) {
 	wmf, emf := wmfFile(line, line), emfFile(2, 2, emfLine, emfLine)
-	if p, err := WMF(wmf[:len(wmf)-8], Size{}, noLimits); err != nil || !p.Damaged || !bytes.HasSuffix(p.Data, wmfFile(line)[wmfHeaderSize:]) {
+	if p, err := WMF(wmf[:len(wmf)-8], Size{}, noLimits); err != nil || !p.Damaged ||
+		!bytes.HasSuffix(p.Data, wmfFile(line)[wmfHeaderSize:]) {
 		t.Errorf("WMF: got %+v, %v", p, err)
 	}
-	if p, err := EMF(emf[:len(emf)-22], noLimits); err != nil || !p.Damaged || !bytes.Equal(p.Data, emfFile(2, 2, emfLine)) {
+	if p, err := EMF(emf[:len(emf)-22], noLimits); err != nil || !p.Damaged ||
+		!bytes.Equal(p.Data, emfFile(2, 2, emfLine)) {
 		t.Errorf("EMF: got %+v, %v", p, err)
 	}
 	for _, stump := range [][]byte{wmf[:10], wmf[:26], emf[:90]} {

@@ -85,7 +85,9 @@ func bitmapCases() []struct {
 } {
 	v4 := func(rest string) []byte {
 		masks := unhex("0000ff00 00ff0000 ff000000 000000ff")
-		return bytes.Join([][]byte{header(v4HeaderSize, 2, 1, 32, compressBitFields, 0), masks, make([]byte, 52), unhex(rest)}, nil)
+		return bytes.Join([][]byte{
+			header(v4HeaderSize, 2, 1, 32, compressBitFields, 0), masks, make([]byte, 52), unhex(rest),
+		}, nil)
 	}
 	return []struct {
 		name string
@@ -104,12 +106,18 @@ func bitmapCases() []struct {
 		{"24 bits with a palette", dib(1, 1, 24, 0, 5, palette+"00ff0000"), "G"},
 		{"32 bits have no alpha", dib(2, 1, 32, 0, 0, "0000ff00 00ff0080"), "RG"},
 		{"10 bits a colour", dib(1, 1, 32, compressBitFields, 0, "0000f03f 00fc0f00 ff030000 00fc0f00"), "G"},
-		{"alpha bit fields", dib(1, 1, 32, compressAlphaBitFields, 0, "ff000000 00ff0000 0000ff00 000000ff ff000080"), "r"},
+		{
+			"alpha bit fields",
+			dib(1, 1, 32, compressAlphaBitFields, 0, "ff000000 00ff0000 0000ff00 000000ff ff000080"), "r",
+		},
 		{"V4 with alpha", v4("0000ff80 00000000"), "r."},
 		{"V4 with empty alpha", v4("0000ff00 00000000"), "RK"},
 		{"V4 with its masks again", v4("0000ff00 00ff0000 ff000000 ff0000ff ffffffff"), "BW"},
 		{"core", unhex("0c000000 0200 0100 0100 0100 0000ff ff0000 40000000"), "RB"},
-		{"RLE8", dib(5, 3, 8, compressRLE8, 5, palette+"0202 0003 03040100 0000 0002 0301 0904 0001"), "KKKBB/KKKKK/RRGBW"},
+		{
+			"RLE8", dib(5, 3, 8, compressRLE8, 5, palette+"0202 0003 03040100 0000 0002 0301 0904 0001"),
+			"KKKBB/KKKKK/RRGBW",
+		},
 		{"RLE4", dib(8, 1, 4, compressRLE4, 5, palette+"0323 0005 12341000"), "RGRWRGBW"},
 		{"file with a gap", bmpFile(56, dib(1, 1, 24, 0, 0, "aaaa 0000ff00")), "R"},
 		{"file whose offset forgets the palette", bmpFile(54, dib(1, 1, 8, 0, 5, palette+"03000000")), "G"},
@@ -148,7 +156,8 @@ func TestDeviceBitmaps(t *testing.T) {
 
 func TestBitmapsAgreeWithAnotherEncoder(t *testing.T) {
 	testenv.Property(t, func(rt *rapid.T) {
-		img := image.NewNRGBA(image.Rect(0, 0, rapid.IntRange(1, 9).Draw(rt, "width"), rapid.IntRange(1, 5).Draw(rt, "height")))
+		img := image.NewNRGBA(image.Rect(0, 0, rapid.IntRange(1, 9).Draw(rt, "width"),
+			rapid.IntRange(1, 5).Draw(rt, "height")))
 		copy(img.Pix, rapid.SliceOfN(rapid.Byte(), len(img.Pix), len(img.Pix)).Draw(rt, "pixels"))
 		for i := 3; i < len(img.Pix); i += 4 {
 			img.Pix[i] = 0xFF
@@ -180,7 +189,9 @@ func TestBitmapHoldingAFile(t *testing.T) {
 }
 
 func TestBitmapCutShort(t *testing.T) {
-	for _, data := range [][]byte{dib(1, 2, 8, 0, 5, palette+"02000000"), dib(1, 2, 8, compressRLE8, 5, palette+"0102 0000")} {
+	for _, data := range [][]byte{
+		dib(1, 2, 8, 0, 5, palette+"02000000"), dib(1, 2, 8, compressRLE8, 5, palette+"0102 0000"),
+	} {
 		p, err := DIB(data, noLimits)
 		if err != nil || !p.Damaged || letters(t, p) != "K/R" {
 			t.Errorf("got %+v, %v", p, err)

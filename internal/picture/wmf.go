@@ -241,7 +241,8 @@ func (m *wmf) embeddedEMF() []byte {
 	for function, parameters := range m.records() {
 		c := wire.NewCursor(parameters)
 		escape, _ := c.U16(), c.U16()
-		if function != metaEscape || escape != escapeComment || !bytes.Equal(c.Bytes(len(identifier)), []byte(identifier)) {
+		if function != metaEscape || escape != escapeComment ||
+			!bytes.Equal(c.Bytes(len(identifier)), []byte(identifier)) {
 			break
 		}
 		c.Skip(14) // Version, Checksum, Flags, CommentRecordCount

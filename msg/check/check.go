@@ -144,7 +144,10 @@ func (c *checker) propertySets(root *cfb.Entry) error {
 
 func (c *checker) messageFile(root *cfb.Entry, m *msg.Message) error {
 	if class := root.CLSID(); class != layout.MessageCLSID && class != layout.TemplateCLSID {
-		c.add(Finding{Rule: "root-class", Minor: true, Text: fmt.Sprintf("the root's class is %v, so Outlook may take the file for a document", class)})
+		c.add(Finding{
+			Rule: "root-class", Minor: true,
+			Text: fmt.Sprintf("the root's class is %v, so Outlook may take the file for a document", class),
+		})
 	}
 	names, err := c.names(root)
 	if err != nil {

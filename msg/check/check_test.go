@@ -54,7 +54,8 @@ func TestEachRule(t *testing.T) {
 	fx.Contains(t, rules(t, fx.Message{
 		Props:      fx.Props{0x0037001E: "a", 0x0037001F: "a", 0x10090102: "not RTF", 0x69010099: 1, 0x80000003: 1},
 		Recipients: []fx.Props{{}}, Attachments: []fx.Props{{0x37050003: 5}},
-	}.Bytes(t)), "duplicate", "string-kind", "type", "unnamed", "message-class", "recipient-type", "attachment-method", "content")
+	}.Bytes(t)), "duplicate", "string-kind", "type", "unnamed", "message-class", "recipient-type",
+		"attachment-method", "content")
 	file := fx.Save(t, fx.Mail())
 	fx.Contains(t, rules(t, file[:len(file)-700]), "cfb-")
 	_, err := check.File(t.Context(), strings.NewReader("%PDF-"), 5, nil)
@@ -63,7 +64,8 @@ func TestEachRule(t *testing.T) {
 
 func TestAgreesWithTheOtherCheckerOnRealFiles(t *testing.T) {
 	// It fails, since some files are not clean.
-	report, _ := exec.CommandContext(t.Context(), testenv.Python(t), testenv.Shared(t, "tools/msglint"), testenv.Shared(t, "corpus/msg")).Output()
+	report, _ := exec.CommandContext(t.Context(), testenv.Python(t), testenv.Shared(t, "tools/msglint"),
+		testenv.Shared(t, "corpus/msg")).Output()
 	for _, path := range testenv.Corpus(t, "msg", ".msg") {
 		if found := rules(t, testenv.ReadFile(t, path)); (found != "") != bytes.Contains(report, []byte(path)) {
 			t.Errorf("%s: found %q", path, found)

@@ -34,7 +34,10 @@ func (c *checker) names(root *cfb.Entry) (*namedprops.Map, error) {
 	wanted, err := hashEntries(names.Clone().Storage())
 	if err == nil && !slices.Equal(stored, wanted) {
 		// Outlook itself has left them out, and has hashed header names in mixed case.
-		c.add(Finding{Rule: "name-hash", Source: "MS-OXMSG 2.2.3.2", Minor: true, Path: storage.Path(), Text: "the hash streams do not list the names as they should"})
+		c.add(Finding{
+			Rule: "name-hash", Source: "MS-OXMSG 2.2.3.2", Minor: true, Path: storage.Path(),
+			Text: "the hash streams do not list the names as they should",
+		})
 	}
 	return names, err
 }
@@ -43,7 +46,8 @@ func (c *checker) names(root *cfb.Entry) (*namedprops.Map, error) {
 func hashEntries(storage *cfb.Entry) ([]string, error) {
 	var all []string
 	for _, e := range storage.Children() {
-		if tag, _, ok := layout.CutNumber(e.Name(), layout.ValuePrefix); !ok || e.IsStorage() || prop.Tag(tag).Number() < firstHashStream {
+		if tag, _, ok := layout.CutNumber(e.Name(), layout.ValuePrefix); !ok || e.IsStorage() ||
+			prop.Tag(tag).Number() < firstHashStream {
 			continue
 		}
 		data, err := e.Bytes()

@@ -35,7 +35,9 @@ type object struct {
 }
 
 func (o *object) fail(rule, section, format string, args ...any) {
-	o.add(Finding{Rule: rule, Source: "MS-OXMSG " + section, Path: o.storage.Path(), Text: fmt.Sprintf(format, args...)})
+	o.add(Finding{
+		Rule: rule, Source: "MS-OXMSG " + section, Path: o.storage.Path(), Text: fmt.Sprintf(format, args...),
+	})
 }
 
 // read reads a property stream. Without one, the result has no header.
@@ -164,7 +166,8 @@ func (o *object) values(unicode bool) {
 			o.fail("flags", "2.4.2.1", "property %v has the flags %#x", e.tag, uint32(e.flags))
 		}
 		if t.IsText() && (t.Element() == prop.TypeString) != unicode {
-			o.fail("string-kind", "2.1.3", "property %v is not the kind of string that PidTagStoreSupportMask states", e.tag)
+			o.fail("string-kind", "2.1.3", "property %v is not the kind of string that PidTagStoreSupportMask states",
+				e.tag)
 		}
 		if !t.Known() {
 			o.fail("type", "2.1", "property %v has an unknown type", e.tag)
@@ -195,7 +198,8 @@ func (o *object) stream(e entry) {
 			o.fail("value-size", "2.4.2.2", "object %v states a size of %d", e.tag, size)
 		}
 	case stream.Size()%unit != 0:
-		o.fail("value-size", "2.1.3", "property %v has %d bytes, which is no multiple of %d", e.tag, stream.Size(), unit)
+		o.fail("value-size", "2.1.3", "property %v has %d bytes, which is no multiple of %d",
+			e.tag, stream.Size(), unit)
 	case size == stream.Size() && layout.TerminatorSize(t) > 0 && endsInZero(stream):
 		// New Outlook stores the terminator.
 	case size != min(stream.Size()+int64(layout.TerminatorSize(t)), layout.ObjectSize):

@@ -97,7 +97,8 @@ func (x *extraction) message(dir string, m *msg.Message) error {
 		pictures[strings.ToLower(f.ContentID)] = local
 		if f.ContentLocation != "" {
 			for _, quote := range [...]string{`"`, `'`} {
-				located = append(located, quote+f.ContentLocation+quote, quote+local+quote, quote+html.EscapeString(f.ContentLocation)+quote, quote+local+quote)
+				located = append(located, quote+f.ContentLocation+quote, quote+local+quote,
+					quote+html.EscapeString(f.ContentLocation)+quote, quote+local+quote)
 			}
 		}
 	}
@@ -134,7 +135,9 @@ func (x *extraction) file(f msg.File) error {
 	case f.Message == nil:
 		return x.bytes(f.Name+parts.LinkExtension, []byte(parts.LinkText(f.Name, f.Link)))
 	case x.EML:
-		return x.write(parts.Stem(f.Name)+".eml", func(w io.Writer) error { return eml.Write(x.ctx, w, f.Message, nil) })
+		return x.write(parts.Stem(f.Name)+".eml", func(w io.Writer) error {
+			return eml.Write(x.ctx, w, f.Message, nil)
+		})
 	}
 	return x.write(parts.Stem(f.Name)+".msg", func(w io.Writer) error { return f.Message.Write(x.ctx, w) })
 }

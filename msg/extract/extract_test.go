@@ -20,8 +20,11 @@ func TestAllParts(t *testing.T) {
 	fx.Write(t, filepath.Join(folder, "DOT.png"), "mine")
 	written := fx.Must(extract.To(t.Context(), folder, fx.Mail(), nil))(t)
 	files := fx.Tree(t, folder)
-	fx.Equal(t, slices.Sorted(maps.Keys(files)), []string{"DOT.png", "Earlier.msg", "body.html", "body.txt", "budget.xlsx.txt", "dot (2).png", "plan.pdf"})
-	fx.Equal(t, []string{files["DOT.png"], files["plan.pdf"], fmt.Sprint(len(written))}, []string{"mine", "%PDF-1.4 plan", "6"})
+	fx.Equal(t, slices.Sorted(maps.Keys(files)), []string{
+		"DOT.png", "Earlier.msg", "body.html", "body.txt", "budget.xlsx.txt", "dot (2).png", "plan.pdf",
+	})
+	fx.Equal(t, []string{files["DOT.png"], files["plan.pdf"], fmt.Sprint(len(written))},
+		[]string{"mine", "%PDF-1.4 plan", "6"})
 	fx.Contains(t, files["body.html"], "\uFEFF", `src="dot%20%282%29.png"`)
 	fx.Equal(t, fx.Must(msg.Parse([]byte(files["Earlier.msg"]), nil))(t).Subject(), "Earlier")
 
@@ -31,7 +34,9 @@ func TestAllParts(t *testing.T) {
 }
 
 func TestNamesStayInside(t *testing.T) {
-	names := []string{"../up", `..\up`, "/root", `C:\a`, "NUL.txt", "a. ", "A", "a", "a\nb", "..", strings.Repeat("長", 300) + ".txt"}
+	names := []string{
+		"../up", `..\up`, "/root", `C:\a`, "NUL.txt", "a. ", "A", "a", "a\nb", "..", strings.Repeat("長", 300) + ".txt",
+	}
 	m := msg.New()
 	for _, name := range names {
 		m.AttachBytes(name, []byte(name))

@@ -19,7 +19,8 @@ import (
 )
 
 func read(t testing.TB, document string) (*msg.Message, error) {
-	return msgjson.Read(t.Context(), strings.NewReader(document), &msgjson.Options{Open: os.DirFS("../../testdata").Open})
+	return msgjson.Read(t.Context(), strings.NewReader(document),
+		&msgjson.Options{Open: os.DirFS("../../testdata").Open})
 }
 
 func write(t testing.TB, m *msg.Message, opts *msgjson.WriteOptions) string {
@@ -33,9 +34,11 @@ func write(t testing.TB, m *msg.Message, opts *msgjson.WriteOptions) string {
 func TestSampleHoweverItIsSaved(t *testing.T) {
 	clean := string(testenv.ReadFile(t, "../../testdata/sample.json"))
 	brief := &msgjson.WriteOptions{Brief: true}
-	want := write(t, fx.Must(msg.Parse(testenv.ReadFile(t, "../../testdata/sample.msg"), &msg.Options{Strict: true}))(t), brief)
+	want := write(t,
+		fx.Must(msg.Parse(testenv.ReadFile(t, "../../testdata/sample.msg"), &msg.Options{Strict: true}))(t), brief)
 	for _, document := range []string{
-		clean, "\uFEFF" + clean, strings.ReplaceAll(clean, "\n", "\r\n"), strings.ReplaceAll(clean, `"subject"`, `"Subject"`),
+		clean, "\uFEFF" + clean, strings.ReplaceAll(clean, "\n", "\r\n"),
+		strings.ReplaceAll(clean, `"subject"`, `"Subject"`),
 		"\xFF\xFE" + string(codepage.AppendUTF16(nil, clean)),
 	} {
 		fx.Equal(t, write(t, fx.Reopen(t, fx.Must(read(t, document))(t)), brief), want)
@@ -44,11 +47,14 @@ func TestSampleHoweverItIsSaved(t *testing.T) {
 
 func TestEditedFieldsWinOverProperties(t *testing.T) {
 	document := strings.NewReplacer(
-		`"subject": "RE: Plan für März"`, `"subject": "FW: Other"`, `"email": "chen@example.com"`, `"email": "new@example.com"`,
+		`"subject": "RE: Plan für März"`, `"subject": "FW: Other"`, `"email": "chen@example.com"`,
+		`"email": "new@example.com"`,
 		`"text": "Grüße`, `"text": "Hello`, `"name": "plan.pdf"`, `"name": "renamed.pdf"`,
 	).Replace(write(t, fx.Mail(), nil))
 	m := fx.Reopen(t, fx.Must(read(t, document))(t))
-	fx.Equal(t, []string{prop.NormalizedSubject.Or(m, ""), m.Addresses(msg.Cc)[0].Email, m.Attachments()[1].Name(), fx.Must(m.HTML())(t)},
+	fx.Equal(t, []string{
+		prop.NormalizedSubject.Or(m, ""), m.Addresses(msg.Cc)[0].Email, m.Attachments()[1].Name(), fx.Must(m.HTML())(t),
+	},
 		[]string{"Other", "new@example.com", "renamed.pdf", ""})
 	fx.Contains(t, fx.Must(m.Text())(t), "Hello")
 }
@@ -93,7 +99,8 @@ func TestEveryWriteCanFail(t *testing.T) {
 // Whatever is read can be written, and read again.
 func FuzzRead(f *testing.F) {
 	f.Add(string(testenv.ReadFile(f, "../../testdata/sample.json")))
-	f.Add(`{"contact": {}, "to": "a@b", "properties": [{"id": "6901", "type": "[]float32", "value": [1, "0x7fc00000"]}], "rtf": "{\\rtf1 a}"}`)
+	f.Add(
+		`{"contact": {}, "to": "a@b", "properties": [{"id": "6901", "type": "[]float32", "value": [1, "0x7fc00000"]}], "rtf": "{\\rtf1 a}"}`)
 	f.Fuzz(func(t *testing.T, document string) {
 		testenv.BoundCost(t, len(document))
 		m, err := read(t, document)

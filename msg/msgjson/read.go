@@ -37,7 +37,8 @@ func Read(ctx context.Context, r io.Reader, opts *Options) (*msg.Message, error)
 	data = []byte(mime.DecodeFile(data, "", 0))
 	var stated struct{ Version int }
 	if json.Unmarshal(data, &stated) == nil && (stated.Version < 0 || stated.Version > Version) {
-		return nil, fmt.Errorf("%w: the document has version %d, and this release reads up to %d", oxmsg.ErrUnsupported, stated.Version, Version)
+		return nil, fmt.Errorf("%w: the document has version %d, and this release reads up to %d",
+			oxmsg.ErrUnsupported, stated.Version, Version)
 	}
 	var d *document
 	if err := decodeStrictly(data, &d); err != nil {
@@ -92,7 +93,8 @@ func in(field string, err error) error {
 	if inner, ok := errors.AsType[*fieldError](err); ok {
 		return &fieldError{field + "." + inner.path, inner.err}
 	}
-	if err == nil || errors.Is(err, oxmsg.ErrLimit) || errors.Is(err, context.Canceled) || errors.Is(err, context.DeadlineExceeded) {
+	if err == nil || errors.Is(err, oxmsg.ErrLimit) || errors.Is(err, context.Canceled) ||
+		errors.Is(err, context.DeadlineExceeded) {
 		return err
 	}
 	return &fieldError{field, err}

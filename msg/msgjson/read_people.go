@@ -79,7 +79,8 @@ func (dec decoder) rows(d *document) ([]*row, error) {
 		for i, p := range *list {
 			var stored prop.Bag
 			addresses, err := p.addresses()
-			if err = cmp.Or(err, dec.properties(&stored, p.Properties)); err == nil && p.text == "" && p.IsZero() && stored.Len() == 0 && !d.isFull() {
+			if err = cmp.Or(err, dec.properties(&stored, p.Properties)); err == nil && p.text == "" && p.IsZero() &&
+				stored.Len() == 0 && !d.isFull() {
 				err = errors.New("it names nobody")
 			}
 			if err != nil {
@@ -136,5 +137,7 @@ func (dec decoder) recipients(m *msg.Message, d *document) error {
 // in its headers or display lists.
 func isListedWithoutRows(m *msg.Message, rows []*row) bool {
 	listed := slices.Concat(m.Addresses(msg.To), m.Addresses(msg.Cc), m.Addresses(msg.Bcc))
-	return slices.EqualFunc(listed, rows, func(a msg.Address, r *row) bool { return a == r.address && r.stored.Len() == 0 })
+	return slices.EqualFunc(listed, rows, func(a msg.Address, r *row) bool {
+		return a == r.address && r.stored.Len() == 0
+	})
 }

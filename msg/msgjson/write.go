@@ -105,7 +105,10 @@ func (e *encoder) message(m *msg.Message) (*document, error) {
 	if err := e.ctx.Err(); err != nil {
 		return nil, err
 	}
-	d := &document{Class: m.Class(), State: m.State().String(), Template: m.IsTemplate(), Subject: new(m.Subject()), MessageID: unlessEmpty(m.MessageID())}
+	d := &document{
+		Class: m.Class(), State: m.State().String(), Template: m.IsTemplate(), Subject: new(m.Subject()),
+		MessageID: unlessEmpty(m.MessageID()),
+	}
 	if date := m.Date(); !date.IsZero() {
 		d.Date = date.Format(time.RFC3339Nano)
 	}
@@ -202,7 +205,10 @@ func (e *encoder) people(d *document, m *msg.Message) error {
 }
 
 func (e *encoder) attachment(a *msg.Attachment) (out attachment, err error) {
-	out = attachment{Name: a.Name(), MediaType: a.MediaType(), ContentID: a.ContentID(), Method: a.Method().String(), Size: a.Size(), Link: a.Link()}
+	out = attachment{
+		Name: a.Name(), MediaType: a.MediaType(), ContentID: a.ContentID(), Method: a.Method().String(),
+		Size: a.Size(), Link: a.Link(),
+	}
 	switch a.Method() {
 	case msg.MethodMessage:
 		out.Message, err = e.message(a.Message())

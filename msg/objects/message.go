@@ -15,7 +15,9 @@ func (w *walker) document(document []byte, p place) error {
 		return nil
 	}
 	warn := func(warning oxmsg.Warning) { w.warn(p.path, warning) }
-	objects, err := rtf.Objects(document, &rtf.Options{Limits: p.limits, CodePage: cmp.Or(w.CodePage, p.codePage), Warn: warn})
+	objects, err := rtf.Objects(document, &rtf.Options{
+		Limits: p.limits, CodePage: cmp.Or(w.CodePage, p.codePage), Warn: warn,
+	})
 	if err != nil {
 		return err
 	}
@@ -60,7 +62,8 @@ func (w *walker) attachment(a *msg.Attachment, p place) error {
 		if err != nil {
 			return err
 		}
-		return w.object(o, cmp.Or(prop.AttachLongFilename.Or(a, ""), prop.DisplayName.Or(a, ""), prop.AttachFilename.Or(a, "")), p)
+		return w.object(o,
+			cmp.Or(prop.AttachLongFilename.Or(a, ""), prop.DisplayName.Or(a, ""), prop.AttachFilename.Or(a, "")), p)
 	case a.Method() == msg.MethodValue:
 		content, err := a.Open()
 		if err != nil {

@@ -154,7 +154,8 @@ func (w *walker) file(r *io.SectionReader, p place) error {
 	if extension != extensionRTF {
 		// A compound file can be salvaged even without its signature.
 		if err = w.compound(r, p); errors.Is(err, errNotCompound) {
-			err = fmt.Errorf("%w: not a message, an RTF document or a compound file; it is %s", oxmsg.ErrFormat, filetype.Describe(head))
+			err = fmt.Errorf("%w: not a message, an RTF document or a compound file; it is %s",
+				oxmsg.ErrFormat, filetype.Describe(head))
 		}
 		return err
 	}
@@ -185,7 +186,8 @@ func (w *walker) nested(r *io.SectionReader, p place) error {
 
 // spared turns the failure to read one nested file into a warning.
 func (w *walker) spared(err error, p place) error {
-	if w.stopped || !errors.Is(err, oxmsg.ErrCorrupt) && !errors.Is(err, oxmsg.ErrFormat) && !errors.Is(err, oxmsg.ErrUnsupported) {
+	if w.stopped ||
+		!errors.Is(err, oxmsg.ErrCorrupt) && !errors.Is(err, oxmsg.ErrFormat) && !errors.Is(err, oxmsg.ErrUnsupported) {
 		return err
 	}
 	w.warn(p.path, oxmsg.Warning{Kind: oxmsg.Lost, Text: fmt.Sprintf("cannot be searched for objects: %v", err)})
@@ -226,7 +228,8 @@ func (w *walker) root(root *cfb.Entry, p place) error {
 		return err
 	}
 	marked := root.Child(oleobj.OLEStreamName) != nil || root.Child(oleobj.NativeStreamName) != nil
-	if kind := o.Kind(); oleobj.Is(root) && kind != oleobj.KindDocument && (marked || kind != oleobj.KindOther && kind != oleobj.KindEmpty) {
+	if kind := o.Kind(); oleobj.Is(root) && kind != oleobj.KindDocument &&
+		(marked || kind != oleobj.KindOther && kind != oleobj.KindEmpty) {
 		return w.object(o, "", p)
 	}
 	return w.inside(root, p)

@@ -23,7 +23,9 @@ func list(t *testing.T, file []byte, limits oxmsg.Limits) (found []string, err e
 	err = objects.Walk(t.Context(), bytes.NewReader(file), int64(len(file)), func(o *objects.Found) error {
 		found = append(found, fmt.Sprint(o.Depth, " ", o.Path, ": ", o.FileName()))
 		return nil
-	}, &objects.Options{Limits: limits, Warn: func(w oxmsg.Warning) { found = append(found, w.Kind.String()+" "+w.Path) }})
+	}, &objects.Options{
+		Limits: limits, Warn: func(w oxmsg.Warning) { found = append(found, w.Kind.String()+" "+w.Path) },
+	})
 	return found, err
 }
 
@@ -39,7 +41,8 @@ func TestAnyDepth(t *testing.T) {
 	m.AttachBytes("b.doc", fx.Compound(t, document))
 	m.AttachMessage(inner)
 	fx.Equal(t, fx.Must(list(t, fx.Save(t, m), oxmsg.Limits{}))(t), []string{
-		"0 attachment 1/_1: deep.txt", "0 attachment 2/attachment 1: a.doc", "1 attachment 2/attachment 1/a.doc/_1: deep.txt",
+		"0 attachment 1/_1: deep.txt", "0 attachment 2/attachment 1: a.doc",
+		"1 attachment 2/attachment 1/a.doc/_1: deep.txt",
 	})
 	_, err := list(t, fx.Save(t, m), oxmsg.Limits{Depth: 2})
 	fx.Fails(t, err, oxmsg.ErrLimit)
@@ -67,7 +70,8 @@ func TestPowerPointRecords(t *testing.T) {
 	record(1, 0x1011, compressed(fx.Compound(t, packaged(t, "packed.txt", make([]byte, 2<<20)))))
 	root := cfb.NewStorage("")
 	root.Put(cfb.NewStream("PowerPoint Document", records))
-	fx.Equal(t, fx.Must(list(t, fx.Compound(t, root), oxmsg.Limits{}))(t), []string{"0 object 1: plain.txt", "lost object 2", "0 object 3: packed.txt"})
+	fx.Equal(t, fx.Must(list(t, fx.Compound(t, root), oxmsg.Limits{}))(t),
+		[]string{"0 object 1: plain.txt", "lost object 2", "0 object 3: packed.txt"})
 	_, err := list(t, fx.Compound(t, root), oxmsg.Limits{Expansion: 1})
 	fx.Fails(t, err, oxmsg.ErrLimit, "--max-expansion")
 }

@@ -42,9 +42,14 @@ func TestInChromium(t *testing.T) {
 	m.AttachBytes("dot.png", fx.PNG(2, 2)).SetInline("dot")
 	guarded := render(t, m)
 	// The sanitizer must be enough even without the policy.
-	pages = []string{guarded, regexp.MustCompile(`<meta http-equiv="Content-Security-Policy".*`).ReplaceAllString(guarded, "")}
+	pages = []string{
+		guarded, regexp.MustCompile(`<meta http-equiv="Content-Security-Policy".*`).ReplaceAllString(guarded, ""),
+	}
 	want := []string{"hostile=1", "hostile=1"}
-	for _, name := range []string{"msgreader-js/attachandinline", "outlook-message-parser/embedded-image", "msgreader-js/friday-lunch", "poi/cyrillic-message"} {
+	for _, name := range []string{
+		"msgreader-js/attachandinline", "outlook-message-parser/embedded-image", "msgreader-js/friday-lunch",
+		"poi/cyrillic-message",
+	} {
 		m := fx.Must(msg.Parse(testenv.ReadFile(t, testenv.Shared(t, "corpus/msg/"+name+".msg")), nil))(t)
 		pages = append(pages, render(t, m))
 		want = append(want, fmt.Sprintf("%s=%d", strings.TrimSpace(m.Subject()), len(fx.Must(m.Content())(t).Inline)))
@@ -58,7 +63,8 @@ func TestInChromium(t *testing.T) {
 	server.Start()
 	defer server.Close()
 	flags := []string{
-		"--headless", "--disable-gpu", "--no-first-run", "--disable-background-networking", "--disable-component-update",
+		"--headless", "--disable-gpu", "--no-first-run", "--disable-background-networking",
+		"--disable-component-update",
 		"--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--timeout=60000", "--dump-dom",
 	}
 	if os.Geteuid() == 0 {

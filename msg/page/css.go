@@ -12,7 +12,8 @@ import (
 
 // safeFunctions are the CSS functions that cannot load anything.
 var safeFunctions = []string{
-	"rgb", "rgba", "hsl", "hsla", "calc", "min", "max", "clamp", "rect", "repeat", "minmax", "counter", "rotate", "scale", "translate",
+	"rgb", "rgba", "hsl", "hsla", "calc", "min", "max", "clamp", "rect", "repeat", "minmax", "counter", "rotate",
+	"scale", "translate",
 	"linear-gradient", "radial-gradient",
 }
 
@@ -70,7 +71,8 @@ func callsOnlySafeFunctions(value string) bool {
 		if !found {
 			return true
 		}
-		if name := before[len(strings.TrimRightFunc(before, isNameCharacter)):]; name != "" && !slices.Contains(safeFunctions, strings.ToLower(name)) {
+		if name := before[len(strings.TrimRightFunc(before, isNameCharacter)):]; name != "" &&
+			!slices.Contains(safeFunctions, strings.ToLower(name)) {
 			return false
 		}
 		value = rest
@@ -110,7 +112,8 @@ func unescapeLetters(value string) string {
 	const digits = 4
 	pieces := strings.Split(value, `\`)
 	for i, piece := range pieces[1:] {
-		if n, err := strconv.ParseUint(piece[:min(len(piece), digits)], 16, 16); err == nil && len(piece) >= digits && n > 0xFF && unicode.IsLetter(rune(n)) {
+		if n, err := strconv.ParseUint(piece[:min(len(piece), digits)], 16, 16); err == nil && len(piece) >= digits &&
+			n > 0xFF && unicode.IsLetter(rune(n)) {
 			pieces[i+1] = string(rune(n)) + strings.TrimPrefix(piece[digits:], " ")
 		} else {
 			pieces[i+1] = `\` + piece
@@ -126,8 +129,10 @@ func (s *sanitizer) declarations(css string) string {
 	for declaration := range splitDeclarations(withoutComments(css)) {
 		name, value, found := strings.Cut(declaration, ":")
 		name, value = strings.ToLower(strings.TrimSpace(name)), textutil.Squeeze(unescapeLetters(value))
-		if !found || name == "" || strings.TrimFunc(name, isNameCharacter) != "" || slices.Contains(unsafeProperties, name) ||
-			strings.HasPrefix(name, "mso-") || name == "position" && !strings.EqualFold(value, "relative") && !strings.EqualFold(value, "absolute") {
+		if !found || name == "" || strings.TrimFunc(name, isNameCharacter) != "" ||
+			slices.Contains(unsafeProperties, name) ||
+			strings.HasPrefix(name, "mso-") ||
+			name == "position" && !strings.EqualFold(value, "relative") && !strings.EqualFold(value, "absolute") {
 			continue
 		}
 		var picture string
@@ -178,7 +183,8 @@ func (s *sanitizer) styleSheet(css string, nested bool) string {
 		var block string
 		block, css = cutBlock(rest)
 		prelude = textutil.Squeeze(prelude[strings.LastIndexAny(prelude, ";}")+1:])
-		if query, isMedia := strings.CutPrefix(strings.ToLower(prelude), "@media"); isMedia && !nested && isPlain(query) {
+		if query, isMedia := strings.CutPrefix(strings.ToLower(prelude), "@media"); isMedia && !nested &&
+			isPlain(query) {
 			out.WriteString("@media " + query + "{" + s.styleSheet(block, true) + "}\n")
 		} else if selectors := s.selectors(prelude); selectors != "" {
 			out.WriteString(selectors + "{" + s.declarations(block) + "}\n")
@@ -191,13 +197,15 @@ func (s *sanitizer) styleSheet(css string, nested bool) string {
 func (s *sanitizer) selectors(list string) string {
 	var kept []string
 	for selector := range strings.SplitSeq(list, ",") {
-		if selector = strings.TrimSpace(selector); selector == "" || !isPlain(selector) || strings.Contains(selector, "&") {
+		if selector = strings.TrimSpace(selector); selector == "" || !isPlain(selector) ||
+			strings.Contains(selector, "&") {
 			continue
 		}
 		root := ""
 		for _, name := range [...]string{":root", "html", "body"} {
 			rest := strings.TrimLeft(selector, " >")
-			if len(rest) >= len(name) && strings.EqualFold(rest[:len(name)], name) && strings.IndexFunc(rest[len(name):], isNameCharacter) != 0 {
+			if len(rest) >= len(name) && strings.EqualFold(rest[:len(name)], name) &&
+				strings.IndexFunc(rest[len(name):], isNameCharacter) != 0 {
 				root, selector = ">div", rest[len(name):]
 			}
 		}

@@ -123,7 +123,8 @@ func (p *writer) message(stored *msg.Message) error {
 	pictures := newGallery(c.Inline)
 	body := sanitizer{scope: classPrefix + strconv.Itoa(p.bodies), picture: pictures.url}
 	if c.HTML == "" || c.Format == msg.FormatText && len(c.Inline) == 0 || !p.sanitize(&body, c.HTML) {
-		body.WriteString(`<div class="oxmsg-text" dir="auto">` + html.EscapeString(strings.ReplaceAll(c.Text, marker, "")) + "</div>")
+		body.WriteString(`<div class="oxmsg-text" dir="auto">` +
+			html.EscapeString(strings.ReplaceAll(c.Text, marker, "")) + "</div>")
 	}
 	p.notices(m.Message, pictures.remote)
 	for i, f := range c.Inline {
@@ -152,7 +153,9 @@ func (p *writer) message(stored *msg.Message) error {
 func (p *writer) sanitize(s *sanitizer, page string) bool {
 	err := s.body(strings.ReplaceAll(page, marker, ""))
 	if err != nil {
-		p.outermost.Warn(oxmsg.Warning{Kind: oxmsg.Unsupported, Text: "the body is shown as plain text: " + err.Error()})
+		p.outermost.Warn(oxmsg.Warning{
+			Kind: oxmsg.Unsupported, Text: "the body is shown as plain text: " + err.Error(),
+		})
 	}
 	return err == nil
 }
@@ -195,7 +198,9 @@ func (p *writer) files(m *msg.Message, files []msg.File) error {
 		case f.Data != nil:
 			err = p.download(f.Name, size(f.Data.Size()), safefile.Copy(p.ctx, f.Data))
 		case f.Message != nil:
-			err = p.download(parts.Stem(f.Name)+".msg", "shown below", func(w io.Writer) error { return f.Message.Write(p.ctx, w) })
+			err = p.download(parts.Stem(f.Name)+".msg", "shown below", func(w io.Writer) error {
+				return f.Message.Write(p.ctx, w)
+			})
 		default:
 			p.printf("<li><bdi>%s</bdi> <small>absent; it is a link to %s</small></li>\n", f.Name, f.Link)
 		}

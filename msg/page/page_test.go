@@ -38,7 +38,8 @@ func bodyOf(t testing.TB, html string) string {
 
 func TestAllParts(t *testing.T) {
 	encoded := base64.StdEncoding.EncodeToString
-	fx.Contains(t, render(t, fx.Mail()), "<title>RE: Plan für März</title>", "Ann Müller &lt;ann@example.com&gt;", "1 Mar 2026 09:30:00 UTC",
+	fx.Contains(t, render(t, fx.Mail()), "<title>RE: Plan für März</title>", "Ann Müller &lt;ann@example.com&gt;",
+		"1 Mar 2026 09:30:00 UTC",
 		`download="plan.pdf"`, encoded([]byte("%PDF-1.4 plan")), "budget.xlsx", "absent", `download="Earlier.msg"`,
 		"<b>this</b>", `src="data:image/png;base64,`+encoded(fx.PNG(3, 2)), "Earlier", "old.txt", "The first plan.")
 	m := msg.New()
@@ -107,12 +108,14 @@ func FuzzBody(f *testing.F) {
 			return
 		}
 		for n := range root.Descendants() {
-			if n.Type == html.ElementNode && (n.Namespace != "" || slices.Contains([]string{"script", "link", "meta", "iframe", "form", "base"}, n.Data)) ||
+			if n.Type == html.ElementNode && (n.Namespace != "" ||
+				slices.Contains([]string{"script", "link", "meta", "iframe", "form", "base"}, n.Data)) ||
 				n.Type == html.ElementNode && n.Data == "article" && n.NextSibling != nil {
 				t.Fatalf("element %s", n.Data)
 			}
 			for _, a := range n.Attr {
-				if strings.HasPrefix(a.Key, "on") || a.Key == "src" && !strings.HasPrefix(strings.ToLower(a.Val), "data:image/") ||
+				if strings.HasPrefix(a.Key, "on") ||
+					a.Key == "src" && !strings.HasPrefix(strings.ToLower(a.Val), "data:image/") ||
 					a.Key == "style" && active.MatchString(strings.ToLower(a.Val)) {
 					t.Fatalf("attribute %v", a)
 				}

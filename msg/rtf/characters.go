@@ -224,7 +224,8 @@ func runCodePage(run []byte, font, document int, inWord bool) int {
 	}
 	letters := countLetters(run)
 	switch {
-	case document != codepage.Western && (letters > 1 || letters == 1 && codepage.MultiByte(document)) && codepage.Valid(document, run):
+	case document != codepage.Western && (letters > 1 || letters == 1 && codepage.MultiByte(document)) &&
+		codepage.Valid(document, run):
 		return document
 	case letters >= longRun:
 		return codepage.Guess(run)

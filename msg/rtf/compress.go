@@ -32,7 +32,9 @@ func Compress(rtf []byte) []byte {
 		out = appendReference(out, from, length)
 		at += length
 	}
-	for i, field := range [...]uint32{uint32(len(out) - sizeFieldSize), uint32(len(rtf)), magicCompressed, crc.Checksum(out[headerSize:])} {
+	for i, field := range [...]uint32{
+		uint32(len(out) - sizeFieldSize), uint32(len(rtf)), magicCompressed, crc.Checksum(out[headerSize:]),
+	} {
 		binary.LittleEndian.PutUint32(out[4*i:], field)
 	}
 	return out

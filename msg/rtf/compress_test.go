@@ -72,7 +72,8 @@ func TestDecompressDamage(t *testing.T) {
 	} {
 		opts, kinds := watch()
 		got, err := rtf.Decompress(c.data, opts)
-		if err != nil || len(got) < 400 || !strings.HasPrefix(document, string(got)) || (len(got) == len(document)) != c.whole {
+		if err != nil || len(got) < 400 || !strings.HasPrefix(document, string(got)) ||
+			(len(got) == len(document)) != c.whole {
 			t.Errorf("%s: got %d bytes, %v", c.name, len(got), err)
 		}
 		if !slices.Equal(*kinds, c.want) {
@@ -85,7 +86,8 @@ func TestDecompressDamage(t *testing.T) {
 		}
 	}
 	big := rtf.Compress(make([]byte, 2<<20))
-	if _, err := rtf.Decompress(big, &rtf.Options{Limits: oxmsg.Limits{Expansion: 1}}); !errors.Is(err, oxmsg.ErrLimit) {
+	if _, err := rtf.Decompress(big, &rtf.Options{Limits: oxmsg.Limits{Expansion: 1}}); !errors.Is(err,
+		oxmsg.ErrLimit) {
 		t.Errorf("over the expansion limit: %v", err)
 	}
 }

@@ -74,7 +74,8 @@ func shown(page string) string {
 
 func TestCorpus(t *testing.T) {
 	var expected map[string]struct{ HTML, Body []string }
-	if err := json.Unmarshal(testenv.ReadFile(t, testenv.Shared(t, "corpus/msg/expected.json")), &expected); err != nil {
+	if err := json.Unmarshal(testenv.ReadFile(t, testenv.Shared(t, "corpus/msg/expected.json")),
+		&expected); err != nil {
 		t.Fatal(err)
 	}
 	var checked, theirs, ours int

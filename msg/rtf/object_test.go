@@ -17,7 +17,8 @@ import (
 func objectGroup(t *testing.T, shown *oleobj.PresentationObject, result string) string {
 	native := []byte("\x02\x00a.txt\x00a.txt\x00\x00\x00\x03\x00\x06\x00\x00\x00a.txt\x00\x02\x00\x00\x00hi")
 	object := oleobj.EmbeddedObject{
-		ObjectHeader: oleobj.ObjectHeader{Version: 0x0501, ClassName: "Package"}, NativeData: native, Presentation: shown,
+		ObjectHeader: oleobj.ObjectHeader{Version: 0x0501, ClassName: "Package"}, NativeData: native,
+		Presentation: shown,
 	}
 	data, err := object.MarshalBinary()
 	if err != nil {
@@ -28,10 +29,15 @@ func objectGroup(t *testing.T, shown *oleobj.PresentationObject, result string) 
 
 func TestRenderObjects(t *testing.T) {
 	dib, _ := hex.DecodeString(strings.ReplaceAll(bitmap, " ", ""))
-	stored := &oleobj.PresentationObject{Version: 0x0501, ClassName: oleobj.ClassDIB, Width: 2540, Height: 2540, Data: dib}
+	stored := &oleobj.PresentationObject{
+		Version: 0x0501, ClassName: oleobj.ClassDIB, Width: 2540, Height: 2540, Data: dib,
+	}
 	for _, c := range []struct{ name, group, want string }{
 		{"text", objectGroup(t, nil, " x"), "x"},
-		{"picture", objectGroup(t, nil, `{\pict\dibitmap0\picwgoal30\pichgoal30 `+bitmap+`}`), `<img src="u" alt="a.txt" width="2" height="2">`},
+		{
+			"picture", objectGroup(t, nil, `{\pict\dibitmap0\picwgoal30\pichgoal30 `+bitmap+`}`),
+			`<img src="u" alt="a.txt" width="2" height="2">`,
+		},
 		{"drawing", objectGroup(t, nil, `{\pict\wmetafile8 `+drawing+`}`), "[a.txt]"},
 		{"own picture", objectGroup(t, stored, ""), `<img src="u" alt="a.txt" width="96" height="96">`},
 	} {

@@ -134,7 +134,8 @@ func (w *writer) placement(p Placement, crop [sides]int) {
 	width, height := p.Width-crop[left]-crop[right], p.Height-crop[top]-crop[bottom]
 	cropped := crop != [sides]int{} && width > 0 && height > 0
 	if cropped {
-		w.write(`<span style="display:inline-block;overflow:hidden;text-indent:0;width:`, px(width), ";height:", px(height), `">`)
+		w.write(`<span style="display:inline-block;overflow:hidden;text-indent:0;width:`, px(width), ";height:",
+			px(height), `">`)
 	}
 	w.write(`<img src="`)
 	w.escaped(p.URL)

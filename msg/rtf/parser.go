@@ -53,7 +53,8 @@ func (p *parser) parse() *story {
 		case tokenOpen:
 			p.outer = append(p.outer, p.scope)
 		case tokenWord:
-			if !p.characterWord() && !p.paragraphWord() && !p.borderWord() && !p.tableWord() && !p.flowWord() && !p.insetWord() {
+			if !p.characterWord() && !p.paragraphWord() && !p.borderWord() && !p.tableWord() && !p.flowWord() &&
+				!p.insetWord() {
 				p.skipUnseen()
 			}
 		}

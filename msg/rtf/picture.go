@@ -209,7 +209,9 @@ func (p *parser) readPicture() {
 		return
 	}
 	if s := p.shape; s != nil && s.edges[right] > s.edges[left] && s.edges[bottom] > s.edges[top] {
-		f.goal, f.scale, f.crop = [2]int{s.edges[right] - s.edges[left], s.edges[bottom] - s.edges[top]}, [2]int{}, [sides]int{}
+		f.goal, f.scale, f.crop = [2]int{
+			s.edges[right] - s.edges[left], s.edges[bottom] - s.edges[top],
+		}, [2]int{}, [sides]int{}
 	}
 	pic, err := f.decode(data, p.opts.Limits)
 	switch {
@@ -255,7 +257,8 @@ func (p *parser) addPicture(pic *picture.Picture, in *inset) {
 		index = len(p.page.Pictures)
 		set.index[sum], set.size = index, set.size+int64(len(pic.Data))
 		p.page.Pictures = append(p.page.Pictures, Picture{
-			Name: fmt.Sprintf("image%03d%s", index+1, pic.Extension), MediaType: pic.MediaType, Data: pic.Data, Inline: pic.Displayable(),
+			Name: fmt.Sprintf("image%03d%s", index+1, pic.Extension), MediaType: pic.MediaType, Data: pic.Data,
+			Inline: pic.Displayable(),
 		})
 	}
 	if err := p.opts.Limits.Check(oxmsg.LimitExpansion, set.size); err != nil {

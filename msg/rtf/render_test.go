@@ -58,30 +58,53 @@ func TestRenderStructure(t *testing.T) {
 		{"page break", `a\page b\par\page c`, `<p>a</p><p>b</p><p>c</p>`},
 		{"link", `{\field{\*\fldinst{HYPERLINK "https://example.com/?a&b" \\l "c" \\o "tip"}}{\fldrslt a\plain\b b}}c`,
 			`<p><a href="https://example.com/?a&amp;b#c">a<b>b</b></a>c</p>`},
-		{"bare link", `{\field{\*\fldinst HYPERLINK www.example.com }{\fldrslt a}}`, `<p><a href="http://www.example.com">a</a></p>`},
-		{"unsafe links", `{\field{\*\fldinst HYPERLINK "javascript:x"}{\fldrslt a}}{\field{\*\fldinst HYPERLINK "file://h/s"}{\fldrslt b}}`, `<p>ab</p>`},
+		{
+			"bare link", `{\field{\*\fldinst HYPERLINK www.example.com }{\fldrslt a}}`,
+			`<p><a href="http://www.example.com">a</a></p>`,
+		},
+		{
+			"unsafe links",
+			`{\field{\*\fldinst HYPERLINK "javascript:x"}{\fldrslt a}}{\field{\*\fldinst HYPERLINK "file://h/s"}{\fldrslt b}}`, `<p>ab</p>`,
+		},
 		{"symbols", `{\field{\*\fldinst SYMBOL 74 \\f "Wingdings" \\s 10}{\fldrslt}}{\f2 p}`, `<p>☺π</p>`},
 		{"footnote", `a{\chftn{\footnote\pard\chftn b}}c`, `<p>a<sup>1</sup>c</p><hr><p><sup>1</sup>b</p>`},
-		{"text box", `a{\shp{\*\shpinst{\sp{\sn x}{\sv 1}}{\shptxt b\par}}{\shprslt old}}c\par`, `<p>ac</p><div><p>b</p></div>`},
+		{
+			"text box", `a{\shp{\*\shpinst{\sp{\sn x}{\sv 1}}{\shptxt b\par}}{\shprslt old}}c\par`,
+			`<p>ac</p><div><p>b</p></div>`,
+		},
 		{"rule", `{\pict{\*\picprop{\sp{\sn fHorizRule}{\sv 1}}}\wmetafile8 00}`, `<p><span></span></p>`},
 		{"object with text", `{\object{\result a}}`, `<p>a</p>`},
 
 		{"list table", `\ls1 a\par\ilvl1 b\par\ilvl2 c\par\ilvl0 d\par\pard e\par\ls1 f\par\ls2 g\par`,
 			`<ol><li>a<ol type="a"><li>b<ul><li>c</li></ul></li></ol></li><li>d</li></ol><p>e</p>` +
 				`<ol start="3"><li>f</li></ol><ol start="5"><li>g</li></ol>`},
-		{"shown number wins", `\ls1{\listtext 1.\tab}a\par{\listtext 9.\tab}b\par`, `<ol><li>a</li><li value="9">b</li></ol>`},
-		{"pn numbers", `{\*\pn\pnlvlbody\pnucrm\pnstart3{\pntxta .}}a\par b\par\pard c`, `<ol type="I" start="3"><li>a</li><li>b</li></ol><p>c</p>`},
-		{"pn bullets", `{\pntext\f2\'b7\tab}{\*\pn\pnlvlblt{\pntxtb\'b7}}\li360 a\par\li720 b\par`, `<ul><li>a<ul><li>b</li></ul></li></ul>`},
+		{
+			"shown number wins", `\ls1{\listtext 1.\tab}a\par{\listtext 9.\tab}b\par`,
+			`<ol><li>a</li><li value="9">b</li></ol>`,
+		},
+		{
+			"pn numbers", `{\*\pn\pnlvlbody\pnucrm\pnstart3{\pntxta .}}a\par b\par\pard c`,
+			`<ol type="I" start="3"><li>a</li><li>b</li></ol><p>c</p>`,
+		},
+		{
+			"pn bullets", `{\pntext\f2\'b7\tab}{\*\pn\pnlvlblt{\pntxtb\'b7}}\li360 a\par\li720 b\par`,
+			`<ul><li>a<ul><li>b</li></ul></li></ul>`,
+		},
 		{"markers alone", `{\listtext -\tab}a\par{\listtext 1)\tab}b\par`, `<ul><li>a</li></ul><ol><li>b</li></ol>`},
 
 		{"table", cells + `a\par b\cell\cell\row c\cell d\cell\row\pard e`,
 			`<table><tr><td><p>a</p><p>b</p></td><td><p><br></p></td></tr><tr><td><p>c</p></td><td><p>d</p></td></tr></table><p>e</p>`},
 		{"wide cell", cells + `a\cell b\cell\row\trowd\cellx2000 c\cell\row`,
 			`<table><tr><td><p>a</p></td><td><p>b</p></td></tr><tr><td colspan="2"><p>c</p></td></tr></table>`},
-		{"merged across", `\trowd\clmgf\cellx1000\clmrg\cellx2000\intbl a\cell b\cell\row`, `<table><tr><td colspan="2"><p>a</p><p>b</p></td></tr></table>`},
-		{"merged down", `\trowd\clvmgf\cellx900\cellx2000\intbl a\cell b\cell\row\trowd\clvmrg\cellx900\cellx2000\cell c\cell\row`,
+		{
+			"merged across", `\trowd\clmgf\cellx1000\clmrg\cellx2000\intbl a\cell b\cell\row`,
+			`<table><tr><td colspan="2"><p>a</p><p>b</p></td></tr></table>`,
+		},
+		{"merged down",
+			`\trowd\clvmgf\cellx900\cellx2000\intbl a\cell b\cell\row\trowd\clvmrg\cellx900\cellx2000\cell c\cell\row`,
 			`<table><tr><td rowspan="2"><p>a</p></td><td><p>b</p></td></tr><tr><td><p>c</p></td></tr></table>`},
-		{"nested table", cells + `\itap2 a\nestcell{\*\nesttableprops\trowd\cellx500\nestrow}{\nonesttables\par}\itap1\cell b\cell\row`,
+		{"nested table", cells +
+			`\itap2 a\nestcell{\*\nesttableprops\trowd\cellx500\nestrow}{\nonesttables\par}\itap1\cell b\cell\row`,
 			`<table><tr><td><table><tr><td><p>a</p></td></tr></table></td><td><p>b</p></td></tr></table>`},
 		{"unfinished table", `\intbl a\cell b\par`, `<table><tr><td><p>a</p></td></tr></table><p>b</p>`},
 	} {
@@ -131,11 +154,13 @@ func pngFile(t *testing.T) []byte {
 func TestRenderPictures(t *testing.T) {
 	file := pngFile(t)
 	blip := `\pngblip{\*\blipuid 0123}` + hex.EncodeToString(file)
-	page := render(t, `{\*\shppict{\pict{\*\picprop{\sp{\sn wzDescription}{\sv "a"}}}\picwgoal1500\pichgoal750\picscalex50`+blip+`}}`+
-		`{\nonshppict{\pict\wmetafile8 `+drawing+`}}`+
-		fmt.Sprintf(`{\pict\pngblip\picwgoal60\pichgoal30\piccropl15\bin%d %s}`, len(file), file)+
-		`{\nonshppict{\pict\dibitmap0\picwgoal15\pichgoal15 `+bitmap+`}}{\pict\wmetafile8\picw100\pich100 `+drawing+`}`+
-		`{\shp{\*\shpinst\shpright300\shpbottom150{\sp{\sn pib}{\sv{\pict`+blip+`}}}}}`)
+	page := render(t,
+		`{\*\shppict{\pict{\*\picprop{\sp{\sn wzDescription}{\sv "a"}}}\picwgoal1500\pichgoal750\picscalex50`+blip+`}}`+
+			`{\nonshppict{\pict\wmetafile8 `+drawing+`}}`+
+			fmt.Sprintf(`{\pict\pngblip\picwgoal60\pichgoal30\piccropl15\bin%d %s}`, len(file), file)+
+			`{\nonshppict{\pict\dibitmap0\picwgoal15\pichgoal15 `+bitmap+
+			`}}{\pict\wmetafile8\picw100\pich100 `+drawing+`}`+
+			`{\shp{\*\shpinst\shpright300\shpbottom150{\sp{\sn pib}{\sv{\pict`+blip+`}}}}}`)
 	var listed []string
 	for _, p := range page.Pictures {
 		listed = append(listed, fmt.Sprint(p.Name, " ", p.Inline))
@@ -159,7 +184,8 @@ func TestRenderPictures(t *testing.T) {
 
 func TestUnknownPictureIsKept(t *testing.T) {
 	opts, kinds := watch()
-	page, err := rtf.Render([]byte(`{\rtf1{\*\shppict{\pict\macpict 0102}}{\nonshppict{\pict\dibitmap0 `+bitmap+`}}}`), opts)
+	page, err := rtf.Render([]byte(`{\rtf1{\*\shppict{\pict\macpict 0102}}{\nonshppict{\pict\dibitmap0 `+bitmap+`}}}`),
+		opts)
 	if err != nil || len(page.Pictures) != 2 || !bytes.Equal(page.Pictures[0].Data, []byte{1, 2}) ||
 		!slices.Equal(*kinds, []oxmsg.WarningKind{oxmsg.Unsupported}) {
 		t.Errorf("got %v, %v, %v", page, err, *kinds)
@@ -170,13 +196,15 @@ func TestPlaceholders(t *testing.T) {
 	page := render(t, `a\objattph\'20b{\objattph  }c\objattph\par`)
 	placements := []rtf.Placement{{Name: "<x>.pdf"}, {Name: "y", URL: "cid:y", Width: 3, Height: 4}, {}}
 	got := structure(page.HTML(&rtf.Sources{Placeholder: func(n int) rtf.Placement { return placements[n] }}))
-	if want := `<p>a[&lt;x&gt;.pdf]b<img src="cid:y" alt="y" width="3" height="4">c</p>`; got != want || page.Placeholders != 3 {
+	if want := `<p>a[&lt;x&gt;.pdf]b<img src="cid:y" alt="y" width="3" height="4">c</p>`; got != want ||
+		page.Placeholders != 3 {
 		t.Errorf("got %d places in %s, want %s", page.Placeholders, got, want)
 	}
 }
 
 func TestRenderLimits(t *testing.T) {
-	link := `{\field{\*\fldinst HYPERLINK http://` + strings.Repeat("a", 10_000) + `}{\fldrslt ` + strings.Repeat(`a\par `, 10_000) + `}}`
+	link := `{\field{\*\fldinst HYPERLINK http://` + strings.Repeat("a", 10_000) + `}{\fldrslt ` +
+		strings.Repeat(`a\par `, 10_000) + `}}`
 	wide := strings.Replace(strings.Replace(bitmap, "01000000", "02000000", 1), "0000ff00", "0000ff00 0000ff00", 1)
 	for _, c := range []struct {
 		limit  oxmsg.Limit
@@ -217,7 +245,8 @@ func checkPage(t rapid.TB, page *rtf.Page) {
 			open = append(open, name)
 		}
 		for _, a := range token.Attr {
-			if !strings.Contains(attributes, " "+a.Key+" ") || a.Key == "href" && strings.HasPrefix(strings.ToLower(a.Val), "javascript") {
+			if !strings.Contains(attributes, " "+a.Key+" ") ||
+				a.Key == "href" && strings.HasPrefix(strings.ToLower(a.Val), "javascript") {
 				t.Fatalf("unsafe %v in %s", token, document)
 			}
 		}
@@ -230,8 +259,10 @@ func checkPage(t rapid.TB, page *rtf.Page) {
 // However the structure is mixed up, the page is sound and has all the text.
 func TestRenderKeepsText(t *testing.T) {
 	pieces := rapid.SampledFrom([]string{
-		"§", "§", "§", "{", "}", `\par `, `\pard `, `\b `, `\line `, `\intbl `, `\itap2 `, `\itap99 `, `\cell `, `\nestcell `, `\row `, `\nestrow `,
-		`\trowd `, `\cellx900 `, `\cellx-5 `, `\clmrg\cellx1 `, `\clvmrg\cellx900 `, `\ls1 `, `\ls2 `, `\ilvl1 `, `\ilvl8 `, `\li900 `,
+		"§", "§", "§", "{", "}", `\par `, `\pard `, `\b `, `\line `, `\intbl `, `\itap2 `, `\itap99 `, `\cell `,
+		`\nestcell `, `\row `, `\nestrow `,
+		`\trowd `, `\cellx900 `, `\cellx-5 `, `\clmrg\cellx1 `, `\clvmrg\cellx900 `, `\ls1 `, `\ls2 `, `\ilvl1 `,
+		`\ilvl8 `, `\li900 `,
 		`{\footnote `, `{\shptxt `, `{\object `, `{\*\pn\pnlvlblt}`, `{\field{\*\fldinst HYPERLINK http://a}{\fldrslt `,
 	})
 	testenv.Property(t, func(t *rapid.T) {
@@ -249,8 +280,11 @@ func TestRenderKeepsText(t *testing.T) {
 
 func FuzzRender(f *testing.F) {
 	f.Add([]byte(preamble + `\ls1{\listtext 1.}a\par\trowd\clvmrg\cellx9\intbl\itap2\cf1 b\nestcell\nestrow\cell\row}`))
-	f.Add([]byte(`{\rtf1{\field{\*\fldinst HYPERLINK "http://a"}{\fldrslt b}}{\footnote c}{\*\pn\pnlvlbody{\pntxta .}}\objattph }`))
-	f.Add([]byte(`{\rtf1{\shp{\sp{\sn pib}{\sv{\pict\dibitmap0 ` + bitmap + `}}}{\shptxt a}}{\object{\*\objdata 0105}{\result{\pict\wmetafile8 ` + drawing + `}}}}`))
+	f.Add(
+		[]byte(
+			`{\rtf1{\field{\*\fldinst HYPERLINK "http://a"}{\fldrslt b}}{\footnote c}{\*\pn\pnlvlbody{\pntxta .}}\objattph }`))
+	f.Add([]byte(`{\rtf1{\shp{\sp{\sn pib}{\sv{\pict\dibitmap0 ` + bitmap +
+		`}}}{\shptxt a}}{\object{\*\objdata 0105}{\result{\pict\wmetafile8 ` + drawing + `}}}}`))
 	f.Fuzz(func(t *testing.T, document []byte) {
 		testenv.BoundCost(t, len(document))
 		if page, err := rtf.Render(document, &rtf.Options{Limits: oxmsg.Limits{Pixels: 1 << 16}}); err == nil {

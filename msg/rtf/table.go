@@ -169,7 +169,8 @@ func (p *parser) tableWord() bool {
 		format.cells, format.next = append(format.cells, format.next), cellFormat{}
 	default:
 		return bytes.HasPrefix(p.word, []byte("cl")) && p.cellWord(&p.story.rowFormat(p.nestedRow).next) ||
-			(bytes.HasPrefix(p.word, []byte("tr")) || string(p.word) == "rtlrow") && p.rowWord(p.story.rowFormat(p.nestedRow))
+			(bytes.HasPrefix(p.word, []byte("tr")) || string(p.word) == "rtlrow") &&
+				p.rowWord(p.story.rowFormat(p.nestedRow))
 	}
 	return true
 }

@@ -35,7 +35,10 @@ func TestDetect(t *testing.T) {
 
 func TestHTML(t *testing.T) {
 	for _, c := range []struct{ name, page, body, want string }{
-		{"escapes", "1252", `{\*\htmltag4 <a b="\{\\\}">\par\tab\'e9\u8364?\rquote\~}`, "<a b=\"{\\}\">\r\n\té€’\u00a0"},
+		{
+			"escapes", "1252", `{\*\htmltag4 <a b="\{\\\}">\par\tab\'e9\u8364?\rquote\~}`,
+			"<a b=\"{\\}\">\r\n\té€’\u00a0",
+		},
 		{"one bullet", "1252", `{\*\htmltag84 &#8729;}\htmlrtf \u8729\'95\htmlrtf0 .`, "&#8729;."},
 		{"suppression ends with its group", "1252", `a{\htmlrtf b{\htmlrtf0 c}d\par}e`, "ace"},
 		{"field", "1252", `\htmlrtf{\field{\*\fldinst{HYPERLINK "x"}}{\fldrslt\htmlrtf0 a\htmlrtf}}\htmlrtf0`, "a"},
@@ -49,10 +52,14 @@ func TestHTML(t *testing.T) {
 		{"not UTF-8 after all", "65001", `\f5 caf\'e9`, "café"},
 		{"double bytes in a Western font", "932", `\f0\'82\'a0\'82\'a2 \'83\'5c`, "あい ソ"},
 		{"Cyrillic in a Western font", "1251", `\f0\'e4\'e0 5\'a0\'80 \'a0\'e0\'a0`, "да 5\u00a0€ \u00a0à\u00a0"},
-		{"accents in a Chinese document", "936", `\f0 a\'e7\'e3o \'93x\'94 \'a0\'a0\'a0\'a0`, "ação “x” \u00a0\u00a0\u00a0\u00a0"},
+		{
+			"accents in a Chinese document", "936", `\f0 a\'e7\'e3o \'93x\'94 \'a0\'a0\'a0\'a0`,
+			"ação “x” \u00a0\u00a0\u00a0\u00a0",
+		},
 		{"symbols stay as written", "1252", `\f4 J`, "J"},
 	} {
-		got, err := rtf.HTML([]byte(`{\rtf1\ansi\ansicpg`+c.page+`\fromhtml1\deff0`+fonts+c.body+"}\x00"), noWarnings(t, c.name))
+		got, err := rtf.HTML([]byte(`{\rtf1\ansi\ansicpg`+c.page+`\fromhtml1\deff0`+fonts+c.body+"}\x00"),
+			noWarnings(t, c.name))
 		if got != c.want || err != nil {
 			t.Errorf("%s: got %q, %v; want %q", c.name, got, err, c.want)
 		}
@@ -109,7 +116,8 @@ func TestWholeDocuments(t *testing.T) {
 	} {
 		opts, kinds := watch()
 		opts.CodePage = c.codePage
-		if got, err := rtf.Text([]byte(c.document), opts); got != c.want || err != nil || !slices.Equal(*kinds, c.warnings) {
+		if got, err := rtf.Text([]byte(c.document), opts); got != c.want || err != nil ||
+			!slices.Equal(*kinds, c.warnings) {
 			t.Errorf("%s: got %q, %v, %v; want %q, %v", c.document, got, err, *kinds, c.want, c.warnings)
 		}
 	}
@@ -128,9 +136,10 @@ func TestDepthLimit(t *testing.T) {
 }
 
 func TestEncapsulatedHTMLIsReadable(t *testing.T) {
-	document := rtf.EncapsulateHTML("<!DOCTYPE html><title>T</title><style>p{}</style>\n<h1>Caf&eacute;</h1><!-- <p>x -->" +
-		"<p title='>'>one  two<br>1 < 2 <A HREF=\"https://example.com/?a&amp;b\">link</A></p>" +
-		"<ol><li>x<li><p>y</ol><ul><li>z</ul><table><tr><td>a<td>b</table><pre>p\n q</pre>")
+	document := rtf.EncapsulateHTML(
+		"<!DOCTYPE html><title>T</title><style>p{}</style>\n<h1>Caf&eacute;</h1><!-- <p>x -->" +
+			"<p title='>'>one  two<br>1 < 2 <A HREF=\"https://example.com/?a&amp;b\">link</A></p>" +
+			"<ol><li>x<li><p>y</ol><ul><li>z</ul><table><tr><td>a<td>b</table><pre>p\n q</pre>")
 	want := "Café\r\none two\r\n1 < 2 link\r\n1.\tx\r\n2.\ty\r\n•\tz\r\na\tb\r\np\r\n q\r\n"
 	native := strings.Replace(string(document), `\fromhtml1`, "", 1)
 	if got, err := rtf.Text([]byte(native), nil); got != want || err != nil {
@@ -152,11 +161,13 @@ func checkEncapsulation(t rapid.TB, s string) {
 
 func TestEncapsulationRoundTrip(t *testing.T) {
 	pieces := rapid.SampledFrom([]string{
-		"<p>", "</p>", "<a href='x\\{'>", "</a>", "<pre>", "<style>", "</style>", "<!--", "-->", "<li>", "<b", "=", ">", "&amp;", "&",
+		"<p>", "</p>", "<a href='x\\{'>", "</a>", "<pre>", "<style>", "</style>", "<!--", "-->", "<li>", "<b", "=",
+		">", "&amp;", "&",
 		" ", "\r", "\n", "\t", "\x01", "{", "}", `\`, "1", "word", "😀", "\u00ad",
 	})
 	testenv.Property(t, func(t *rapid.T) {
-		checkEncapsulation(t, strings.Join(rapid.SliceOf(rapid.OneOf(pieces, pieces, rapid.String())).Draw(t, "pieces"), ""))
+		checkEncapsulation(t,
+			strings.Join(rapid.SliceOf(rapid.OneOf(pieces, pieces, rapid.String())).Draw(t, "pieces"), ""))
 	})
 }
 

@@ -78,7 +78,8 @@ func (w *writer) blocks(blocks []block) {
 func spacingAt(blocks []block, i int) [sides]int {
 	p := blocks[i].paragraph
 	joins := func(j int) bool {
-		return p.contextual && j >= 0 && j < len(blocks) && blocks[j].paragraph != nil && blocks[j].paragraph.style == p.style
+		return p.contextual && j >= 0 && j < len(blocks) && blocks[j].paragraph != nil &&
+			blocks[j].paragraph.style == p.style
 	}
 	margins := [sides]int{top: p.before, right: p.right, bottom: p.after, left: p.left}
 	if p.rightToLeft {
@@ -227,7 +228,9 @@ func (w *writer) table(t *table) {
 		w.endTag()
 		for j := range r.cells {
 			if c := &r.cells[j]; c.rows > 0 && !w.full() {
-				w.cell(c, r.rowFormat, [sides]bool{top: i == 0, right: j == len(r.cells)-1, bottom: i+c.rows == len(t.rows), left: j == 0})
+				w.cell(c, r.rowFormat, [sides]bool{
+					top: i == 0, right: j == len(r.cells)-1, bottom: i+c.rows == len(t.rows), left: j == 0,
+				})
 			}
 		}
 		w.write("</tr>", newline)
