@@ -6,24 +6,24 @@ import (
 	"github.com/oxmsg/oxmsg"
 )
 
-// A litter is a tree of siblings that no storage leads to.
-type litter struct {
+// A subtree is a tree of sibling entries that no storage leads to.
+type subtree struct {
 	holder *Entry // stands in for their storage
 	anchor int    // the lowest of their entry numbers
 }
 
-// An adoption is the search for the storages that litters belong in.
+// An adoption is the search for the storages that subtrees belong in.
 type adoption struct {
 	*parser
 	gaps    map[*Entry][]link
-	holders map[*Entry]*litter
+	holders map[*Entry]*subtree
 	// budget is the work left. It keeps the search linear in the size of the
 	// directory; what is not placed by then stays orphaned.
 	budget int
 }
 
 const (
-	neighbourhood  = 64 // how far from a litter its relatives are looked for
+	neighbourhood  = 64 // how far from a subtree its relatives are looked for
 	baseBudget     = 1 << 20
 	budgetPerEntry = 64
 )
@@ -32,15 +32,15 @@ const (
 // reports the links that are broken.
 func (p *parser) adoptOrphans() {
 	// In a sound tree, entries that own no data are left over from deleting.
-	var litters []*litter
+	var subtrees []*subtree
 	if len(p.tree.gaps) > 0 || slices.ContainsFunc(p.nodes, func(n node) bool { return n.ownsData }) {
-		litters = p.gatherLitters()
+		subtrees = p.gatherSubtrees()
 	}
 	for _, e := range p.storages {
 		p.sortChildren(e)
 	}
-	if len(litters) > 0 {
-		p.place(litters)
+	if len(subtrees) > 0 {
+		p.place(subtrees)
 	}
 	for _, gap := range p.tree.gaps {
 		// A link to a blank record has lost its entry. Any other may be the
@@ -49,54 +49,54 @@ func (p *parser) adoptOrphans() {
 		switch {
 		case !gap.storage.frozen:
 		case blank || p.incomplete || len(p.orphans) > 0:
-			p.spoil(gap.storage, "a link between the storage's entries is broken, so some may be missing")
+			p.markDamaged(gap.storage, "a link between the storage's entries is broken, so some may be missing")
 		case !gap.storage.damaged:
 			p.warn(oxmsg.Malformed, gap.storage, "a link between the storage's entries is broken, but none is missing")
 		}
 	}
 }
 
-// gatherLitters walks all that is not yet reached: first from the entries that
+// gatherSubtrees walks all that is not yet reached: first from the entries that
 // no link leads to, and then what is left, which is in loops.
-func (p *parser) gatherLitters() []*litter {
-	var litters []*litter
+func (p *parser) gatherSubtrees() []*subtree {
+	var subtrees []*subtree
 	for id := range p.nodes {
 		if n := &p.nodes[id]; n.isOrphan() && n.isStream() && n.size > 0 && !n.ownsData {
-			p.spoil(n.entry, "none of the stream's %d bytes can be read", n.size)
+			p.markDamaged(n.entry, "none of the stream's %d bytes can be read", n.size)
 		}
 	}
 	for _, anyEntry := range [...]bool{false, true} {
 		for id := range p.nodes {
 			if n := &p.nodes[id]; n.isOrphan() && (anyEntry || n.referrers == 0) {
-				l := &litter{holder: NewStorage(""), anchor: len(p.nodes)}
-				p.walk(link{l.holder, uint32(id), uint32(id), noEntry, noEntry})
-				p.sortChildren(l.holder)
-				litters = append(litters, l)
+				s := &subtree{holder: NewStorage(""), anchor: len(p.nodes)}
+				p.walk(link{s.holder, uint32(id), uint32(id), noEntry, noEntry})
+				p.sortChildren(s.holder)
+				subtrees = append(subtrees, s)
 			}
 		}
 	}
-	return litters
+	return subtrees
 }
 
-func (p *parser) place(litters []*litter) {
+func (p *parser) place(subtrees []*subtree) {
 	a := adoption{
-		parser: p, gaps: make(map[*Entry][]link), holders: make(map[*Entry]*litter),
+		parser: p, gaps: make(map[*Entry][]link), holders: make(map[*Entry]*subtree),
 		budget: baseBudget + budgetPerEntry*len(p.nodes),
 	}
 	for _, gap := range p.tree.gaps {
 		a.gaps[gap.storage] = append(a.gaps[gap.storage], gap)
 	}
-	for _, l := range litters {
-		a.holders[l.holder] = l
+	for _, s := range subtrees {
+		a.holders[s.holder] = s
 	}
 	for id, n := range slices.Backward(p.nodes) {
 		if n.entry != nil && a.holders[n.entry.parent] != nil {
 			a.holders[n.entry.parent].anchor = id
 		}
 	}
-	slices.SortStableFunc(litters, func(a, b *litter) int { return a.anchor - b.anchor })
-	for _, l := range litters {
-		home, children := a.findHome(l), l.holder.Children()
+	slices.SortStableFunc(subtrees, func(a, b *subtree) int { return a.anchor - b.anchor })
+	for _, s := range subtrees {
+		home, children := a.findHome(s), s.holder.Children()
 		for _, e := range children {
 			e.parent = home
 			if home != nil {
@@ -104,7 +104,8 @@ func (p *parser) place(litters []*litter) {
 			}
 		}
 		if home != nil {
-			p.spoil(home, "links between the storage's entries are broken; some entries were placed in it by guessing")
+			p.markDamaged(home,
+				"links between the storage's entries are broken; some entries were placed in it by guessing")
 			continue
 		}
 		p.orphans = append(p.orphans, children...)
@@ -112,17 +113,17 @@ func (p *parser) place(litters []*litter) {
 	}
 }
 
-// findHome returns the storage that a litter most plausibly belongs in, or nil.
-func (a *adoption) findHome(l *litter) *Entry {
-	// One of the litter may still link to a sibling that has its place.
-	for _, gap := range a.gaps[l.holder] {
-		if n := a.node(gap.to); n != nil && a.admits(n.entry.parent, l) {
+// findHome returns the storage that a subtree most plausibly belongs in, or nil.
+func (a *adoption) findHome(s *subtree) *Entry {
+	// An entry of the subtree may still link to a sibling that has its place.
+	for _, gap := range a.gaps[s.holder] {
+		if n := a.node(gap.to); n != nil && a.admits(n.entry.parent, s) {
 			return n.entry.parent
 		}
 	}
 	// Otherwise its names must fall where a storage has a broken link.
-	fillsGap := func(home *Entry) bool { return a.hasGap(home, l) && a.admits(home, l) }
-	if home := a.nearest(l, fillsGap); home != nil {
+	fillsGap := func(home *Entry) bool { return a.hasGap(home, s) && a.admits(home, s) }
+	if home := a.nearest(s, fillsGap); home != nil {
 		return home
 	}
 	for _, gap := range a.tree.gaps {
@@ -130,7 +131,7 @@ func (a *adoption) findHome(l *litter) *Entry {
 		if a.budget < 0 {
 			return nil
 		}
-		if a.fits(gap, l) && a.admits(gap.storage, l) {
+		if a.fits(gap, s) && a.admits(gap.storage, s) {
 			return gap.storage
 		}
 	}
@@ -138,15 +139,15 @@ func (a *adoption) findHome(l *litter) *Entry {
 	if len(a.tree.gaps) > 0 || a.incomplete {
 		return nil
 	}
-	return a.nearest(l, func(home *Entry) bool { return a.admits(home, l) })
+	return a.nearest(s, func(home *Entry) bool { return a.admits(home, s) })
 }
 
-// nearest returns the first suitable storage among those of the litter's
+// nearest returns the first suitable storage among those of the subtree's
 // neighbours in the directory, since entries are mostly made storage by
 // storage, and then tries the root.
-func (a *adoption) nearest(l *litter, suits func(*Entry) bool) *Entry {
+func (a *adoption) nearest(s *subtree, suits func(*Entry) bool) *Entry {
 	for distance := 1; distance <= neighbourhood && a.budget > 0; distance++ {
-		for _, id := range [...]int{l.anchor - distance, l.anchor + distance} {
+		for _, id := range [...]int{s.anchor - distance, s.anchor + distance} {
 			a.budget--
 			n := a.node(uint32(id))
 			if n == nil || !n.reached {
@@ -166,42 +167,52 @@ func (a *adoption) nearest(l *litter, suits func(*Entry) bool) *Entry {
 	return nil
 }
 
-func (a *adoption) fits(gap link, l *litter) bool {
-	children := l.holder.Children()
+func (a *adoption) fits(gap link, s *subtree) bool {
+	children := s.holder.Children()
 	return a.spans(gap, children[0], children[len(children)-1])
 }
 
-func (a *adoption) hasGap(home *Entry, l *litter) bool {
+func (a *adoption) hasGap(home *Entry, s *subtree) bool {
 	for _, gap := range a.gaps[home] {
 		a.budget--
 		if a.budget < 0 {
 			return false
 		}
-		if a.fits(gap, l) {
+		if a.fits(gap, s) {
 			return true
 		}
 	}
 	return false
 }
 
-// admits reports whether a real storage can take a litter: it has none of the
-// names, and is not itself within the litter.
-func (a *adoption) admits(home *Entry, l *litter) bool {
+// admits reports whether a real storage can take a subtree: it has none of the
+// names, and is not itself within the subtree.
+func (a *adoption) admits(home *Entry, s *subtree) bool {
 	const movesPerStep = 64 // the cost of inserting into a sorted list
 	if home == nil || a.holders[home] != nil {
 		return false
 	}
 	for e := home; e != nil; e = e.parent {
 		a.budget--
-		if a.budget < 0 || e == l.holder {
+		if a.budget < 0 || e == s.holder {
 			return false
 		}
 	}
-	for _, e := range l.holder.Children() {
+	for _, e := range s.holder.Children() {
 		a.budget -= 1 + len(home.Children())/movesPerStep
-		if _, taken := search(home.Children(), e.key()); taken || a.budget < 0 || !mayHold(home, e) {
+		if _, taken := search(home.Children(), e.key()); taken || a.budget < 0 || !a.mayHold(home, e) {
 			return false
 		}
 	}
 	return true
+}
+
+func (a *adoption) mayHold(home, orphan *Entry) bool {
+	switch {
+	case a.schema == nil:
+		return true
+	case home.isRoot:
+		return a.schema.MayHold("", orphan.name)
+	}
+	return a.schema.MayHold(home.name, orphan.name)
 }

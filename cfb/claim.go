@@ -23,7 +23,7 @@ type allocator struct {
 	// lengths and heads are worked out only if a claim has stalled.
 	lengths []uint32            // sectors from each to the end of its chain, or 0
 	heads   map[uint32][]uint32 // loose sectors, by the length of their chain
-	chains  []chain             // spare ones, allocated in bulk
+	chains  []chain             // unused ones, allocated in bulk
 }
 
 // A claim is the state of one chain that is being followed.

@@ -13,9 +13,9 @@ type tracer struct {
 	claim   claim
 	highest int64  // the highest entry number that a record so far links to
 	unseen  uint32 // sectors before this one have been searched
-	// spare starts a loose piece of directory, which runs into another chain,
+	// piece starts a loose part of the directory, which runs into another chain,
 	// or ends, at rejoins.
-	spare, rejoins uint32
+	piece, rejoins uint32
 	// skip has the first and last sectors of large streams whose part of the
 	// FAT is lost. They can hold compound files, with directories of their own.
 	skip map[uint32]int64
@@ -24,7 +24,7 @@ type tracer struct {
 // traceDirectory returns the sectors of the directory.
 func (p *parser) traceDirectory() []uint32 {
 	a := &p.fat
-	t := tracer{parser: p, claim: a.newClaim(nil, p.header.dirStart, math.MaxInt64), spare: freeSector}
+	t := tracer{parser: p, claim: a.newClaim(nil, p.header.dirStart, math.MaxInt64), piece: freeSector}
 	c := &t.claim
 	if !p.startsWithRoot(c.start) {
 		t.findRoot()
@@ -84,18 +84,18 @@ func (t *tracer) next() (uint32, bool) {
 	pastEnd := a.cut && (c.last >= t.sectors || link >= t.sectors && link <= maxSector)
 	if c.have > 0 && !ended && !pastEnd && t.search() {
 		c.doubt(c.have)
-		return t.spare, true
+		return t.piece, true
 	}
 	// With nothing better, the link stands, unless the sector is both marked
 	// free and unlike a directory.
 	return link, a.unclaimed(link) && (t.accept(link, 0) || usable)
 }
 
-// search makes spare a loose sector that holds directory entries, if there is
+// search makes piece a loose sector that holds directory entries, if there is
 // one.
 func (t *tracer) search() bool {
 	a := &t.fat
-	for !a.loose(t.spare) {
+	for !a.loose(t.piece) {
 		if t.unseen >= t.sectors || t.err != nil {
 			return false
 		}
@@ -104,7 +104,7 @@ func (t *tracer) search() bool {
 		if last, ok := t.skip[s]; ok {
 			t.unseen = uint32(min(last+1, int64(t.sectors)))
 		} else if a.loose(s) && !t.startsWithRoot(s) && t.accept(s, 1) {
-			t.spare = s
+			t.piece = s
 			for t.rejoins = s; a.has(t.rejoins) && a.state[t.rejoins]&contested == 0; {
 				t.rejoins = a.next[t.rejoins]
 			}

@@ -36,15 +36,15 @@ type slabs struct {
 	names    strings.Builder
 }
 
-// spareNodes are blank, and wait for the next file.
-var spareNodes = sync.Pool{New: func() any { return new([]node) }}
+// nodePool has blank nodes for the next file.
+var nodePool = sync.Pool{New: func() any { return new([]node) }}
 
 func (p *parser) release() {
 	const mostKept = 1 << 14
-	if p.spare != nil && cap(p.nodes) <= mostKept {
+	if p.pooled != nil && cap(p.nodes) <= mostKept {
 		clear(p.nodes)
-		*p.spare = p.nodes
-		spareNodes.Put(p.spare)
+		*p.pooled = p.nodes
+		nodePool.Put(p.pooled)
 	}
 }
 
@@ -58,8 +58,8 @@ func (p *parser) readDirectory() {
 		return
 	}
 	perSector := 1 << p.shift / recordSize
-	p.spare = spareNodes.Get().(*[]node)
-	p.nodes = slices.Grow((*p.spare)[:0], len(chain)*perSector)[:len(chain)*perSector]
+	p.pooled = nodePool.Get().(*[]node)
+	p.nodes = slices.Grow((*p.pooled)[:0], len(chain)*perSector)[:len(chain)*perSector]
 	memory := slabs{entries: make([]Entry, len(p.nodes))}
 	memory.names.Grow(len(p.nodes) * usualName)
 	count := 0
@@ -120,18 +120,18 @@ func (p *parser) sizeOf(r *record) int64 {
 	return int64(r.size() & math.MaxUint32)
 }
 
-// spareDepth is the nesting allowed beyond two storages for each message.
-const spareDepth = 64
+// extraDepth is the nesting allowed beyond two storages for each message.
+const extraDepth = 64
 
 // allowDepth reports whether storages may nest so deep, and fails if not.
 func (p *parser) allowDepth(depth int64) bool {
-	p.fail(p.limits.Check(oxmsg.LimitDepth, (depth-spareDepth+1)/2))
+	p.fail(p.limits.Check(oxmsg.LimitDepth, (depth-extraDepth+1)/2))
 	return p.err == nil
 }
 
 // checkDepth refuses storages that nest too deep for whoever walks them.
 func (p *parser) checkDepth() {
-	if len(p.storages) <= spareDepth {
+	if len(p.storages) <= extraDepth {
 		return
 	}
 	level := append([]*Entry{p.nodes[0].entry}, p.orphans...)

@@ -18,6 +18,16 @@ type Options struct {
 	Limits oxmsg.Limits
 	// Strict makes the first warning an error.
 	Strict bool
+	// Schema, if set, helps to salvage a damaged file of a known format.
+	Schema Schema
+}
+
+// A Schema knows where a format keeps its entries. When an entry has lost the
+// link from its storage, it is put only where the schema allows.
+type Schema interface {
+	// MayHold reports whether a storage may have an entry, given the names of
+	// both. The name of the root is empty.
+	MayHold(storage, entry string) bool
 }
 
 // A File is an open compound file. It is safe for concurrent use.

@@ -17,6 +17,7 @@ const maxWarnings = 1000
 type parser struct {
 	src    *source
 	limits oxmsg.Limits
+	schema Schema
 	// err is the first error from src or the limits. Each step of parse may
 	// go on with empty data after one, but its result is not used.
 	err error
@@ -28,7 +29,7 @@ type parser struct {
 	mini    allocator
 
 	nodes      []node
-	spare      *[]node  // where nodes came from
+	pooled     *[]node  // where nodes came from
 	storages   []*Entry // the root comes first
 	incomplete bool     // part of the directory is known to be missing
 	tree       tree
@@ -51,7 +52,7 @@ func parse(src *source, opts *Options) (*File, error) {
 	if opts == nil {
 		opts = new(Options)
 	}
-	p := &parser{src: src, limits: opts.Limits}
+	p := &parser{src: src, limits: opts.Limits, schema: opts.Schema}
 	defer p.release()
 	for _, step := range [...]func(*parser){
 		(*parser).readHeader, (*parser).readFAT, (*parser).readDirectory,
@@ -113,8 +114,8 @@ func (p *parser) warn(kind oxmsg.WarningKind, e *Entry, format string, args ...a
 	p.faults = append(p.faults, fault{kind, e, fmt.Sprintf(format, args...)})
 }
 
-// spoil marks an entry as damaged and, the first time, says why.
-func (p *parser) spoil(e *Entry, format string, args ...any) {
+// markDamaged marks an entry as damaged and, the first time, says why.
+func (p *parser) markDamaged(e *Entry, format string, args ...any) {
 	if !e.damaged {
 		e.damaged = true
 		p.warn(oxmsg.Lost, e, format, args...)

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/oxmsg/oxmsg"
@@ -309,17 +310,22 @@ func TestDuplicateName(t *testing.T) {
 	}
 }
 
-// The streams of a lost attachment must not pass for those of the message.
+// pagesInChapters is a schema that allows no page in the root.
+type pagesInChapters struct{}
+
+func (pagesInChapters) MayHold(storage, entry string) bool {
+	return !strings.HasPrefix(entry, "page") || storage == "chapter"
+}
+
+// The streams of a lost storage must not pass for those of the root.
 func TestLostStorage(t *testing.T) {
-	const attachment = attachPrefix + "#00000000"
 	m := &image{mustWrite(t, storageOf("",
-		storageOf(attachment, NewStream(valuePrefix+"37010102", []byte("file")),
-			NewStream(valuePrefix+"3001001F", []byte("name"))),
-		NewStream(valuePrefix+"0037001F", []byte("subject")),
-		storageOf(mappingName, NewStream(valuePrefix+"00020102", nil))), 3)}
-	clear(m.data[m.record(attachment):][:recordSize])
-	f := mustRead(t, m.data, nil)
-	if o := f.Orphans(); len(o) != 2 || o[1].Path() != valuePrefix+"37010102" || string(content(t, o[1])) != "file" {
+		storageOf("chapter", NewStream("page 02", []byte("file")), NewStream("page 01", []byte("name"))),
+		NewStream("title", []byte("subject")),
+		storageOf("appendices", NewStream("index", nil))), 3)}
+	clear(m.data[m.record("chapter"):][:recordSize])
+	f := mustRead(t, m.data, &Options{Schema: pagesInChapters{}})
+	if o := f.Orphans(); len(o) != 2 || o[1].Path() != "page 02" || string(content(t, o[1])) != "file" {
 		t.Errorf("there are %d orphans, or wrong ones", len(o))
 	}
 	if !f.Root().Damaged() || len(f.Root().Children()) != 2 || worstWarning(f) != oxmsg.Lost {

@@ -14,7 +14,7 @@ const (
 )
 
 // A source is the bytes of a file: in memory, or behind a reader and a small
-// cache of pages, which spares the reader a call for each scattered sector.
+// cache of pages, which saves the reader a call for each scattered sector.
 // Reads must lie within its size.
 type source struct {
 	size int64
@@ -37,8 +37,8 @@ func newSource(r io.ReaderAt, size int64) *source {
 	return &source{size: max(size, 0), r: r, pages: new([pageSlots]*page)}
 }
 
-// sparePages are those of files that have been closed.
-var sparePages = sync.Pool{New: func() any { return new(page) }}
+// pagePool has the pages of files that have been closed.
+var pagePool = sync.Pool{New: func() any { return new(page) }}
 
 // release gives up the cache. Reading would fill it again.
 func (s *source) release() {
@@ -50,7 +50,7 @@ func (s *source) release() {
 	for i, p := range s.pages {
 		if p != nil {
 			s.pages[i], p.size = nil, 0
-			sparePages.Put(p)
+			pagePool.Put(p)
 		}
 	}
 }
@@ -97,7 +97,7 @@ func (s *source) cached(offset int64) ([]byte, error) {
 	start := offset &^ (pageSize - 1)
 	slot := &s.pages[start/pageSize%pageSlots]
 	if *slot == nil {
-		*slot = sparePages.Get().(*page)
+		*slot = pagePool.Get().(*page)
 	}
 	p := *slot
 	if p.size == 0 || p.offset != start {

@@ -126,10 +126,11 @@ func (p *parser) finish(a *allocator, c *claim) {
 	doubtful := a.bind(c)
 	switch {
 	case c.sure < sectorsFor(e.size, a.shift):
-		p.spoil(e, "the stream's chain is broken or shared; %d of %d bytes were found, from byte %d on by guessing",
+		p.markDamaged(e,
+			"the stream's chain is broken or shared; %d of %d bytes were found, from byte %d on by guessing",
 			e.size, c.size, c.sure<<a.shift)
 	case e.size < c.size:
-		p.spoil(e, "only %d of the stream's %d bytes can be read", e.size, c.size)
+		p.markDamaged(e, "only %d of the stream's %d bytes can be read", e.size, c.size)
 	case doubtful:
 		e.damaged = true // one warning covers the whole mini stream
 	}
@@ -147,7 +148,7 @@ func (p *parser) finishStalled(a *allocator, c *claim) {
 		p.warn(oxmsg.Malformed, c.entry, "the stream's chain loops or lacks its end mark, but only after the last byte")
 	case !isZero(p.view(a.offset(link), 1<<a.shift)):
 		// Spare sectors are allowed (MS-CFB 2.7), so blank ones pass.
-		p.spoil(c.entry, "the stream's chain holds more than its %d bytes, so it may be cut short", c.size)
+		p.markDamaged(c.entry, "the stream's chain holds more than its %d bytes, so it may be cut short", c.size)
 	}
 }
 
@@ -161,7 +162,7 @@ func (p *parser) recoverUnsized(e *Entry, start uint32, stated int64) bool {
 		c := a.newClaim(e, start, math.MaxInt64)
 		a.advance(&c)
 		a.bind(&c)
-		p.spoil(e, "the stream's size of %d does not match its chain; all %d bytes of the chain are given",
+		p.markDamaged(e, "the stream's size of %d does not match its chain; all %d bytes of the chain are given",
 			stated, e.size)
 		return true
 	}

@@ -164,7 +164,7 @@ func (p *parser) sortChildren(parent *Entry) {
 			kept = append(kept, e)
 			continue
 		}
-		p.spoil(kept[len(kept)-1], "another entry has the same name, and was set aside")
+		p.markDamaged(kept[len(kept)-1], "another entry has the same name, and was set aside")
 		e.parent, parent.damaged = nil, true
 		p.orphans = append(p.orphans, e)
 	}

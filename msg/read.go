@@ -33,7 +33,7 @@ func (f *file) read(r io.ReaderAt, given *Options, open func(*cfb.Options) (*cfb
 		return nil, fmt.Errorf("%w: code page %d is unknown", oxmsg.ErrInvalid, opts.CodePage)
 	}
 	opts.Limits = opts.Limits.ForInput(f.size)
-	container, err := open(&cfb.Options{Limits: opts.Limits, Strict: opts.Strict})
+	container, err := open(&cfb.Options{Limits: opts.Limits, Strict: opts.Strict, Schema: layout.Schema{}})
 	if err != nil {
 		return nil, cmp.Or(f.err(), notAMessage(err, r))
 	}

@@ -38,9 +38,10 @@ type content struct {
 
 // findContent asks each kind of object in turn whether this is one.
 func (o *Object) findContent() (content, error) {
-	for _, find := range [...]func() (*content, error){
+	finders := [...]func() (*content, error){
 		o.findNative, o.findArchive, o.findDocument, o.findAttachment, o.findContents,
-	} {
+	}
+	for _, find := range finders {
 		if c, err := find(); err != nil {
 			return content{}, err
 		} else if c != nil {

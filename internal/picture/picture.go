@@ -35,8 +35,9 @@ func Twips(width, height int) Size {
 
 // Pixels returns the size on a screen of 96 pixels an inch.
 func (s Size) Pixels() (width, height int) {
-	return rescale(int64(s.Width), pixelsPerInch, himetricPerInch), rescale(int64(s.Height), pixelsPerInch,
-		himetricPerInch)
+	width = rescale(int64(s.Width), pixelsPerInch, himetricPerInch)
+	height = rescale(int64(s.Height), pixelsPerInch, himetricPerInch)
+	return width, height
 }
 
 func (s Size) known() bool { return s.Width > 0 && s.Height > 0 }

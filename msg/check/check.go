@@ -97,7 +97,7 @@ func (c *checker) add(f Finding) {
 }
 
 func (c *checker) container(r io.ReaderAt, size int64) (*cfb.File, error) {
-	opts := &cfb.Options{Limits: c.limits}
+	opts := &cfb.Options{Limits: c.limits, Schema: layout.Schema{}}
 	breaches, err := cfb.Check(r, size, opts)
 	if err != nil {
 		return nil, err

@@ -46,8 +46,8 @@ func (c *checker) names(root *cfb.Entry) (*namedprops.Map, error) {
 func hashEntries(storage *cfb.Entry) ([]string, error) {
 	var all []string
 	for _, e := range storage.Children() {
-		if tag, _, ok := layout.CutNumber(e.Name(), layout.ValuePrefix); !ok || e.IsStorage() ||
-			prop.Tag(tag).Number() < firstHashStream {
+		tag, _, ok := layout.CutNumber(e.Name(), layout.ValuePrefix)
+		if !ok || e.IsStorage() || prop.Tag(tag).Number() < firstHashStream {
 			continue
 		}
 		data, err := e.Bytes()

@@ -79,8 +79,8 @@ func (dec decoder) rows(d *document) ([]*row, error) {
 		for i, p := range *list {
 			var stored prop.Bag
 			addresses, err := p.addresses()
-			if err = cmp.Or(err, dec.properties(&stored, p.Properties)); err == nil && p.text == "" && p.IsZero() &&
-				stored.Len() == 0 && !d.isFull() {
+			err = cmp.Or(err, dec.properties(&stored, p.Properties))
+			if err == nil && p.text == "" && p.IsZero() && stored.Len() == 0 && !d.isFull() {
 				err = errors.New("it names nobody")
 			}
 			if err != nil {

@@ -38,7 +38,7 @@ func (w *walker) message(m *msg.Message, p place) error {
 	if err == nil {
 		err = w.document(body, p.at("body"))
 	}
-	if err := w.spared(err, p.at("body")); err != nil {
+	if err := w.warnIfUnreadable(err, p.at("body")); err != nil {
 		return err
 	}
 	for i, a := range m.Attachments() {
@@ -67,7 +67,7 @@ func (w *walker) attachment(a *msg.Attachment, p place) error {
 	case a.Method() == msg.MethodValue:
 		content, err := a.Open()
 		if err != nil {
-			return w.spared(err, p)
+			return w.warnIfUnreadable(err, p)
 		}
 		return w.nested(content, p)
 	}

@@ -181,11 +181,11 @@ func (w *walker) nested(r *io.SectionReader, p place) error {
 	if err := w.spend(r.Size(), p); err != nil {
 		return err
 	}
-	return w.spared(w.file(r, p), p)
+	return w.warnIfUnreadable(w.file(r, p), p)
 }
 
-// spared turns the failure to read one nested file into a warning.
-func (w *walker) spared(err error, p place) error {
+// warnIfUnreadable turns the failure to read one nested file into a warning.
+func (w *walker) warnIfUnreadable(err error, p place) error {
 	if w.stopped ||
 		!errors.Is(err, oxmsg.ErrCorrupt) && !errors.Is(err, oxmsg.ErrFormat) && !errors.Is(err, oxmsg.ErrUnsupported) {
 		return err

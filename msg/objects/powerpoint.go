@@ -38,7 +38,7 @@ func (w *walker) presentation(storage *cfb.Entry, p place) error {
 		if kind == recordObject {
 			at := p.numbered("object", count)
 			record := io.NewSectionReader(stream, offset, min(size, stream.Size()-offset))
-			if err := w.spared(w.record(record, instance == recordCompressed, at.asFile()), at); err != nil {
+			if err := w.warnIfUnreadable(w.record(record, instance == recordCompressed, at.asFile()), at); err != nil {
 				return err
 			}
 			count++

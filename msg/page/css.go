@@ -71,8 +71,8 @@ func callsOnlySafeFunctions(value string) bool {
 		if !found {
 			return true
 		}
-		if name := before[len(strings.TrimRightFunc(before, isNameCharacter)):]; name != "" &&
-			!slices.Contains(safeFunctions, strings.ToLower(name)) {
+		name := before[len(strings.TrimRightFunc(before, isNameCharacter)):]
+		if name != "" && !slices.Contains(safeFunctions, strings.ToLower(name)) {
 			return false
 		}
 		value = rest
@@ -112,8 +112,8 @@ func unescapeLetters(value string) string {
 	const digits = 4
 	pieces := strings.Split(value, `\`)
 	for i, piece := range pieces[1:] {
-		if n, err := strconv.ParseUint(piece[:min(len(piece), digits)], 16, 16); err == nil && len(piece) >= digits &&
-			n > 0xFF && unicode.IsLetter(rune(n)) {
+		n, err := strconv.ParseUint(piece[:min(len(piece), digits)], 16, 16)
+		if err == nil && len(piece) >= digits && n > 0xFF && unicode.IsLetter(rune(n)) {
 			pieces[i+1] = string(rune(n)) + strings.TrimPrefix(piece[digits:], " ")
 		} else {
 			pieces[i+1] = `\` + piece
@@ -183,8 +183,8 @@ func (s *sanitizer) styleSheet(css string, nested bool) string {
 		var block string
 		block, css = cutBlock(rest)
 		prelude = textutil.Squeeze(prelude[strings.LastIndexAny(prelude, ";}")+1:])
-		if query, isMedia := strings.CutPrefix(strings.ToLower(prelude), "@media"); isMedia && !nested &&
-			isPlain(query) {
+		query, isMedia := strings.CutPrefix(strings.ToLower(prelude), "@media")
+		if isMedia && !nested && isPlain(query) {
 			out.WriteString("@media " + query + "{" + s.styleSheet(block, true) + "}\n")
 		} else if selectors := s.selectors(prelude); selectors != "" {
 			out.WriteString(selectors + "{" + s.declarations(block) + "}\n")
@@ -197,8 +197,8 @@ func (s *sanitizer) styleSheet(css string, nested bool) string {
 func (s *sanitizer) selectors(list string) string {
 	var kept []string
 	for selector := range strings.SplitSeq(list, ",") {
-		if selector = strings.TrimSpace(selector); selector == "" || !isPlain(selector) ||
-			strings.Contains(selector, "&") {
+		selector = strings.TrimSpace(selector)
+		if selector == "" || !isPlain(selector) || strings.Contains(selector, "&") {
 			continue
 		}
 		root := ""

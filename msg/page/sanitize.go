@@ -5,6 +5,8 @@ import (
 	"strings"
 
 	"golang.org/x/net/html"
+
+	"github.com/oxmsg/oxmsg/internal/textutil"
 )
 
 // The elements that are kept. Any other gives way to its content, unless it is
@@ -118,6 +120,5 @@ func isOurClass(class string) bool { return strings.HasPrefix(strings.ToLower(cl
 // no local file or program.
 func isSafeLink(url string) bool {
 	url = strings.TrimSpace(url)
-	scheme, _, found := strings.Cut(url, ":")
-	return strings.HasPrefix(url, "#") || found && isAmong(strings.ToLower(scheme), " http https mailto tel ftp ")
+	return strings.HasPrefix(url, "#") || textutil.HasSafeScheme(url)
 }

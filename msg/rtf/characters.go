@@ -7,6 +7,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/oxmsg/oxmsg/internal/codepage"
+	"github.com/oxmsg/oxmsg/internal/symbolfont"
 )
 
 const (
@@ -67,7 +68,7 @@ func (r *reader) currentFont() *font {
 }
 
 // symbols returns the pictures that the current font has for letters, or nil.
-func (r *reader) symbols() *symbolSet {
+func (r *reader) symbols() *symbolfont.Set {
 	if f := r.currentFont(); f != nil && !r.verbatim {
 		return f.symbols
 	}
@@ -91,7 +92,7 @@ func (r *reader) ascii(text []byte) {
 	}
 	if set := r.symbols(); set != nil {
 		for _, c := range text {
-			r.out.rune(set.lookup(c))
+			r.out.rune(set.Byte(c))
 		}
 		return
 	}
@@ -108,7 +109,7 @@ func (r *reader) byte(c byte) {
 		r.skip--
 	case r.muted || c == 0:
 	case set != nil:
-		r.out.rune(set.lookup(c))
+		r.out.rune(set.Byte(c))
 	default:
 		r.out.byte(c, r.textCodePage(), r.codePage)
 	}
@@ -122,15 +123,13 @@ func (r *reader) rune(c rune) {
 
 // unicode handles \u, whose argument is a signed or unsigned UTF-16 unit.
 func (r *reader) unicode(n int) {
-	// Windows gives the characters of a symbol font these private codes.
-	const symbolPage = 0xF0
 	if n < 0 {
 		n = int(uint16(n))
 	}
 	switch set := r.symbols(); {
 	case r.muted || n == 0:
-	case set != nil && n>>8 == symbolPage:
-		r.out.rune(set.lookup(byte(n)))
+	case set != nil && symbolfont.IsPrivate(rune(n)):
+		r.out.rune(set.Byte(byte(n)))
 	case utf16.IsSurrogate(rune(n)):
 		r.out.surrogate(rune(n))
 	default:

@@ -32,9 +32,10 @@ func Compress(rtf []byte) []byte {
 		out = appendReference(out, from, length)
 		at += length
 	}
-	for i, field := range [...]uint32{
+	header := [...]uint32{
 		uint32(len(out) - sizeFieldSize), uint32(len(rtf)), magicCompressed, crc.Checksum(out[headerSize:]),
-	} {
+	}
+	for i, field := range header {
 		binary.LittleEndian.PutUint32(out[4*i:], field)
 	}
 	return out

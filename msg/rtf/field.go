@@ -4,6 +4,9 @@ import (
 	"strconv"
 	"strings"
 	"unicode"
+
+	"github.com/oxmsg/oxmsg/internal/symbolfont"
+	"github.com/oxmsg/oxmsg/internal/textutil"
 )
 
 // A field is what the instruction of a \field asks for.
@@ -38,8 +41,8 @@ func parseField(instruction string) field {
 		return field{link: safeURL(first)}
 	case "SYMBOL":
 		code, _ := strconv.ParseUint(first, 0, 16)
-		if set := symbolsOf([]byte(font)); set != nil {
-			return field{symbol: set.lookup(byte(code))}
+		if set := symbolfont.Named(font); set != nil {
+			return field{symbol: set.Byte(byte(code))}
 		}
 		return field{symbol: rune(code)}
 	}
@@ -66,14 +69,10 @@ func safeURL(url string) string {
 	if strings.ContainsFunc(url, unicode.IsControl) {
 		return ""
 	}
-	scheme, _, found := strings.Cut(strings.ToLower(url), ":")
-	switch scheme {
-	case "http", "https", "ftp", "ftps", "mailto", "tel", "sms", "sip", "sips", "callto", "news", "webcal":
-		if found {
-			return url
-		}
+	if textutil.HasSafeScheme(url) {
+		return url
 	}
-	if strings.HasPrefix(scheme, "www.") {
+	if textutil.HasPrefixFold(url, "www.") {
 		return "http://" + url
 	}
 	return ""

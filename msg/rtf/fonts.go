@@ -4,6 +4,7 @@ import (
 	"bytes"
 
 	"github.com/oxmsg/oxmsg/internal/codepage"
+	"github.com/oxmsg/oxmsg/internal/symbolfont"
 )
 
 const charsetSymbol = 2
@@ -13,7 +14,7 @@ type font struct {
 	name     []byte // in the font's code page
 	generic  string // the CSS family to fall back on
 	codePage int    // 0 for the document's
-	symbols  *symbolSet
+	symbols  *symbolfont.Set
 }
 
 // readFonts reads the content of \fonttbl, whose entries may or may not be
@@ -24,14 +25,14 @@ func (r *reader) readFonts(table []byte) {
 	}
 	s := scanner{data: table}
 	names := make([]byte, 0, len(table)/2)
-	var spare []font
+	var unused []font
 	f, start, complete := new(font), 0, true
 	addToName := func(text ...byte) {
 		if !complete {
 			text, _, complete = bytes.Cut(text, []byte(";"))
 			names = append(names, text...)
 			f.name = bytes.Trim(names[start:], ` "'`)
-			f.symbols = symbolsOf(f.name)
+			f.symbols = symbolfont.Named(string(f.name))
 		}
 	}
 	for depth, inner := 0, 0; ; {
@@ -50,10 +51,10 @@ func (r *reader) readFonts(table []byte) {
 		case t == tokenSymbol && s.char == '*':
 			inner = depth // \panose, \falt and the like
 		case t == tokenWord && string(s.word) == "f":
-			if len(spare) == 0 {
-				spare = make([]font, 8)
+			if len(unused) == 0 {
+				unused = make([]font, 8)
 			}
-			f, spare, start, complete = &spare[0], spare[1:], len(names), false
+			f, unused, start, complete = &unused[0], unused[1:], len(names), false
 			r.fonts[s.arg] = f
 		case t == tokenWord:
 			f.set(s.word, s.arg)

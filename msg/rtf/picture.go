@@ -209,9 +209,8 @@ func (p *parser) readPicture() {
 		return
 	}
 	if s := p.shape; s != nil && s.edges[right] > s.edges[left] && s.edges[bottom] > s.edges[top] {
-		f.goal, f.scale, f.crop = [2]int{
-			s.edges[right] - s.edges[left], s.edges[bottom] - s.edges[top],
-		}, [2]int{}, [sides]int{}
+		f.goal = [2]int{s.edges[right] - s.edges[left], s.edges[bottom] - s.edges[top]}
+		f.scale, f.crop = [2]int{}, [sides]int{}
 	}
 	pic, err := f.decode(data, p.opts.Limits)
 	switch {

@@ -251,7 +251,7 @@ func (r *reader) controlWord() bool {
 	case "upr":
 		r.skipLegacyForm()
 	case "ud":
-	case "par", "htmlrtf", "htmltag": // the commonest, spared the searches below
+	case "par", "htmlrtf", "htmltag": // the commonest, which skip the searches below
 		return false
 	default:
 		c := namedCharacter(r.word)
