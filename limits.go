@@ -110,6 +110,18 @@ func (l Limits) ForInput(size int64) Limits {
 	return l
 }
 
+// Input returns the size in bytes that the budget is reckoned from, or 0 before
+// [Limits.ForInput].
+func (l Limits) Input() int64 { return l.input }
+
+// ForPart returns the limits with a new budget, that of an input of exactly the
+// given size. It is for a container that divides [Limits.Input] among its entries
+// in advance, so that they can be read in any order and in other processes.
+func (l Limits) ForPart(size int64) Limits {
+	l.input, l.account = max(size, 1), newAccount()
+	return l
+}
+
 // Enter returns the limits for content one level further in, or a
 // [*LimitError] if that is too deep. Call it anew for each nested item, since
 // the result has tasks of its own (see [Limits.ForTask]).

@@ -34,6 +34,8 @@ func prologue(head []byte) int {
 // also has a time of day and a header field follows it.
 type Reader struct {
 	in        *bufio.Reader
+	source    *countingReader
+	start     int64 // of the current message's From line
 	started   bool
 	inLine    bool
 	pending   []byte // of the current line, in the buffer of in
@@ -41,13 +43,16 @@ type Reader struct {
 }
 
 // NewReader returns a reader that stands before the first message.
-func NewReader(r io.Reader) *Reader {
-	return &Reader{in: bufio.NewReaderSize(r, bufferSize), remainder: io.EOF}
+func NewReader(r io.Reader) *Reader { return newReader(r, bufferSize) }
+
+func newReader(r io.Reader, size int) *Reader {
+	source := &countingReader{r: r}
+	return &Reader{in: bufio.NewReaderSize(source, size), source: source, remainder: io.EOF}
 }
 
 // Next moves to the next message. After the last it returns io.EOF.
 func (r *Reader) Next() error {
-	if _, err := io.Copy(io.Discard, r); err != nil {
+	if err := r.skip(); err != nil {
 		return err
 	}
 	head, err := r.in.Peek(lookAhead)
@@ -61,6 +66,7 @@ func (r *Reader) Next() error {
 		return fmt.Errorf("%w: a mailbox starts with a From line", oxmsg.ErrFormat)
 	}
 	_, _ = r.in.Discard(prologue(head)) // it is in the buffer
+	r.start = r.offset()
 	for err = bufio.ErrBufferFull; errors.Is(err, bufio.ErrBufferFull); {
 		_, err = r.in.ReadSlice('\n')
 	}
@@ -69,6 +75,42 @@ func (r *Reader) Next() error {
 	}
 	r.started, r.inLine, r.remainder = true, false, nil
 	return nil
+}
+
+// skip passes over the rest of the current message.
+func (r *Reader) skip() error {
+	for r.remainder == nil {
+		r.remainder = r.advance()
+		if r.remainder != nil || r.inLine {
+			continue
+		}
+		// Jump to a line that is well before the next "From " and its empty line.
+		ahead, _ := r.in.Peek(r.in.Buffered())
+		end := bytes.Index(ahead, []byte(fromLine))
+		if end < 0 {
+			end = len(ahead) - len(fromLine)
+		}
+		_, _ = r.in.Discard(bytes.LastIndexByte(ahead[:max(end-len("\n\r\n"), 0)], '\n') + 1)
+	}
+	r.pending = nil
+	if errors.Is(r.remainder, io.EOF) {
+		return nil
+	}
+	return r.remainder
+}
+
+// offset is how much of the mailbox has been passed.
+func (r *Reader) offset() int64 { return r.source.count - int64(r.in.Buffered()) }
+
+type countingReader struct {
+	r     io.Reader
+	count int64
+}
+
+func (c *countingReader) Read(p []byte) (int, error) {
+	n, err := c.r.Read(p)
+	c.count += int64(n)
+	return n, err
 }
 
 // Read reads from the current message.
@@ -102,7 +144,8 @@ func (r *Reader) advance() error {
 	if !r.inLine && len(line) > 0 && line[0] == '>' && bytes.HasPrefix(bytes.TrimLeft(line, ">"), []byte(fromLine)) {
 		line = line[1:]
 	}
-	if r.pending, r.inLine = line, errors.Is(err, bufio.ErrBufferFull); r.inLine {
+	r.pending, r.inLine = line, errors.Is(err, bufio.ErrBufferFull)
+	if r.inLine {
 		return nil
 	}
 	return err
@@ -121,8 +164,12 @@ func startsMessage(b []byte) bool {
 	}
 	line, next, _ := bytes.Cut(b, []byte("\n"))
 	name, _, isField := bytes.Cut(next, []byte(":"))
-	isField = isField && len(name) > 0 && !bytes.ContainsAny(name, " \t\r\n") || bytes.HasPrefix(next, []byte(">"+fromLine))
-	return isField && (hasClock(line) || string(bytes.TrimSpace(line[len(fromLine):])) == "-" || len(bytes.TrimSpace(line)) < len(fromLine))
+	isField = isField && len(name) > 0 && !bytes.ContainsAny(name, " \t\r\n")
+	if !isField && !bytes.HasPrefix(next, []byte(">"+fromLine)) {
+		return false
+	}
+	sender := string(bytes.TrimSpace(line[len(fromLine):]))
+	return hasClock(line) || sender == "-" || sender == ""
 }
 
 func hasClock(line []byte) bool {

@@ -53,7 +53,8 @@ func (w *Writer) err() error {
 func (w *Writer) Write(p []byte) (int, error) {
 	for piece := range bytes.Lines(p) {
 		w.inLine = true
-		if piece = w.lineStart(piece); len(piece) == 0 {
+		piece = w.lineStart(piece)
+		if len(piece) == 0 {
 			continue
 		}
 		text, ended := bytes.CutSuffix(piece, []byte("\n"))
@@ -61,7 +62,8 @@ func (w *Writer) Write(p []byte) (int, error) {
 			w.put([]byte("\r"))
 		}
 		text, w.heldCR = bytes.CutSuffix(text, []byte("\r"))
-		if w.put(text); ended {
+		w.put(text)
+		if ended {
 			w.put(piece[len(piece)-1:])
 			w.matched, w.inLine, w.heldCR = 0, false, false
 		}
@@ -100,7 +102,8 @@ func (w *Writer) release() {
 
 // Close ends the entry. It leaves the underlying writer open.
 func (w *Writer) Close() error {
-	if w.release(); w.inLine {
+	w.release()
+	if w.inLine {
 		w.put([]byte("\n"))
 	}
 	w.put([]byte("\n"))

@@ -51,6 +51,19 @@ func Open(ctx context.Context, stored *msg.Message, keys *smime.Options) (*Messa
 	return r, nil
 }
 
+// Detach returns the revealed message, which then closes the stored one too. It is
+// called in place of [Message.Release].
+func (r *Message) Detach() *msg.Message {
+	if r.Locked != nil {
+		r.Warn(oxmsg.Warning{Kind: oxmsg.Unsupported, Text: "the content stays encrypted: " + r.Locked.Error()})
+	}
+	// Unpacking has made the result own what it started from, which may be a clone.
+	if r.Opened != nil {
+		r.Own(r.stored)
+	}
+	return r.Message
+}
+
 // Release gives the stored message all warnings, and frees what was opened.
 func (r *Message) Release() {
 	if r.Message != r.stored {

@@ -36,7 +36,8 @@ func (s *Spool) Write(p []byte) (int, error) {
 			return 0, fmt.Errorf("no room for large content: %w", err)
 		}
 		// Once unlinked, the file is gone however the process ends.
-		if s.file = file; os.Remove(file.Name()) != nil {
+		s.file = file
+		if os.Remove(file.Name()) != nil {
 			s.leftover = file.Name()
 		}
 	}

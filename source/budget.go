@@ -1,0 +1,138 @@
+package source
+
+import (
+	"cmp"
+	"math"
+	"math/bits"
+	"slices"
+	"strconv"
+
+	"github.com/oxmsg/oxmsg"
+)
+
+const (
+	// entryCost is what an entry costs besides its bytes. It keeps a small archive of
+	// archives from holding millions of files.
+	entryCost = 2 << 10
+	// largestEntry keeps sums of sizes from overflowing.
+	largestEntry = 1 << 42
+	// refused is the share of an entry that the budget cannot pay for.
+	refused = -1
+	// unlimited is the budget when there is no limit.
+	unlimited = math.MaxInt64
+)
+
+// divide divides a budget among the entries of an archive. It returns what each has
+// left once it is unpacked, as a size for [oxmsg.Limits.ForPart], or refused.
+//
+// Half of the budget is handed out first, and nothing that another entry does can
+// take that away. The other half pays for unpacking, starting with the entries that
+// expand least; one that finds too little there pays the rest from its own share.
+// What remains is handed out as the first half was.
+func divide(limits oxmsg.Limits, entries []Entry) []int64 {
+	shares := make([]int64, len(entries))
+	order := make([]int, len(entries))
+	for i := range order {
+		order[i] = i
+	}
+	budget := limits.Left(oxmsg.LimitExpansion)
+	if budget == unlimited {
+		handOut(limits.Input(), entries, order, shares)
+		return shares
+	}
+	handOut(budget/2, entries, order, shares)
+	slices.SortStableFunc(order, func(i, j int) int {
+		a, b := entries[i], entries[j]
+		return cmp.Or(cmp.Compare(expansion(a), expansion(b)), cmp.Compare(a.Size, b.Size))
+	})
+	common := budget - budget/2
+	for _, i := range order {
+		cost := unpackedSize(entries[i]) + entryCost
+		if cost > common+shares[i] || entries[i].Size != unpackedSize(entries[i]) {
+			common += shares[i]
+			shares[i] = refused
+			continue
+		}
+		fromCommon := min(cost, common)
+		common -= fromCommon
+		shares[i] -= cost - fromCommon
+	}
+	admitted := slices.DeleteFunc(order, func(i int) bool { return shares[i] == refused })
+	handOut(common, entries, admitted, shares)
+	for _, i := range admitted {
+		shares[i] = portion(limits.Input(), shares[i], budget)
+	}
+	return shares
+}
+
+// handOut adds an amount to some of the shares: half in equal parts, so that a small
+// message has room for a large picture, and half by stored size.
+func handOut(amount int64, entries []Entry, chosen []int, shares []int64) {
+	var total int64
+	for _, i := range chosen {
+		total = min(total+storedSize(entries[i]), unlimited/2)
+	}
+	for _, i := range chosen {
+		shares[i] += amount/2/int64(len(chosen)) + portion(amount/2, storedSize(entries[i]), total)
+	}
+}
+
+func unpackedSize(e Entry) int64 { return min(max(e.Size, 0), largestEntry) }
+
+// storedSize is never 0, and never more than the entry needs.
+func storedSize(e Entry) int64 {
+	if e.Stored <= 0 {
+		return unpackedSize(e) + 1
+	}
+	return min(e.Stored, unpackedSize(e)) + 1
+}
+
+func expansion(e Entry) int64 { return unpackedSize(e) / (storedSize(e) + entryCost) }
+
+// portion returns amount * part / whole, for a part that is no more than the whole.
+// Floating point would not give the same on every machine.
+func portion(amount, part, whole int64) int64 {
+	if part >= whole {
+		return amount
+	}
+	high, low := bits.Mul64(uint64(amount), uint64(part))
+	quotient, _ := bits.Div64(high, low, uint64(whole))
+	return int64(quotient)
+}
+
+// limitsOfEntry returns the limits for an entry that has a share of its container's
+// budget. It never gets more than it would as a file of its own.
+//
+// A container inside a message has no budget to divide: its entries spend the
+// message's as they are opened.
+func (s *Set) limitsOfEntry(outer oxmsg.Limits, step Step, share, size int64) (oxmsg.Limits, error) {
+	if s.opts.Read.Limits.Input() > 0 {
+		limits := outer.ForTask("entry " + strconv.FormatInt(step.Index, 10))
+		return limits, limits.Spend(oxmsg.LimitExpansion, size+entryCost)
+	}
+	return outer.ForPart(min(share, oxmsg.Limits{}.ForInput(size).Input())), nil
+}
+
+func overBudget(limits oxmsg.Limits) error {
+	return &oxmsg.LimitError{Limit: oxmsg.LimitExpansion, Max: limits.Max(oxmsg.LimitExpansion)}
+}
+
+// checkCount refuses an archive with more entries than the budget can even list.
+func checkCount(limits oxmsg.Limits, count int64) error {
+	if count > limits.Left(oxmsg.LimitExpansion)/entryCost {
+		return overBudget(limits)
+	}
+	return limits.Check(oxmsg.LimitEntries, count)
+}
+
+// checkTotal refuses an archive whose entries do not all fit the budget.
+func checkTotal(limits oxmsg.Limits, entries []Entry) error {
+	var total int64
+	for _, e := range entries {
+		total += unpackedSize(e)
+		if total > limits.Left(oxmsg.LimitExpansion) {
+			return overBudget(limits)
+		}
+	}
+	return nil
+}
