@@ -206,7 +206,11 @@ func (d *decoder) text(cp int, data []byte) string {
 	case cp == codepage.UTF16 && d.bigEndian:
 		return codepage.Decode(codepage.UTF16BE, data)
 	case convertible(cp):
-		return codepage.Decode(cp, data)
+		text := codepage.Decode(cp, data)
+		if cp != codepage.UTF16 && strings.Contains(text, "\uFFFD") {
+			return codepage.Evidence{Stated: []int{cp}}.Decode(data)
+		}
+		return text
 	}
 	d.untouched = d.untouched || !codepage.IsASCII(data)
 	return string(data)

@@ -1,6 +1,7 @@
 package oleps
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"time"
@@ -63,7 +64,8 @@ func (p *parser) propertySet(format uuid.UUID, offset uint32) (*Set, error) {
 		seenDictionary = seenDictionary || s.id == idDictionary
 		r.property(s)
 	}
-	if r.set.reindex(); len(r.set.index) < len(r.set.properties) {
+	r.set.reindex()
+	if len(r.set.index) < len(r.set.properties) {
 		p.warn(oxmsg.Malformed, 0, "set %v uses an identifier twice; the first counts", format)
 	}
 	if !r.irregular && p.budget.spend(r.size) {
@@ -138,8 +140,9 @@ func (r *setReader) bound(slots []slot) {
 
 // codePage returns the set's code page, stated or not.
 func (r *setReader) codePage(slots []slot) int {
-	if stated := uint16(r.integer(slots, idCodePage)); stated != 0 {
-		return int(stated)
+	if stated := int(uint16(r.integer(slots, idCodePage))); stated != 0 {
+		// A Macintosh stores the code of its script here. No code page is so low.
+		return cmp.Or(codepage.ForMacScript(stated), stated)
 	}
 	if r.opts.CodePage > 0 && r.opts.CodePage <= math.MaxUint16 {
 		return r.opts.CodePage

@@ -1,5 +1,6 @@
 // Package codepage converts text between UTF-8 and the Windows code pages,
-// which it knows by number.
+// which it knows by number, and chooses the code page of text for every reader:
+// see [Evidence].
 package codepage
 
 import (
@@ -24,6 +25,14 @@ const (
 	ISO2022KR = 50225
 	UTF7      = 65000
 	UTF8      = 65001
+
+	dosUS   = 437
+	johab   = 1361
+	utf32LE = 12000
+	utf32BE = 12001
+	latin1  = 28591
+	eucJP   = 51932
+	hz      = 52936
 )
 
 // Known reports whether Decode understands the code page.
@@ -59,12 +68,17 @@ func Decode(cp int, b []byte) string {
 		return decodeUTF7(b)
 	case ISO2022KR:
 		return decodeISO2022KR(b)
+	case johab:
+		return decodeJohab(b)
 	case ISO2022JP, 50221, 50222:
 		b = plainISO2022JP(b)
 	}
 	enc := encodingOf(cp)
 	switch enc {
 	case nil:
+		if table := upperHalves()[cp]; table != nil {
+			return decodeSingle(table, b)
+		}
 		enc = charmap.Windows1252
 	case simplifiedchinese.GBK: // as in every mail reader
 		enc = simplifiedchinese.GB18030
@@ -82,7 +96,7 @@ func Decode(cp int, b []byte) string {
 	return string(text)
 }
 
-func decodeSingle(table *charmap.Charmap, b []byte) string {
+func decodeSingle[T interface{ DecodeByte(byte) rune }](table T, b []byte) string {
 	var text strings.Builder
 	text.Grow(len(b) + len(b)/8)
 	for len(b) > 0 {
@@ -118,6 +132,9 @@ func Encode(cp int, s string) (b []byte, exact bool) {
 	}
 	if b := []byte(s); extendsASCII(cp) && IsASCII(b) {
 		return b, true
+	}
+	if table := upperHalves()[cp]; table != nil {
+		return table.encode(s)
 	}
 	fits := func(r rune) bool { return r < utf8.RuneSelf }
 	convert := encoding.Nop.NewEncoder().Bytes

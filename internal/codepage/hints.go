@@ -1,12 +1,5 @@
 package codepage
 
-import (
-	"bytes"
-	"strings"
-	"unicode"
-	"unicode/utf8"
-)
-
 // ForLocale returns the system code page of a Windows locale identifier, or 0
 // if the locale is neutral or has none.
 func ForLocale(lcid uint32) int {
@@ -51,8 +44,9 @@ func ForLocale(lcid uint32) int {
 
 // fontCharsets pairs the character sets of Windows fonts with code pages.
 var fontCharsets = [...]struct{ charset, cp int }{
-	{0, Western}, {77, 10000}, {78, 10001}, {79, 10003}, {80, 10008}, {81, 10002}, {89, 10007},
-	{128, ShiftJIS}, {129, 949}, {130, 1361}, {134, 936}, {136, 950}, {161, 1253}, {162, 1254},
+	{0, Western}, {77, 10000}, {78, 10001}, {79, 10003}, {80, 10008}, {81, 10002},
+	{83, 10005}, {84, 10004}, {85, 10006}, {86, 10081}, {87, 10021}, {88, 10029}, {89, 10007},
+	{128, ShiftJIS}, {129, 949}, {130, johab}, {134, 936}, {136, 950}, {161, 1253}, {162, 1254},
 	{163, 1258}, {177, 1255}, {178, 1256}, {179, 1256}, {180, 1256}, {181, 1255}, {186, 1257},
 	{204, 1251}, {222, 874}, {238, 1250}, {254, 437}, {255, 850},
 }
@@ -69,91 +63,20 @@ func ForFontCharset(fcharset int) int {
 	return 0
 }
 
-// Guess returns the likeliest code page of text that comes with no hint. It
-// tells UTF-8, the East Asian pages and Cyrillic from [Western], which is the
-// answer whenever the evidence is thin.
-func Guess(b []byte) int {
-	switch {
-	case IsASCII(b) && bytes.Contains(b, []byte("\x1b$B")):
-		return ISO2022JP
-	case IsASCII(b):
-		return Western
-	case utf8.Valid(b):
-		return UTF8
-	}
-	const sample, leastEvidence = 16 << 10, 4
-	b = b[max(0, asciiPrefix(b)-1):]
-	b = b[:min(len(b), sample)]
-	best, bestShare := Western, 0.0
-	for _, s := range scripts {
-		typical, all := s.count(Decode(s.cp, b))
-		if share := float64(typical) / float64(max(all, 1)); typical >= leastEvidence && share >= s.least && share-s.least > bestShare {
-			best, bestShare = s.cp, share-s.least
-		}
-	}
-	return best
-}
-
-// A script is recognised by the share of its commonest characters among those
-// outside ASCII. Other text, read in its code page, rarely gives them.
-type script struct {
-	cp     int
-	common string
-	least  float64
-}
-
-var scripts = [...]script{
-	{ShiftJIS, "のいにはをたがでてとしれさすまなかるらんっもりこくうおあきだせ。、ーンスルトイ", 0.2},
-	{949, "이다는의에을를하고가지니한서기로습합사시리자대요수도인정있해안세", 0.2},
-	{936, "的一是不了在人有我他这个们中来上大为和国地到以说时要就出会可也你对生能请您好，。", 0.15},
-	{950, "的一是不了在人有我他這個們中來上大為和國地到以說時要就出會可也你對生能請您好，。", 0.15},
-	{1251, "оеаинтсрвлкмдп", 0.55},
-}
-
-// count skips characters that touch an ASCII letter, which is where Western
-// text has its accents.
-func (s script) count(text string) (typical, all int) {
-	common, previous := []byte(s.common), ' '
-	for i, r := range text {
-		if r >= utf8.RuneSelf {
-			all++
-			next, _ := utf8.DecodeRuneInString(text[i+utf8.RuneLen(r):])
-			if bytes.ContainsRune(common, r) && !isASCIILetter(previous) && !isASCIILetter(next) {
-				typical++
-			}
-		}
-		previous = r
-	}
-	return typical, all
-}
-
-func isASCIILetter(r rune) bool { return r < utf8.RuneSelf && unicode.IsLetter(r) }
-
 // IsLatin reports whether cp is a system code page for the Latin script.
 func IsLatin(cp int) bool {
 	return cp == 1250 || cp == Western || cp == 1254 || cp == 1257 || cp == 1258
 }
 
-// FormsWords reports whether most of b beyond ASCII, read in a code page, is runs
-// of letters. The accented letters of Western text stand alone or among ASCII ones,
-// and not four in a row.
-func FormsWords(cp int, b []byte) bool {
-	inWords, all, longest, enough := 0, 0, 0, 4
-	if MultiByte(cp) {
-		enough /= 2
+// ForMacScript returns the code page of a script code of the classic Mac OS,
+// such as 1 for Japanese, or 0 if it has none.
+func ForMacScript(script int) int {
+	const roman, simplifiedChinese = 10000, 25
+	switch script {
+	case 0, 1, 2, 3, 4, 5, 6, 7, 21, 29: // Windows numbers these pages by their script
+		return roman + script
+	case simplifiedChinese:
+		return 10008
 	}
-	for word := range strings.FieldsFuncSeq(Decode(cp, b), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsMark(r) }) {
-		ascii, other := 0, 0
-		for _, r := range word {
-			if r < utf8.RuneSelf {
-				ascii++
-			} else {
-				other++
-			}
-		}
-		if all += other; other > 2*ascii+1 {
-			inWords, longest = inWords+other, max(longest, other)
-		}
-	}
-	return inWords > all/2 && longest >= enough
+	return 0
 }

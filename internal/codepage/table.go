@@ -31,15 +31,22 @@ var pages = sync.OnceValue(func() []page {
 		{37, 1252, "IBM037", "", charmap.CodePage037},
 		{437, 1252, "IBM437", "", charmap.CodePage437},
 		{708, 1256, "ASMO-708", "", charmap.ISO8859_6},
+		{720, 1256, "DOS-720", "", nil},
+		{737, 1253, "ibm737", "", nil},
+		{775, 1257, "IBM775", "", nil},
 		{850, 1252, "IBM850", "", charmap.CodePage850},
 		{852, 1250, "IBM852", "", charmap.CodePage852},
 		{855, 1251, "IBM855", "", charmap.CodePage855},
+		{857, 1254, "IBM857", "", nil},
 		{858, 1252, "IBM00858", "", charmap.CodePage858},
 		{860, 1252, "IBM860", "", charmap.CodePage860},
+		{861, 1252, "IBM861", "", nil},
 		{862, 1255, "IBM862", "", charmap.CodePage862},
 		{863, 1252, "IBM863", "", charmap.CodePage863},
+		{864, 1256, "IBM864", "", nil},
 		{865, 1252, "IBM865", "", charmap.CodePage865},
 		{866, 1251, "IBM866", "", charmap.CodePage866},
+		{869, 1253, "IBM869", "", nil},
 		{874, 874, "windows-874", "tis620", charmap.Windows874},
 		{932, 932, "shift_jis", "sjis mskanji windows31j csshiftjis", japanese.ShiftJIS},
 		{936, 936, "gbk", "gb2312 gb231280 csgb2312 chinese", simplifiedchinese.GBK},
@@ -58,13 +65,23 @@ var pages = sync.OnceValue(func() []page {
 		{1256, 1256, "windows-1256", "", charmap.Windows1256},
 		{1257, 1257, "windows-1257", "", charmap.Windows1257},
 		{1258, 1258, "windows-1258", "", charmap.Windows1258},
+		{1361, 949, "Johab", "", nil},
 		{10000, 1252, "macintosh", "mac macroman", charmap.Macintosh},
 		{10001, 932, "x-mac-japanese", "", japanese.ShiftJIS},
 		{10002, 950, "x-mac-chinesetrad", "", traditionalchinese.Big5},
 		{10003, 949, "x-mac-korean", "", korean.EUCKR},
+		{10004, 1256, "x-mac-arabic", "", nil},
+		{10005, 1255, "x-mac-hebrew", "", nil},
+		{10006, 1253, "x-mac-greek", "", nil},
 		{10007, 1251, "x-mac-cyrillic", "", charmap.MacintoshCyrillic},
 		{10008, 936, "x-mac-chinesesimp", "", simplifiedchinese.GBK},
+		{10010, 1250, "x-mac-romanian", "macromania", nil},
 		{10017, 1251, "x-mac-ukrainian", "", charmap.MacintoshCyrillic},
+		{10021, 874, "x-mac-thai", "", nil},
+		{10029, 1250, "x-mac-ce", "maccentraleurope maccentraleurroman maclatin2", nil},
+		{10079, 1252, "x-mac-icelandic", "maciceland macis", nil},
+		{10081, 1254, "x-mac-turkish", "", nil},
+		{10082, 1250, "x-mac-croatian", "", nil},
 		{12000, 0, "utf-32le", "utf32", utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM)},
 		{12001, 0, "utf-32be", "", utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM)},
 		{20127, 0, "us-ascii", "ascii ansix341968 iso646us us", charmap.Windows1252},
@@ -105,10 +122,11 @@ var pages = sync.OnceValue(func() []page {
 
 func lookup(cp int) page {
 	all := pages()
-	if i, ok := slices.BinarySearchFunc(all, cp, func(p page, cp int) int { return p.number - cp }); ok {
-		return all[i]
+	i, found := slices.BinarySearchFunc(all, cp, func(p page, cp int) int { return p.number - cp })
+	if !found {
+		return page{}
 	}
-	return page{}
+	return all[i]
 }
 
 func encodingOf(cp int) encoding.Encoding { return lookup(cp).encoding }
@@ -124,13 +142,13 @@ func ANSI(cp int) int { return lookup(cp).ansi }
 func MultiByte(cp int) bool {
 	p := lookup(cp)
 	_, single := p.encoding.(*charmap.Charmap)
-	return p.number != 0 && !single
+	return p.number != 0 && !single && upperHalves()[cp] == nil
 }
 
 // extendsASCII reports whether all 7-bit text means the same as in ASCII.
 func extendsASCII(cp int) bool {
 	switch cp {
-	case 37, 1047, 1140, UTF16, UTF16BE, 12000, 12001, ISO2022JP, 50221, 50222, ISO2022KR, 52936, UTF7:
+	case 37, 1047, 1140, UTF16, UTF16BE, utf32LE, utf32BE, ISO2022JP, 50221, 50222, ISO2022KR, hz, UTF7:
 		return false
 	}
 	return true

@@ -118,13 +118,42 @@ func encodeUTF7(s string) []byte {
 // Marked returns the code page that a byte order mark at the start of b names,
 // and the size of that mark; or zeros.
 func Marked(b []byte) (cp, size int) {
-	switch head := string(b[:min(len(b), 3)]); {
-	case head == "\xEF\xBB\xBF":
+	switch head := string(b[:min(len(b), 4)]); {
+	case strings.HasPrefix(head, "\xEF\xBB\xBF"):
 		return UTF8, 3
+	case head == "\xFF\xFE\x00\x00":
+		return utf32LE, 4
+	case head == "\x00\x00\xFE\xFF":
+		return utf32BE, 4
 	case strings.HasPrefix(head, "\xFF\xFE"):
 		return UTF16, 2
 	case strings.HasPrefix(head, "\xFE\xFF"):
 		return UTF16BE, 2
+	}
+	return 0, 0
+}
+
+// Unicode is [Marked], but also knows UTF-16 without a mark, if it starts with
+// ASCII as mail, HTML, calendars and cards do.
+func Unicode(b []byte) (cp, markSize int) {
+	if cp, size := Marked(b); cp != 0 {
+		return cp, size
+	}
+	const leastUnits = 3
+	if len(b) < 2*leastUnits {
+		return 0, 0
+	}
+	isText := func(c byte) bool { return ' ' <= c && c <= '~' || c == '\t' || c == '\r' || c == '\n' }
+	little, big := true, true
+	for unit := range slices.Chunk(b[:2*leastUnits], 2) {
+		little = little && isText(unit[0]) && unit[1] == 0
+		big = big && isText(unit[1]) && unit[0] == 0
+	}
+	switch {
+	case little:
+		return UTF16, 0
+	case big:
+		return UTF16BE, 0
 	}
 	return 0, 0
 }

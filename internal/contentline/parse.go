@@ -10,12 +10,13 @@ import (
 
 	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/internal/codepage"
+	"github.com/oxmsg/oxmsg/internal/meter"
 )
 
 // Options adjust [Parse].
 type Options struct {
-	// Limits bound the nesting of components (Depth) and the number of lines
-	// (Entries).
+	// Limits bound the nesting of components (Depth), the number of lines
+	// (Entries), and the memory that they take (Work).
 	Limits oxmsg.Limits
 	// Warn, if set, is told once of lines that were skipped (Lost) and once of
 	// components that were never ended (Malformed).
@@ -29,18 +30,28 @@ type Options struct {
 // mark and any kind of line end. Text outside every component is ignored. The
 // error wraps [oxmsg.ErrFormat] if there is no component.
 func Parse(data []byte, opts *Options) ([]*Component, error) {
-	p := parser{text: unmarked(data), depths: map[string]int{}}
+	p := parser{depths: map[string]int{}}
 	if opts != nil {
 		p.Options = *opts
 	}
-	if p.CodePage == 0 && !utf8.ValidString(p.text) {
+	work := meter.New(p.Limits.ForInput(int64(len(data))), oxmsg.LimitWork)
+	if !work.Spend(len(data)) {
+		return nil, work.Err()
+	}
+	data = Narrow(data)
+	p.text = string(data)
+	if p.CodePage == 0 && !utf8.Valid(data) {
 		p.CodePage = codepage.Guess(data)
 	}
 	for lines := int64(1); p.text != ""; lines++ {
 		if err := p.Limits.Check(oxmsg.LimitEntries, lines); err != nil {
 			return nil, err
 		}
-		if err := p.add(p.unfold()); err != nil {
+		line := p.unfold()
+		if !work.Spend(lineCost(line)) {
+			return nil, work.Err()
+		}
+		if err := p.add(line); err != nil {
 			return nil, err
 		}
 	}
@@ -54,14 +65,20 @@ func Parse(data []byte, opts *Options) ([]*Component, error) {
 
 const byteOrderMark = "\ufeff"
 
-func unmarked(data []byte) string {
-	switch {
-	case bytes.HasPrefix(data, []byte("\xff\xfe")), bytes.HasPrefix(data, []byte("B\x00E\x00")):
-		return codepage.DecodeUTF16(data)
-	case bytes.HasPrefix(data, []byte("\xfe\xff")):
-		return codepage.Decode(codepage.UTF16BE, data)
+// Narrow converts a file in UTF-16 or UTF-32 to UTF-8, and returns any other as it is.
+func Narrow(data []byte) []byte {
+	cp, markSize := codepage.Unicode(data)
+	if cp == 0 || cp == codepage.UTF8 {
+		return data
 	}
-	return string(data)
+	return []byte(codepage.Decode(cp, data[markSize:]))
+}
+
+// lineCost is the memory that a line takes as a property, with its parameters and
+// the items of its lists.
+func lineCost(line string) int {
+	const property, parameter, item = 192, 96, 32
+	return property + len(line) + parameter*strings.Count(line, ";") + item*strings.Count(line, ",")
 }
 
 type parser struct {
@@ -210,7 +227,8 @@ func (p *parser) property(line string) (Property, bool) {
 	}
 	for line = line[end:]; strings.HasPrefix(line, ";"); {
 		var param Param
-		if param, line = p.param(line[1:]); isName(param.Name) && len(param.Values) > 0 {
+		param, line = p.param(line[1:])
+		if isName(param.Name) && len(param.Values) > 0 {
 			property.Params = append(property.Params, param)
 		}
 	}
@@ -294,16 +312,14 @@ func (p *parser) setValue(property *Property, value string) {
 
 // decode trusts UTF-8 over a label, which outlives the recoding of a file.
 func (p *parser) decode(s string, cp int) string {
-	if utf8.ValidString(s) && (cp == 0 || !codepage.IsASCII([]byte(s))) {
-		return s
+	if utf8.ValidString(s) {
+		const escape = "\x1b" // starts double-byte text in ISO-2022-JP
+		if cp == 0 && !strings.Contains(s, escape) || !codepage.IsASCII([]byte(s)) {
+			return s
+		}
+		return codepage.Evidence{Stated: []int{cp}}.Decode([]byte(s))
 	}
-	if cp == 0 {
-		cp = p.CodePage
-	}
-	if cp == 0 {
-		cp = codepage.Guess([]byte(s))
-	}
-	return codepage.Decode(cp, []byte(s))
+	return codepage.Evidence{Stated: []int{cp, p.CodePage}}.Decode([]byte(s))
 }
 
 // unquote decodes quoted-printable whose soft line breaks are gone.

@@ -4,22 +4,40 @@ package htmltext
 
 import (
 	"bytes"
+	"slices"
 	"strconv"
 	"strings"
 
 	"golang.org/x/net/html"
 	"golang.org/x/net/html/atom"
+
+	"github.com/oxmsg/oxmsg"
+	"github.com/oxmsg/oxmsg/internal/meter"
 )
 
-// Plain returns the text that a page shows, with CRLF line ends. The target of
-// a link follows its text in angle brackets, as in Outlook.
+// Plain is [PlainWithin] without limits, for a page that is small or a program's own.
 func Plain(page string) string {
-	var w plainWriter
-	z := html.NewTokenizer(strings.NewReader(page))
+	text, _ := PlainWithin(page, oxmsg.Limits{Work: -1})
+	return text
+}
+
+// PlainWithin returns the text that a page shows, with CRLF line ends. The target of
+// a link follows its text in angle brackets, as in Outlook. Its errors are those of
+// [oxmsg.Limits.Spend].
+func PlainWithin(page string, limits oxmsg.Limits) (string, error) {
+	const tokenCost = 2
+	w := plainWriter{work: meter.New(limits.ForInput(int64(len(page))), oxmsg.LimitWork)}
+	source := meteredPage{page: page, work: w.work}
+	z := html.NewTokenizer(&source)
 	for {
-		switch z.Next() {
+		kind := z.Next()
+		if !w.work.Spend(tokenCost) {
+			return "", w.work.Err()
+		}
+		source.token += len(z.Raw())
+		switch kind {
 		case html.ErrorToken:
-			return string(bytes.TrimRight(w.out, " \t\r\n"))
+			return string(bytes.TrimRight(w.out, " \t\r\n")), nil
 		case html.TextToken:
 			if !w.hidden {
 				w.text(z.Text())
@@ -38,6 +56,7 @@ func Plain(page string) string {
 }
 
 type plainWriter struct {
+	work     *meter.Meter
 	out      []byte
 	breaks   int    // line ends owed before the next text
 	gap      byte   // a space or tab owed before the next text, or 0
@@ -50,11 +69,13 @@ type plainWriter struct {
 
 func (w *plainWriter) open(z *html.Tokenizer) {
 	name, _ := z.TagName()
-	switch tag := atom.Lookup(name); tag {
+	tag := atom.Lookup(name)
+	if isFallback(tag) {
+		z.NextIsNotRawText()
+	}
+	switch tag {
 	case atom.Script, atom.Style, atom.Title:
 		w.hidden = true
-	case atom.Noscript, atom.Noframes, atom.Iframe, atom.Noembed:
-		z.NextIsNotRawText()
 	case atom.Br:
 		w.breaks++
 	case atom.Td, atom.Th:
@@ -118,6 +139,15 @@ func (w *plainWriter) item() {
 }
 
 func (w *plainWriter) text(text []byte) {
+	for piece := range slices.Chunk(text, step) {
+		if !w.work.Spend(len(piece)) {
+			return
+		}
+		w.write(piece)
+	}
+}
+
+func (w *plainWriter) write(text []byte) {
 	for _, c := range text {
 		switch {
 		case c == '\n' && w.pre > 0:
@@ -128,16 +158,15 @@ func (w *plainWriter) text(text []byte) {
 			}
 		default:
 			if w.breaks > 0 || w.gap != 0 {
-				w.settle()
+				w.writeOwedSpace()
 			}
 			w.out = append(w.out, c)
 		}
 	}
 }
 
-// settle writes the white space that is owed.
-func (w *plainWriter) settle() {
-	if len(w.out) > 0 {
+func (w *plainWriter) writeOwedSpace() {
+	if len(w.out) > 0 && w.work.Spend(w.breaks) {
 		for range w.breaks {
 			w.out = append(w.out, "\r\n"...)
 		}
@@ -146,14 +175,4 @@ func (w *plainWriter) settle() {
 		}
 	}
 	w.breaks, w.gap = 0, 0
-}
-
-func attribute(z *html.Tokenizer, name string) string {
-	for more := true; more; {
-		var key, value []byte
-		if key, value, more = z.TagAttr(); string(key) == name {
-			return string(value)
-		}
-	}
-	return ""
 }

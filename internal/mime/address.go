@@ -21,7 +21,7 @@ type Address struct {
 func ParseAddresses(s string, fallbackCodePage int) []Address {
 	// Raw text comes first, as the second byte of a character can be a backslash.
 	p := addressParser{codePage: fallbackCodePage}
-	p.parse(decodeRaw(s, fallbackCodePage))
+	p.parse(DecodeRaw(s, fallbackCodePage))
 	return p.list
 }
 
@@ -29,7 +29,7 @@ func ParseAddresses(s string, fallbackCodePage int) []Address {
 func ParsePhrases(s string, fallbackCodePage int) []string {
 	var phrases []string
 	var phrase []byte
-	for s = decodeRaw(s, fallbackCodePage) + ","; s != ""; {
+	for s = DecodeRaw(s, fallbackCodePage) + ","; s != ""; {
 		text, n := s[:1], 1
 		switch s[0] {
 		case ',':
@@ -157,16 +157,18 @@ func quotedString(s string) (text string, n int) {
 // comment reads the comment that s starts with. One that is never closed ends
 // before the next address.
 func comment(s string) (text string, n int) {
-	const longestComment = 1024
+	// The bounds keep a row of unclosed comments from being read over and over.
+	const longestComment, deepest = 1024, 8
 	near, depth := s[:min(len(s), longestComment)], 0
-	for i := 0; i < len(near); i++ {
+	for i := 0; i < len(near) && depth <= deepest; i++ {
 		switch s[i] {
 		case '\\':
 			i++
 		case '(':
 			depth++
 		case ')':
-			if depth--; depth == 0 {
+			depth--
+			if depth == 0 {
 				return unescape(s[1:i]), i + 1
 			}
 		}

@@ -6,6 +6,8 @@ import (
 	"strconv"
 	"strings"
 	"unicode/utf8"
+
+	"github.com/oxmsg/oxmsg/internal/codepage"
 )
 
 // A Param is a parameter of a Content-Type or Content-Disposition field.
@@ -18,7 +20,10 @@ type Params []Param
 // ParseParams splits a field's value into its lower-case first token and its
 // parameters. Raw 8-bit text is read as by [DecodeWords].
 func ParseParams(s string, fallbackCodePage int) (token string, params Params) {
-	s = strings.TrimLeft(decodeRaw(s, fallbackCodePage), "\" \t")
+	if !utf8.ValidString(s) {
+		fallbackCodePage = cmp.Or(extendedCodePage(s), fallbackCodePage)
+	}
+	s = strings.TrimLeft(DecodeRaw(s, fallbackCodePage), "\" \t")
 	n := runLength(s, func(c byte) bool { return c == '/' || isTokenByte(c) })
 	if !strings.HasPrefix(s[n:], "=") {
 		token, s = strings.ToLower(s[:n]), s[n:]
@@ -40,6 +45,18 @@ func ParseParams(s string, fallbackCodePage int) (token string, params Params) {
 		params = append(params, p)
 	}
 	return token, params
+}
+
+// extendedCodePage returns the code page that the first RFC 2231 value in a field
+// names, or 0. Bytes that should have been escaped are in it too.
+func extendedCodePage(field string) int {
+	_, value, _ := strings.Cut(field, "*=")
+	charset, _, found := strings.Cut(value, "'")
+	if !found {
+		return 0
+	}
+	cp, _ := codepage.ByName(charset)
+	return cp
 }
 
 func isFileName(name string) bool {
@@ -87,7 +104,8 @@ func (ps Params) Get(name string) string {
 		if suffix, ok := strings.CutPrefix(p.Name, name); ok && suffix == "" {
 			plain = cmp.Or(plain, p.Value)
 		} else if ok && suffix[0] == '*' {
-			sections = append(sections, section{atoi(strings.Trim(suffix, "*")), p.Value, strings.HasSuffix(suffix, "*")})
+			number := atoi(strings.Trim(suffix, "*"))
+			sections = append(sections, section{number, p.Value, strings.HasSuffix(suffix, "*")})
 		}
 	}
 	slices.SortStableFunc(sections, func(a, b section) int { return a.number - b.number })
@@ -96,18 +114,19 @@ func (ps Params) Get(name string) string {
 	charset, escaped := "", false
 	for i, s := range sections {
 		if !s.escaped {
-			text = append(text, s.value...)
+			text = append(text, inCharset(s.value, charset)...)
 			continue
 		}
 		if pieces := strings.SplitN(s.value, "'", 3); i == 0 && len(pieces) == 3 {
 			charset, s.value = pieces[0], pieces[2]
 		}
-		text, escaped = appendUnescaped(text, s.value, '%'), true
+		text, escaped = appendUnescaped(text, inCharset(s.value, charset), '%'), true
 	}
 	if escaped && len(text) > 0 {
 		return DecodeText(text, charset, 0)
 	}
-	if plain = cmp.Or(string(text), plain); name == "boundary" {
+	plain = cmp.Or(string(text), plain)
+	if name == "boundary" {
 		return plain
 	}
 	return DecodeWords(plain, 0)

@@ -7,6 +7,8 @@ import (
 	"strings"
 
 	"github.com/oxmsg/oxmsg"
+	"github.com/oxmsg/oxmsg/internal/codepage"
+	"github.com/oxmsg/oxmsg/internal/meter"
 )
 
 // Media types that shape the tree.
@@ -24,11 +26,8 @@ func Parse(ctx context.Context, r io.ReaderAt, size int64, limits oxmsg.Limits) 
 	if err != nil {
 		return nil, err
 	}
-	return parse(ctx, s, limits.ForInput(size), new(budget))
+	return parse(ctx, s, limits.ForInput(size), new(partCount))
 }
-
-// A budget counts what one input has cost, with the messages encoded in it.
-type budget struct{ parts, bytes int64 }
 
 // normalize undoes what a text editor can do to a whole file: UTF-16, and line
 // ends other than LF and CRLF.
@@ -39,12 +38,13 @@ func normalize(ctx context.Context, s source) (source, error) {
 	}
 	first, _, ended := bytes.Cut(head, []byte("\n"))
 	var decode decodeFunc
-	switch {
-	case bytes.HasPrefix(head, []byte("\xFF\xFE")):
+	switch cp, _ := codepage.Unicode(head); {
+	case cp == codepage.UTF16:
 		decode = decodeUTF16
-	case bytes.HasPrefix(head, []byte("\xFE\xFF")):
+	case cp == codepage.UTF16BE:
 		decode = decodeUTF16BE
-	case bytes.HasSuffix(first, []byte("\r\r")), !ended && bytes.Contains(first, []byte("\r")), bytes.Count(first, []byte("\r")) > 2:
+	case bytes.HasSuffix(first, []byte("\r\r")), !ended && bytes.Contains(first, []byte("\r")),
+		bytes.Count(first, []byte("\r")) > 2:
 		decode = mendLineEnds
 	default:
 		return s, nil
@@ -54,8 +54,9 @@ func normalize(ctx context.Context, s source) (source, error) {
 
 type parser struct {
 	scanner
-	budget *budget
-	open   map[string]int // how many enclosing multiparts have each boundary
+	count *partCount
+	work  *meter.Meter
+	open  map[string]int // how many enclosing multiparts have each boundary
 }
 
 // A delimiter is a boundary line, or the end of the input.
@@ -66,13 +67,37 @@ type delimiter struct {
 	before, next int64
 }
 
-func parse(ctx context.Context, s source, limits oxmsg.Limits, b *budget) (*Part, error) {
-	p := parser{scanner: scanner{ctx: ctx, source: s}, budget: b, open: map[string]int{}}
+func parse(ctx context.Context, s source, limits oxmsg.Limits, count *partCount) (*Part, error) {
+	p := parser{
+		scanner: scanner{ctx: ctx, source: s},
+		count:   count,
+		work:    meter.New(limits, oxmsg.LimitWork),
+		open:    map[string]int{},
+	}
 	root, _ := p.entity(p.skipPrologue(0, true), TextPlain, limits, false)
 	if p.err != nil {
 		return nil, p.err
 	}
 	return root, nil
+}
+
+// spend charges the input's budget, and reports whether the parser may go on.
+func (p *parser) spend(n int) bool {
+	if !p.work.Spend(n) {
+		p.fail(p.work.Err())
+	}
+	return p.err == nil
+}
+
+// header reads the fields between two offsets, once it has paid for them.
+func (p *parser) header(from, to int64) Header {
+	for at := from; at < to && p.err == nil; {
+		w := p.window(at, 1)
+		w = w[:min(int64(len(w)), to-at)]
+		p.spend(headerCost(w))
+		at += int64(len(w))
+	}
+	return ParseHeader(p.text(from, to))
 }
 
 // skipPrologue skips what programs put before a message's first field. Empty
@@ -84,8 +109,9 @@ func (p *parser) skipPrologue(at int64, emptyLines bool) int64 {
 	for {
 		line, next := p.line(at)
 		envelope := bytes.HasPrefix(bytes.TrimPrefix(line, []byte(">")), []byte("From ")) && !startsField(line)
-		if next == at || !envelope && !bytes.HasPrefix(line, []byte("Microsoft Mail Internet Headers")) &&
-			(!emptyLines || len(bytes.TrimSpace(line)) > 0) {
+		banner := bytes.HasPrefix(line, []byte("Microsoft Mail Internet Headers"))
+		skip := envelope || banner || emptyLines && len(bytes.TrimSpace(line)) == 0
+		if next == at || !skip || !p.spend(lineCost) {
 			return at
 		}
 		at = next
@@ -95,12 +121,11 @@ func (p *parser) skipPrologue(at int64, emptyLines bool) int64 {
 // entity reads the entity at an offset, and returns the delimiter after it. An
 // attached message and the multipart that it is in are one level of nesting.
 func (p *parser) entity(at int64, defaultType string, limits oxmsg.Limits, inMultipart bool) (*Part, delimiter) {
-	p.budget.parts++
-	p.fail(limits.Check(oxmsg.LimitEntries, p.budget.parts))
-	part := &Part{source: p.source, budget: p.budget, limits: limits, start: at}
+	p.fail(p.count.add(limits))
+	part := &Part{source: p.source, count: p.count, limits: limits, start: at}
 	var headerEnd int64
 	headerEnd, part.body = p.findBody(at)
-	part.Header = ParseHeader(p.text(at, headerEnd))
+	part.Header = p.header(at, headerEnd)
 	p.fail(limits.Check(oxmsg.LimitEntries, int64(len(part.Header))))
 	part.bareLF = part.body > at && !bytes.HasPrefix(p.window(max(0, part.body-2), 2), []byte(crlf))
 	part.setType(defaultType)
@@ -134,7 +159,7 @@ func (p *parser) entity(at int64, defaultType string, limits oxmsg.Limits, inMul
 func (p *parser) findBody(start int64) (headerEnd, body int64) {
 	const mostStrayLines = 8
 	sound, strays, wantsMore := start, 0, false // sound is where the lines that are surely header end
-	for at := start; strays <= mostStrayLines; {
+	for at := start; strays <= mostStrayLines && p.spend(lineCost); {
 		line, next := p.line(at)
 		if len(line) == 0 && strays == 0 {
 			return at, next
@@ -161,7 +186,8 @@ func (p *parser) findBody(start int64) (headerEnd, body int64) {
 // turns up is text.
 func (p *parser) multipart(part *Part) delimiter {
 	inner, err := part.limits.Enter()
-	if p.fail(err); p.err != nil {
+	p.fail(err)
+	if p.err != nil {
 		return delimiter{}
 	}
 	boundary := strings.TrimRight(part.Params.Get("boundary"), blanks)
@@ -182,11 +208,13 @@ func (p *parser) multipart(part *Part) delimiter {
 	part.preambleEnd = d.before
 	for boundary != "" && d.boundary == boundary && !d.closing && p.err == nil {
 		var child *Part
-		if child, d = p.entity(d.next, childType, inner, true); child.start < child.end {
+		child, d = p.entity(d.next, childType, inner, true)
+		if child.start < child.end {
 			part.Children = append(part.Children, child)
 		}
 	}
-	if p.open[boundary]--; p.open[boundary] <= 0 {
+	p.open[boundary]--
+	if p.open[boundary] <= 0 {
 		delete(p.open, boundary)
 	}
 	closed := d.closing && d.boundary == boundary
@@ -197,7 +225,8 @@ func (p *parser) multipart(part *Part) delimiter {
 	if len(part.Children) == 0 && d.before-part.body > int64(len(boundary)+len(crlf+"--"+crlf)) {
 		part.Type = TextPlain // all that there is stands before the closing boundary
 	}
-	if part.Unclosed, part.Interrupted = !closed, !closed && d.boundary != ""; closed {
+	part.Unclosed, part.Interrupted = !closed, !closed && d.boundary != ""
+	if closed {
 		part.epilogue = d.next
 		d = p.nextDelimiter(d.next)
 	}
@@ -207,13 +236,14 @@ func (p *parser) multipart(part *Part) delimiter {
 // nextDelimiter finds the next boundary of any open multipart, from the start of a line.
 func (p *parser) nextDelimiter(at int64) delimiter {
 	size := p.source.Size()
-	for len(p.open) > 0 && p.err == nil {
+	for len(p.open) > 0 && p.spend(lineCost) {
 		if at = p.nextDashes(at); at == size {
 			break
 		}
 		line, next := p.line(at)
 		if d, ok := p.delimiterIn(line); ok {
-			if d.before, d.next = at-1, next; bytes.HasPrefix(p.window(max(0, at-2), 2), []byte(crlf)) {
+			d.before, d.next = at-1, next
+			if bytes.HasPrefix(p.window(max(0, at-2), 2), []byte(crlf)) {
 				d.before--
 			}
 			return d

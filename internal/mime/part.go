@@ -11,7 +11,6 @@ import (
 	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/internal/codepage"
 	"github.com/oxmsg/oxmsg/internal/htmltext"
-	"github.com/oxmsg/oxmsg/internal/textutil"
 )
 
 // A Part is an entity that was read: a message, or a part of one.
@@ -35,7 +34,7 @@ type Part struct {
 	bareLF                bool // the header's lines end without CR
 	message               *Part
 	limits                oxmsg.Limits
-	budget                *budget
+	count                 *partCount
 }
 
 func (p *Part) setType(defaultType string) {
@@ -85,17 +84,22 @@ func (p *Part) RawBody() *io.SectionReader { return p.source.section(p.body, p.e
 // Margins returns, as plain text parts, what a multipart has before its first
 // boundary and after its last.
 func (p *Part) Margins() (preamble, epilogue *Part) {
-	text := func(start, end int64) *Part {
-		end = max(start, end)
-		return &Part{Type: TextPlain, source: p.source, start: start, body: start, end: end, limits: p.limits, budget: p.budget}
+	return p.textPart(p.body, p.preambleEnd), p.textPart(cmp.Or(p.epilogue, p.end), p.end)
+}
+
+// textPart returns a stretch of the part's source as plain text without a header.
+func (p *Part) textPart(start, end int64) *Part {
+	return &Part{
+		Type: TextPlain, source: p.source, limits: p.limits, count: p.count,
+		start: start, body: start, end: max(start, end),
 	}
-	return text(p.body, p.preambleEnd), text(cmp.Or(p.epilogue, p.end), p.end)
 }
 
 // HasKnownEncoding reports whether [Part.Open] can undo the transfer encoding.
 func (p *Part) HasKnownEncoding() bool {
 	e := p.Encoding()
-	return p.decoder() != nil || e == "" || e == "binary" || e == "none" || strings.HasSuffix(e, "bit") || strings.HasSuffix(e, "bits")
+	return p.decoder() != nil || e == "" || e == "binary" || e == "none" ||
+		strings.HasSuffix(e, "bit") || strings.HasSuffix(e, "bits")
 }
 
 // cutFooter splits base64 from the plain text that a mailing list has put after
@@ -114,7 +118,7 @@ func (p *Part) cutFooter(ctx context.Context) (body, footer *Part, err error) {
 	for line := range bytes.Lines(tail) {
 		text := bytes.TrimSpace(line)
 		if afterBlank && bytes.ContainsAny(text, " -_.:*") {
-			body, footer = new(*p), &Part{Type: TextPlain, source: p.source, body: at, end: p.end, limits: p.limits, budget: p.budget}
+			body, footer = new(*p), p.textPart(at, p.end)
 			body.end = at
 			return body, footer, nil
 		}
@@ -197,9 +201,10 @@ func (p *Part) Bytes(ctx context.Context) ([]byte, error) {
 
 // hold reads content into memory, at the cost of the input's budget.
 func (p *Part) hold(ctx context.Context, s source) ([]byte, error) {
-	p.budget.bytes += s.Size()
-	if err := p.limits.Check(oxmsg.LimitExpansion, p.budget.bytes); err != nil {
-		return nil, err
+	for _, budget := range [...]oxmsg.Limit{oxmsg.LimitExpansion, oxmsg.LimitWork} {
+		if err := p.limits.Spend(budget, s.Size()); err != nil {
+			return nil, err
+		}
 	}
 	if s.Size() > math.MaxInt/2 {
 		return nil, &oxmsg.LimitError{Limit: oxmsg.LimitExpansion, Max: math.MaxInt / 2}
@@ -212,11 +217,14 @@ func (p *Part) hold(ctx context.Context, s source) ([]byte, error) {
 }
 
 // Text returns the body as UTF-8 with CRLF line ends. Flowed lines are joined.
-// Where the part names no charset, HTML may; the rest is as for [DecodeText].
+// HTML may name its own charset, which counts after the part's; the rest is as
+// for [DecodeFile].
 func (p *Part) Text(ctx context.Context, fallbackCodePage int) (string, error) {
-	if body, footer, err := p.cutFooter(ctx); err != nil {
+	body, footer, err := p.cutFooter(ctx)
+	if err != nil {
 		return "", err
-	} else if footer != nil {
+	}
+	if footer != nil {
 		text, errBody := body.Text(ctx, fallbackCodePage)
 		rest, errFooter := footer.Text(ctx, fallbackCodePage)
 		return text + crlf + rest, cmp.Or(errBody, errFooter)
@@ -225,18 +233,15 @@ func (p *Part) Text(ctx context.Context, fallbackCodePage int) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	charset := strings.Trim(p.Params.Get("charset"), "'")
-	switch cp, known := codepage.ByName(charset); {
-	case bytes.HasPrefix(data, []byte(byteOrderMark)):
-		charset = "utf-8"
-	case bytes.HasPrefix(data, []byte("\xFF\xFE")), bytes.HasPrefix(data, []byte("\xFE\xFF")):
-		charset = "utf-16"
-	case p.Type == "text/html" && (!known || cp == codepage.ASCII):
-		if charset = htmltext.Charset(string(data)); textutil.HasPrefixFold(charset, "utf-16") || strings.EqualFold(charset, "unicode") {
-			charset = "" // it could not have been read if it were
-		}
+	label, _ := codepage.ByName(p.Params.Get("charset"))
+	declared := 0
+	if p.Type == "text/html" {
+		declared = htmltext.CodePage(data)
 	}
-	text := WithCRLF(strings.TrimPrefix(DecodeText(data, charset, fallbackCodePage), byteOrderMark))
+	if err := p.limits.Spend(oxmsg.LimitWork, textCost(data)); err != nil {
+		return "", err
+	}
+	text := WithCRLF(evidence(fallbackCodePage, label, declared).DecodeFile(data))
 	if p.Type == TextPlain && strings.EqualFold(p.Params.Get("format"), "flowed") {
 		text = unflow(text, strings.EqualFold(p.Params.Get("delsp"), "yes"))
 	}
@@ -259,6 +264,9 @@ func (p *Part) Message(ctx context.Context) (*Part, error) {
 	if err != nil {
 		return nil, err
 	}
+	if err := p.limits.Spend(oxmsg.LimitExpansion, s.Size()); err != nil {
+		return nil, err
+	}
 	if s.layers > maxLayers-2 { // leave one for normalize, and one for the content
 		data, err := p.hold(ctx, s)
 		if err != nil {
@@ -269,6 +277,6 @@ func (p *Part) Message(ctx context.Context) (*Part, error) {
 	if s, err = normalize(ctx, s); err != nil {
 		return nil, err
 	}
-	p.message, err = parse(ctx, s, inner, p.budget)
+	p.message, err = parse(ctx, s, inner, p.count)
 	return p.message, err
 }

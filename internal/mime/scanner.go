@@ -40,7 +40,8 @@ func (s *scanner) window(at int64, n int) []byte {
 		s.offset = max(0, at-lookBehind)
 		length := int(min(size-s.offset, chunkSize))
 		s.buf = slices.Grow(s.buf[:0], length)[:length]
-		if s.fail(readFull(s.ctx, s.source, s.buf, s.offset)); s.err != nil {
+		s.fail(readFull(s.ctx, s.source, s.buf, s.offset))
+		if s.err != nil {
 			return nil
 		}
 	}
@@ -88,10 +89,11 @@ func (s *scanner) text(from, to int64) string {
 	for from < to && s.err == nil {
 		w := s.window(from, 1)
 		w = w[:min(int64(len(w)), to-from)]
-		if from += int64(len(w)); text == nil && from == to {
+		from += int64(len(w))
+		if text == nil && from == to {
 			return string(w)
 		}
-		text = append(text, w...)
+		text = append(slices.Grow(text, len(w)+int(to-from)), w...)
 	}
 	return string(text)
 }

@@ -6,6 +6,7 @@ import (
 	"path"
 
 	"github.com/oxmsg/oxmsg"
+	"github.com/oxmsg/oxmsg/internal/meter"
 )
 
 // SplitUuencoded serves mail without MIME that has uuencoded files in its text.
@@ -15,19 +16,22 @@ func (p *Part) SplitUuencoded(ctx context.Context) (*Part, error) {
 	if p.Type != TextPlain || p.Header.Has("Content-Type") || p.decoder() != nil {
 		return p, nil
 	}
-	mixed := &Part{Type: "multipart/mixed", source: p.source, limits: p.limits, budget: p.budget}
+	mixed := &Part{Type: "multipart/mixed", source: p.source, limits: p.limits, count: p.count}
 	s := scanner{ctx: ctx, source: p.source.section(0, p.end)}
 	add := func(mediaType string, from, to int64, h Header) {
-		p.budget.parts++
-		s.fail(p.limits.Check(oxmsg.LimitEntries, p.budget.parts))
-		mixed.Children = append(mixed.Children, &Part{
-			Header: h, Type: mediaType, source: p.source, start: from, body: from, end: to, limits: p.limits, budget: p.budget,
-		})
+		s.fail(p.count.add(p.limits))
+		child := p.textPart(from, to)
+		child.Header, child.Type = h, mediaType
+		mixed.Children = append(mixed.Children, child)
 	}
+	work := meter.New(p.limits, oxmsg.LimitWork)
 	// The text that is not yet added starts at text, and has its first word at
 	// word. The file that is open starts at begin.
 	text, word, begin, name := p.body, p.end, int64(0), ""
 	for at := p.body; at < p.end && s.err == nil; {
+		if !work.Spend(lineCost) {
+			return nil, work.Err()
+		}
 		line, next := s.line(at)
 		if line = bytes.TrimRight(line, whiteSpace); len(line) > 0 {
 			word = min(word, at)

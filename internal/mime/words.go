@@ -1,16 +1,10 @@
 package mime
 
 import (
-	"bytes"
 	"strings"
 	"unicode/utf8"
 
 	"github.com/oxmsg/oxmsg/internal/codepage"
-)
-
-const (
-	latin1         = 28591
-	japaneseEscape = "\x1b$" // starts double-byte text in ISO-2022-JP
 )
 
 // DecodeWords decodes the RFC 2047 encoded words in a header value, wherever
@@ -46,49 +40,91 @@ func DecodeWords(s string, fallbackCodePage int) string {
 // missing, unknown or plainly untrue, the text is read as [DecodeWords] reads
 // raw text.
 func DecodeText(text []byte, charset string, fallbackCodePage int) string {
-	cp, known := codepage.ByName(charset)
-	switch {
-	case !known, cp == codepage.ASCII, cp == codepage.UTF8 && !mostlyUTF8(text):
-		return decodeRaw(string(text), fallbackCodePage)
-	case cp == codepage.UTF16 && bytes.HasPrefix(text, []byte("\xFE\xFF")):
-		cp = codepage.UTF16BE
-	case cp == latin1:
-		cp = codepage.Western
-	}
-	return codepage.Decode(cp, text)
+	label, _ := codepage.ByName(charset)
+	decoded := evidence(fallbackCodePage, label).Decode(text)
+	return strings.TrimPrefix(decoded, byteOrderMark)
 }
 
-// mostlyUTF8 tells UTF-8 with a few spoilt characters from mislabelled text.
-func mostlyUTF8(text []byte) bool {
-	if utf8.Valid(text) {
-		return true
-	}
-	balance := 0
-	for len(text) > 0 {
-		r, n := utf8.DecodeRune(text)
-		if n > 1 {
-			balance += n
-		} else if r == utf8.RuneError {
-			balance--
-		}
-		text = text[n:]
-	}
-	return balance >= 0
+// DecodeFile is [DecodeText] for a file, whose first bytes may show that it is
+// Unicode whatever the charset says.
+func DecodeFile(data []byte, charset string, fallbackCodePage int) string {
+	label, _ := codepage.ByName(charset)
+	return evidence(fallbackCodePage, label).DecodeFile(data)
 }
 
-func decodeRaw(s string, cp int) string {
-	switch {
-	case utf8.ValidString(s):
-		if strings.Contains(s, japaneseEscape) && isASCII(s) {
-			return codepage.Decode(codepage.ISO2022JP, []byte(s))
+// evidence ranks the labels of some text, which may be 0, before the fallback. Text
+// without a label is UTF-8 if it can be (RFC 6532).
+func evidence(fallback int, labels ...int) codepage.Evidence {
+	stated := make([]int, 0, len(labels)+2)
+	for _, cp := range labels {
+		if cp != 0 && cp != codepage.ASCII {
+			stated = append(stated, cp)
 		}
+	}
+	if len(stated) == 0 {
+		stated = append(stated, codepage.UTF8)
+	}
+	if fallback != codepage.UTF16 && fallback != codepage.UTF16BE {
+		stated = append(stated, fallback)
+	}
+	return codepage.Evidence{Stated: stated}
+}
+
+func decodeRaw(s string, fallbackCodePage int) string {
+	const escape = 0x1B // starts double-byte text in ISO-2022-JP
+	if utf8.ValidString(s) && strings.IndexByte(s, escape) < 0 {
 		return s
-	case !codepage.Known(cp), cp == codepage.UTF8, cp == codepage.ASCII, cp == codepage.UTF16, cp == codepage.UTF16BE:
-		if cp = codepage.UTF8; !mostlyUTF8([]byte(s)) {
-			cp = codepage.Guess([]byte(s))
-		}
 	}
-	return codepage.Decode(cp, []byte(s))
+	return evidence(fallbackCodePage).Decode([]byte(s))
+}
+
+// DecodeRaw converts the raw 8-bit text of a header to UTF-8 as [DecodeWords] does,
+// but leaves its encoded words for later. A raw byte inside one is in the word's
+// charset, so it is escaped, not converted.
+func DecodeRaw(s string, fallbackCodePage int) string {
+	if !utf8.ValidString(s) {
+		s = escapeRawBytes(s)
+	}
+	return decodeRaw(s, fallbackCodePage)
+}
+
+func escapeRawBytes(s string) string {
+	out := make([]byte, 0, len(s))
+	for {
+		_, w, rest, found := cutWord(s)
+		if !found {
+			return string(append(out, s...))
+		}
+		start := len(s) - len(rest) - len("?=") - len(w.text)
+		out = append(out, s[:start]...)
+		// A word that is never closed must not take in the lines after it.
+		mend := !w.base64 && !utf8.ValidString(w.text) && !strings.Contains(w.text, "\n")
+		for _, c := range []byte(w.text) {
+			if mend && c >= utf8.RuneSelf {
+				out = appendEscaped(out, '=', c)
+			} else {
+				out = append(out, c)
+			}
+		}
+		out, s = append(out, "?="...), rest
+	}
+}
+
+// inCharset serves raw UTF-8 among the escapes of another charset, which is what is
+// left when a whole header is converted. It converts the raw text back.
+func inCharset(text, charset string) string {
+	if isASCII(text) || !utf8.ValidString(text) {
+		return text
+	}
+	cp, _ := codepage.ByName(charset)
+	// The second byte of a character could be taken for syntax.
+	if cp == 0 || codepage.MultiByte(cp) {
+		return text
+	}
+	if encoded, exact := codepage.Encode(cp, text); exact {
+		return string(encoded)
+	}
+	return text
 }
 
 // A word is an RFC 2047 encoded word.
@@ -122,7 +158,8 @@ func wordStart(s string) (w word, n int) {
 		return w, 0
 	}
 	charset, rest, _ := strings.Cut(s[2:min(len(s), longestCharset)], "?")
-	if len(rest) < 2 || rest[1] != '?' || rest[0]|0x20 != 'b' && rest[0]|0x20 != 'q' || strings.ContainsAny(charset, whiteSpace) {
+	hasEncoding := len(rest) >= 2 && rest[1] == '?' && (rest[0]|0x20 == 'b' || rest[0]|0x20 == 'q')
+	if !hasEncoding || strings.ContainsAny(charset, whiteSpace) {
 		return w, 0
 	}
 	w.charset, _, _ = strings.Cut(charset, "*") // RFC 2231 puts a language after it
@@ -135,7 +172,7 @@ func (w word) appendDecoded(dst []byte) []byte {
 		var d base64Decoder
 		return d.finish(d.decodeSlowly(dst, []byte(w.text)))
 	}
-	return appendUnescaped(dst, strings.ReplaceAll(w.text, "_", " "), '=')
+	return appendUnescaped(dst, strings.ReplaceAll(inCharset(w.text, w.charset), "_", " "), '=')
 }
 
 // appendUnescaped replaces each escape byte that has two hexadecimal digits
@@ -166,13 +203,4 @@ func hexDigit(c byte) byte {
 		return c | 0x20 - 'a' + 10
 	}
 	return 0xFF
-}
-
-// DecodeFile is [DecodeText] for a file, whose byte order mark overrules the
-// charset.
-func DecodeFile(data []byte, charset string, fallbackCodePage int) string {
-	if cp, size := codepage.Marked(data); cp != 0 {
-		return codepage.Decode(cp, data[size:])
-	}
-	return DecodeText(data, charset, fallbackCodePage)
 }
