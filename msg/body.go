@@ -68,7 +68,7 @@ func (m *Message) HTML() (string, error) {
 // may only wrap HTML or text: see [rtf.Detect].
 func (m *Message) RTF() ([]byte, error) {
 	document, err := m.rtf(m.bodyLimits())
-	if err = cmp.Or(err, m.Err()); err != nil {
+	if err := cmp.Or(err, m.Err()); err != nil {
 		return nil, err
 	}
 	return bytes.Clone(document), nil
@@ -181,11 +181,15 @@ func (m *Message) body(c *Content, limits oxmsg.Limits) (toRender []byte, err er
 	case c.Text != "":
 		c.Format = FormatText
 	}
-	if c.Format == FormatNone && (isWithheld(m, prop.Body.ID()) || isWithheld(m, prop.Html.ID()) || isWithheld(m, prop.RtfCompressed.ID())) {
-		m.Warn(oxmsg.Warning{Kind: oxmsg.Lost, Text: "the program that saved the message stored an error in place of its body"})
+	bodies := []prop.ID{prop.Body.ID(), prop.Html.ID(), prop.RtfCompressed.ID()}
+	if c.Format == FormatNone && slices.ContainsFunc(bodies, func(id prop.ID) bool { return isWithheld(m, id) }) {
+		const text = "the program that saved the message stored an error in place of its body"
+		m.Warn(oxmsg.Warning{Kind: oxmsg.Lost, Text: text})
 	}
 	if c.Text == "" && c.HTML != "" {
-		c.Text = htmltext.Plain(c.HTML)
+		if c.Text, err = htmltext.PlainWithin(c.HTML, limits); err != nil {
+			return nil, err
+		}
 	}
 	c.HTML = htmltext.DeclareUTF8(c.HTML)
 	return toRender, nil
@@ -201,7 +205,8 @@ func (m *Message) readRTF(c *Content, limits oxmsg.Limits) ([]byte, error) {
 	opts := m.rtfOptions(limits)
 	kind := rtf.Detect(document)
 	if kind == rtf.FromHTML {
-		if c.HTML, err = rtf.HTML(document, opts); isBlank(c.HTML, c.Text) {
+		c.HTML, err = rtf.HTML(document, opts)
+		if isBlank(c.HTML, c.Text) {
 			c.HTML = ""
 		}
 		return nil, spare(err, opts.Warn)
@@ -214,7 +219,9 @@ func (m *Message) readRTF(c *Content, limits oxmsg.Limits) ([]byte, error) {
 		return nil, spare(err, opts.Warn)
 	}
 	c.Text = cmp.Or(c.Text, text)
-	if kind != rtf.Native || strings.TrimSpace(text) == "" && !bytes.Contains(document, []byte(`\pict`)) && !bytes.Contains(document, []byte(`\obj`)) {
+	isEmpty := strings.TrimSpace(text) == "" &&
+		!bytes.Contains(document, []byte(`\pict`)) && !bytes.Contains(document, []byte(`\obj`))
+	if kind != rtf.Native || isEmpty {
 		return nil, nil
 	}
 	c.Format = FormatRTF
@@ -288,7 +295,8 @@ func (m *Message) SetRTF(document []byte) error {
 	if err != nil {
 		return err
 	}
-	m.replaceBody([...]Format{rtf.Native: FormatRTF, rtf.FromHTML: FormatHTML, rtf.FromText: FormatText}[rtf.Detect(document)], text)
+	formats := [...]Format{rtf.Native: FormatRTF, rtf.FromHTML: FormatHTML, rtf.FromText: FormatText}
+	m.replaceBody(formats[rtf.Detect(document)], text)
 	m.putRTF(document)
 	return nil
 }

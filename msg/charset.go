@@ -14,7 +14,7 @@ import (
 	"github.com/oxmsg/oxmsg/msg/prop"
 )
 
-// sampleSize is how much text is enough to judge a code page by.
+// sampleSize is how much text is enough to choose a code page by.
 const sampleSize = 16 << 10
 
 // settleText finds out how the message and those in it store strings, and gives
@@ -49,16 +49,21 @@ func (m *Message) applyCodePage() {
 	}
 }
 
+// ownCodePage returns PidTagMessageCodepage, or 0 if 8-bit strings cannot be in it.
+func ownCodePage(m *Message) int {
+	own := int(prop.MessageCodepage.Or(m, 0))
+	if own == codepage.ASCII || own == codepage.UTF16 || own == codepage.UTF16BE {
+		return 0
+	}
+	return own
+}
+
 // statedCodePages lists what the message says about its 8-bit strings, best
 // first. PidTagInternetCodepage names the charset that the mail travelled in,
 // so it tells only the script.
 func statedCodePages(m *Message) []int {
-	own := int(prop.MessageCodepage.Or(m, 0))
-	if own == codepage.ASCII || own == codepage.UTF16 || own == codepage.UTF16BE {
-		own = 0
-	}
 	return slices.DeleteFunc([]int{
-		own,
+		ownCodePage(m),
 		codepage.ForLocale(uint32(prop.MessageLocaleId.Or(m, 0))),
 		codepage.ANSI(int(prop.InternetCodepage.Or(m, 0))),
 	}, func(cp int) bool { return !codepage.Known(cp) })
@@ -73,65 +78,47 @@ func (m *Message) chooseCodePage(outer int) int {
 	if own != 0 && !codepage.Known(own) {
 		m.warnCodePage(prop.MessageCodepage, own)
 	}
-	stated, sample := statedCodePages(m), m.textSample()
+	sample := m.textSample()
 	if len(sample) == 0 {
-		return cmp.Or(append(stated, outer, codepage.Western)...)
+		return cmp.Or(append(statedCodePages(m), outer, codepage.Western)...)
 	}
-	stated = slices.DeleteFunc(stated, func(cp int) bool { return !codepage.Valid(cp, sample) })
-	if !utf8.Valid(sample) && len(stated) > 0 && (stated[0] == own || slices.Max(stated) == slices.Min(stated)) {
-		return stated[0] // no guess could overrule it
-	}
-	guess := codepage.Guess(sample)
-	transport := int(prop.InternetCodepage.Or(m, 0))
-	switch {
-	case guess == codepage.UTF8 && (transport == codepage.UTF8 || len(stated) == 0):
-		// Outlook never stores UTF-8 here, but other software does.
-		if len(stated) == 0 || !codepage.MultiByte(stated[0]) {
-			return guess
-		}
-	case len(stated) > 0 && stated[0] == own:
-		return own
-	case guess != codepage.Western && slices.Contains(stated, guess):
-		return guess
-	case len(stated) > 1 && stated[0] == codepage.Western && m.isForeign(stated[1], sample):
-		return stated[1]
-	}
-	if len(stated) > 0 {
-		return stated[0]
-	}
-	return m.hintedCodePage(sample, guess, outer)
+	evidence := codepage.Evidence{Stated: []int{ownCodePage(m)}, Hinted: m.codePageHints(outer)}
+	return evidence.Choose(sample)
 }
 
-// isForeign reports whether text is in the code page that its transport charset
-// implies, although the locale is Western, as it often is on any system.
-func (m *Message) isForeign(cp int, sample []byte) bool {
-	if !codepage.IsLatin(cp) {
-		return codepage.FormsWords(cp, sample)
+// codePageHints lists what suggests the code page of the 8-bit strings, best first.
+func (m *Message) codePageHints(outer int) []int {
+	locale := codepage.ForLocale(uint32(prop.MessageLocaleId.Or(m, 0)))
+	transport := int(prop.InternetCodepage.Or(m, 0))
+	script := codepage.ANSI(transport)
+	hints := []int{locale, script}
+	if locale == codepage.Western && script != locale && codepage.IsLatin(script) && !m.fitsAsWestern(script) {
+		hints = []int{script, locale}
 	}
-	// Names may come from an address book, but these have been in that charset.
+	for _, cp := range [...]int{m.headerCodePage(), outer, m.rtfCodePage()} {
+		// Western is what most software says when it does not know.
+		if cp != codepage.Western {
+			hints = append(hints, cp)
+		}
+	}
+	if transport == codepage.UTF8 { // Outlook never stores UTF-8 here, but other software does
+		hints = append(hints, transport)
+	}
+	return hints
+}
+
+// fitsAsWestern reports whether the subject and body, read as Western text, could
+// have travelled in another code page. Names do not count, since they may come from
+// an address book.
+func (m *Message) fitsAsWestern(cp int) bool {
 	for _, id := range [...]prop.ID{prop.Subject.ID(), prop.Body.ID()} {
 		if p, _ := m.bag.Get(id); p.Value.Type() == prop.TypeString8 {
 			if _, fits := codepage.Encode(cp, codepage.Decode(codepage.Western, sampleOf(p.Value))); !fits {
-				return true
+				return false
 			}
 		}
 	}
-	return false
-}
-
-// hintedCodePage serves a message that has no usable property for its code page.
-func (m *Message) hintedCodePage(sample []byte, guess, outer int) int {
-	hints := []int{m.headerCodePage(), outer, m.rtfCodePage()}
-	if slices.Contains(hints, guess) {
-		return guess
-	}
-	for _, cp := range hints {
-		// Western is what most software says when it does not know.
-		if cp != codepage.Western && codepage.Known(cp) && codepage.Valid(cp, sample) {
-			return cp
-		}
-	}
-	return guess
+	return true
 }
 
 func (m *Message) warnCodePage(key prop.Key[int32], cp int) {
@@ -148,13 +135,15 @@ func (m *Message) textSample() []byte {
 	var sample []byte
 	for o := range m.objects {
 		for p := range o.bag.All() {
-			if p.Value.Type() != prop.TypeString8 || p.ID == prop.BodyHtml.ID() || p.ID == prop.TransportMessageHeaders.ID() {
+			hasOwnCharset := p.ID == prop.BodyHtml.ID() || p.ID == prop.TransportMessageHeaders.ID()
+			if p.Value.Type() != prop.TypeString8 || hasOwnCharset {
 				continue
 			}
 			if text := sampleOf(p.Value); !codepage.IsASCII(text) {
-				if sample = append(append(sample, text...), '\n'); len(sample) > sampleSize {
-					return sample
-				}
+				sample = append(append(sample, text...), '\n')
+			}
+			if len(sample) > sampleSize {
+				return sample
 			}
 		}
 	}
@@ -190,11 +179,8 @@ func sampleOf(v prop.Value) []byte {
 
 // htmlCodePage chooses the code page of HTML that is stored as bytes.
 func (m *Message) htmlCodePage(page []byte) int {
-	if marked, _ := codepage.Marked(page); marked != 0 {
+	if marked, _ := codepage.Unicode(page); marked != 0 {
 		return marked
-	}
-	if bytes.HasPrefix(page, []byte("<\x00")) {
-		return codepage.UTF16
 	}
 	stated := int(prop.InternetCodepage.Or(m, 0))
 	if stated != 0 && !codepage.Known(stated) {
@@ -203,40 +189,14 @@ func (m *Message) htmlCodePage(page []byte) int {
 	if stated == codepage.UTF8 && utf8.Valid(page) {
 		return stated
 	}
-	declared, _ := codepage.ByName(htmltext.Charset(string(page[:min(len(page), sampleSize)])))
-	if declared == codepage.UTF8 && !codepage.IsASCII(page) && utf8.Valid(page) {
-		return declared
+	if stated == codepage.UTF16 { // it would have shown at the start
+		stated = 0
 	}
-	for _, cp := range [...]int{stated, declared} {
-		if cp != codepage.UTF16 && (cp != codepage.ASCII || codepage.IsASCII(page)) && codepage.Known(cp) && codepage.Valid(cp, page) {
-			return cp
-		}
+	evidence := codepage.Evidence{
+		Stated: []int{stated, htmltext.CodePage(page)},
+		Hinted: append([]int{codepage.UTF8, m.text.codePage}, statedCodePages(m)...),
 	}
-	if utf8.Valid(page) {
-		return codepage.UTF8
-	}
-	if codepage.MultiByte(stated) && mostlyValid(stated, page) {
-		return stated
-	}
-	if m.text.codePage != 0 || len(statedCodePages(m)) > 0 {
-		return m.CodePage()
-	}
-	return codepage.Guess(page)
-}
-
-// mostlyValid reports whether text has more sound than broken characters beyond
-// ASCII, as text in the right code page with a few faults has.
-func mostlyValid(cp int, text []byte) bool {
-	balance := 0
-	for _, r := range codepage.Decode(cp, text) {
-		switch {
-		case r == utf8.RuneError:
-			balance -= 4
-		case r >= utf8.RuneSelf:
-			balance++
-		}
-	}
-	return balance > 0
+	return evidence.Choose(page)
 }
 
 // SetCodePage chooses how strings are saved: as 8-bit text in a Windows code
@@ -250,7 +210,8 @@ func (m *Message) SetCodePage(codePage int) error {
 		m.text = textForm{codePage: m.text.codePage, chosen: true}
 		return nil
 	}
-	if encoded, exact := codepage.Encode(codePage, "A"); !codepage.Known(codePage) || !exact || string(encoded) != "A" {
+	encoded, exact := codepage.Encode(codePage, "A")
+	if !codepage.Known(codePage) || !exact || string(encoded) != "A" {
 		return fmt.Errorf("%w: strings cannot be saved in code page %d", oxmsg.ErrInvalid, codePage)
 	}
 	m.text = textForm{codePage: codePage, eightBit: true, chosen: true}

@@ -3,11 +3,11 @@ package msg
 import (
 	"cmp"
 	"iter"
-	stdmime "mime"
 	"slices"
 	"strings"
 	"sync"
 
+	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/internal/codepage"
 	"github.com/oxmsg/oxmsg/internal/mime"
 	"github.com/oxmsg/oxmsg/msg/prop"
@@ -20,6 +20,7 @@ type storedHeaders struct {
 	// recipients maps the lower-case names in To, Cc and Bcc to their address,
 	// or to "" if a name has several.
 	recipients func() map[string]string
+	names      func() headerNames
 }
 
 // stored parses the transport headers, once for each value that they have.
@@ -28,8 +29,13 @@ func (m *Message) stored() *storedHeaders {
 	if known := m.headers.Load(); known != nil && known.value == p.Value {
 		return known
 	}
-	text, _ := prop.As[string](p.Value)
-	s := &storedHeaders{value: p.Value, header: mime.ParseHeader(text)}
+	header, err := mime.ReadHeader(m.headerText(p.Value), m.opts.Limits.ForTask("headers"))
+	if err != nil {
+		const tag = 0x007D001F
+		m.Warn(oxmsg.Warning{Kind: oxmsg.Lost, Tag: tag, Text: "the transport headers are not read: " + err.Error()})
+	}
+	s := &storedHeaders{value: p.Value, header: header}
+	s.names = sync.OnceValue(s.readNames)
 	s.recipients = sync.OnceValue(func() map[string]string {
 		byName := make(map[string]string)
 		for _, a := range s.addresses("To", "Cc", "Bcc") {
@@ -44,6 +50,17 @@ func (m *Message) stored() *storedHeaders {
 	})
 	m.headers.Store(s)
 	return s
+}
+
+// headerText decodes the transport headers. As 8-bit text they may be the bytes that
+// arrived, whatever the code page of the other strings.
+func (m *Message) headerText(v prop.Value) string {
+	if v.Type() != prop.TypeString8 || m.opts.CodePage != 0 {
+		text, _ := prop.As[string](v)
+		return text
+	}
+	data, _ := v.Bytes() // a read error is kept by the message's file
+	return mime.DecodeRaw(string(data), m.text.codePage)
 }
 
 // addresses returns the people in the fields of the given names.
@@ -82,8 +99,8 @@ func (m *Message) Header(name string) string {
 // transport headers suggests, or 0.
 func (m *Message) headerCodePage() int {
 	header := m.stored().header
-	_, params, _ := stdmime.ParseMediaType(header.Get("Content-Type"))
-	label := params["charset"]
+	_, params := mime.ParseParams(header.Get("Content-Type"), 0)
+	label := params.Get("charset")
 	if _, word, found := strings.Cut(header.Get("Subject"), "=?"); found && label == "" {
 		label, _, _ = strings.Cut(word, "?")
 	}
@@ -122,7 +139,8 @@ func (m *Message) removeFromHeaders(kind RecipientKind, gone map[string]bool) {
 		listed = append(listed, mime.ParseAddresses(value, 0)...)
 	}
 	before := len(listed)
-	if listed = slices.DeleteFunc(listed, func(a mime.Address) bool { return gone[nameKey(cmp.Or(a.Email, a.Name))] }); len(listed) < before {
+	listed = slices.DeleteFunc(listed, func(a mime.Address) bool { return gone[nameKey(cmp.Or(a.Email, a.Name))] })
+	if len(listed) < before {
 		m.rewriteHeader(kind.String(), func(f *mime.Fields) { f.Addresses(kind.String(), listed) })
 	}
 }

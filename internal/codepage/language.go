@@ -235,7 +235,7 @@ func (c *context) advance(r rune, k kind) int {
 	cost := c.spellingCost(r, k) + c.caseCost(r, k)
 	if k.isLetter() {
 		if !k.isLatin() && !c.inOtherScript {
-			cost += 40
+			cost += 55 // a change of script
 		}
 		c.inOtherScript = !k.isLatin()
 	}
