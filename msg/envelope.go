@@ -11,15 +11,16 @@ import (
 	"github.com/oxmsg/oxmsg/msg/prop"
 )
 
-// Subject returns the whole subject, with any prefix such as "RE: ".
+// Subject returns the whole subject, with any prefix such as "RE: ". Characters that
+// an 8-bit file lost are taken from the transport headers.
 func (m *Message) Subject() string {
 	if subject, ok := prop.Subject.Get(m); ok {
 		// A PST file marks the length of the prefix with two control characters,
 		// and some exporters leave them in.
 		if len(subject) >= 2 && subject[0] == 1 && subject[1] < ' ' {
-			return subject[2:]
+			subject = subject[2:]
 		}
-		return subject
+		return m.restoredSubject(subject)
 	}
 	if normalized, ok := prop.NormalizedSubject.Get(m); ok {
 		return prop.SubjectPrefix.Or(m, "") + normalized

@@ -80,8 +80,8 @@ func Sniff(head []byte) (Kind, bool) {
 	if len(head) >= 18 && string(head[:2]) == "BM" && string(head[15:18]) == "\x00\x00\x00" {
 		return kind(".bmp", "a bitmap picture")
 	}
-	if wide, ok := bytes.CutPrefix(head, []byte("\xff\xfe")); ok {
-		head = []byte(codepage.DecodeUTF16(wide))
+	if cp, markSize := codepage.Unicode(head); cp != 0 && cp != codepage.UTF8 {
+		head = []byte(codepage.Decode(cp, head[markSize:]))
 	}
 	text := strings.ToLower(string(bytes.TrimLeft(head, "\uFEFF \t\r\n")))
 	for _, s := range textStarts {

@@ -173,7 +173,9 @@ func firstCodePage(p *mime.Part) int {
 	switch cp, _ := codepage.ByName(p.Params.Get("charset")); cp {
 	case codepage.ASCII, codepage.UTF7, codepage.UTF8, codepage.UTF16, codepage.UTF16BE:
 		return 0
-	case codepage.ISO2022JP, codepage.ISO2022KR, latin1:
+	case codepage.Western, latin1: // what software says when it does not know, and what a guess falls back on
+		return 0
+	case codepage.ISO2022JP, codepage.ISO2022KR:
 		return codepage.ANSI(cp)
 	default:
 		return cp
@@ -210,9 +212,7 @@ func warnIfCut(m *msg.Message, p *mime.Part) error {
 func (r *reader) text(value string) string { return clean(mime.DecodeWords(value, r.codePage)) }
 
 // raw makes UTF-8 of a field without decoding its encoded words.
-func (r *reader) raw(value string) string {
-	return clean(mime.DecodeText([]byte(value), "", r.codePage))
-}
+func (r *reader) raw(value string) string { return clean(mime.DecodeRaw(value, r.codePage)) }
 
 // clean removes NULs, which end a string in Outlook.
 func clean(s string) string { return strings.ReplaceAll(s, "\x00", "") }

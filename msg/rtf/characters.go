@@ -147,6 +147,8 @@ type decoder struct {
 	codePage         int // of pending
 	documentCodePage int
 	half             rune // a surrogate that waits for its partner
+
+	weighings, lastChoice int
 }
 
 func (d *decoder) idle() bool { return len(d.pending) == 0 && d.half == 0 }
@@ -202,16 +204,17 @@ func (d *decoder) flushBefore(next byte) {
 	}
 	if len(d.pending) > 0 {
 		inWord := isLetter(next) || d.Len() > 0 && isLetter(d.String()[d.Len()-1])
-		d.WriteString(codepage.Decode(runCodePage(d.pending, d.codePage, d.documentCodePage, inWord), d.pending))
+		d.WriteString(codepage.Decode(d.runCodePage(inWord), d.pending))
 		d.pending = d.pending[:0]
 	}
 }
 
-// runCodePage returns the code page that a run of bytes is really in. That is
+// runCodePage returns the code page that the pending bytes are really in. That is
 // its font's, except that writers leave a Western font selected over text in
 // another script, and any font over UTF-8. Western text has its accents singly
 // or in pairs, and beside ASCII letters, which inWord tells of.
-func runCodePage(run []byte, font, document int, inWord bool) int {
+func (d *decoder) runCodePage(inWord bool) int {
+	run, font, document := d.pending, d.codePage, d.documentCodePage
 	const longRun = 8
 	switch {
 	case document == codepage.UTF8 && utf8.Valid(run):
@@ -222,14 +225,27 @@ func runCodePage(run []byte, font, document int, inWord bool) int {
 		return font
 	}
 	letters := countLetters(run)
+	mayBeDocument := document != codepage.Western && (letters > 1 || letters == 1 && codepage.MultiByte(document))
 	switch {
-	case document != codepage.Western && (letters > 1 || letters == 1 && codepage.MultiByte(document)) &&
-		codepage.Valid(document, run):
+	case mayBeDocument && codepage.Valid(document, run):
 		return document
+	case mayBeDocument && letters > 2:
+		return d.weigh(codepage.Evidence{Stated: []int{document}, Hinted: []int{font}})
 	case letters >= longRun:
-		return codepage.Guess(run)
+		return d.weigh(codepage.Evidence{Hinted: []int{font}})
 	}
 	return font
+}
+
+// weigh chooses the code page of the pending bytes. That is slow beside decoding, so
+// after many runs the last choice stands.
+func (d *decoder) weigh(evidence codepage.Evidence) int {
+	const mostWeighings = 1000
+	if d.weighings < mostWeighings {
+		d.weighings++
+		d.lastChoice = evidence.Choose(d.pending)
+	}
+	return d.lastChoice
 }
 
 // isDecoded reports whether c came from a valid UTF-8 sequence of several bytes.

@@ -3,7 +3,6 @@ package tnef
 import (
 	"errors"
 	"slices"
-	"unicode/utf8"
 
 	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/internal/codepage"
@@ -72,25 +71,17 @@ func isNarrow(cp int) bool {
 	return codepage.Known(cp) && cp != codepage.UTF16 && cp != codepage.UTF16BE
 }
 
-// text decodes an 8-bit string in the first code page that it is valid in.
+// text decodes an 8-bit string.
 func (d *decoder) text(data []byte) string {
 	data = wire.CutAtZero(data, 1)
 	if forced := d.m.Options().CodePage; forced != 0 {
 		return codepage.Decode(forced, data)
 	}
-	if d.sentAsUTF8 && utf8.Valid(data) && (len(d.codePages) == 0 || !codepage.MultiByte(d.codePages[0])) {
-		return string(data)
+	evidence := codepage.Evidence{Stated: d.codePages}
+	if d.sentAsUTF8 {
+		evidence.Hinted = []int{codepage.UTF8}
 	}
-	for _, cp := range d.codePages {
-		if codepage.Valid(cp, data) {
-			return codepage.Decode(cp, data)
-		}
-	}
-	// A name that was cut inside a character is valid in none.
-	if len(d.codePages) > 0 && d.codePages[0] != codepage.UTF8 && !utf8.Valid(data) {
-		return codepage.Decode(d.codePages[0], data)
-	}
-	return codepage.Decode(codepage.Guess(data), data)
+	return evidence.Decode(data)
 }
 
 func (d *decoder) copyProperties(to prop.Holder, r *record) {

@@ -79,12 +79,7 @@ func Apply(m *msg.Message, data []byte, opts *Options) (complete bool, err error
 
 // parse returns at least one card.
 func parse(data []byte, opts *Options) ([]*card, error) {
-	text := data
-	if cp, size := codepage.Marked(data); cp == codepage.UTF16 || cp == codepage.UTF16BE {
-		text = []byte(codepage.Decode(cp, data[size:]))
-	} else if bytes.HasPrefix(data, []byte("B\x00E\x00")) {
-		text = []byte(codepage.DecodeUTF16(data))
-	}
+	text := contentline.Narrow(data)
 	codePage := opts.CodePage
 	if codePage == 0 && !utf8.Valid(text) {
 		codePage = codepage.Guess(text)
