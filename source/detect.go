@@ -74,9 +74,9 @@ var (
 // detectHead is [Detect] as far as the first bytes can tell.
 func detectHead(name string, head []byte) Type {
 	kind, known := filetype.Sniff(head)
-	t := Type{MediaType: filetype.Binary, Description: filetype.Describe(head)}
-	if known {
-		t.MediaType = kind.MediaType
+	t := Type{MediaType: kind.MediaType, Description: kind.Description}
+	if !known {
+		t = Type{MediaType: filetype.Binary, Description: filetype.Describe(head)}
 	}
 	switch kind.Extension {
 	case ".cfb":
@@ -122,10 +122,10 @@ func isZIPDocument(head []byte) bool {
 // emlxRange finds the message in an .emlx file, whose first line is its length. A
 // property list follows it.
 func emlxRange(head []byte) (offset, length int64, ok bool) {
-	line, rest, _ := bytes.Cut(head, []byte("\n"))
-	if len(line) == 0 || line[0] < '0' || line[0] > '9' {
+	if len(head) == 0 || head[0] < '0' || head[0] > '9' {
 		return 0, 0, false
 	}
+	line, rest, _ := bytes.Cut(head, []byte("\n"))
 	length, err := strconv.ParseInt(string(bytes.TrimSpace(line)), 10, 64)
 	kind, _ := filetype.Sniff(rest)
 	return int64(len(line)) + 1, length, err == nil && kind.Extension == ".eml"

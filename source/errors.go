@@ -16,6 +16,9 @@ var (
 	// ErrPassword means that an archive or an entry is encrypted. It wraps
 	// [oxmsg.ErrUnsupported].
 	ErrPassword = fmt.Errorf("%w: it needs a password", oxmsg.ErrUnsupported)
+	// ErrPartial means that a container is damaged, and that the items which were
+	// listed may not be all that it held. It wraps [oxmsg.ErrCorrupt].
+	ErrPartial = fmt.Errorf("%w: some of its content may be lost", oxmsg.ErrCorrupt)
 
 	errNotRegular = errors.New("not a regular file")
 )

@@ -40,6 +40,9 @@ func (i Item) IsMail() bool {
 	return i.Maildir || formatByName(i.Ref.Name()).IsMail() || i.Format.IsMail()
 }
 
+// isNamed reports whether the item itself was named.
+func (i Item) isNamed() bool { return i.Named && len(i.Ref.Steps) == 0 }
+
 // Folder returns the folders that lead from the path that was named to the item,
 // as a mail program would show them. A container counts as a folder:
 //
@@ -55,7 +58,12 @@ func (i Item) Folder() []string {
 	}
 	for _, step := range i.Ref.Steps {
 		container := len(names) - 1
-		names[container] = containerStem(names[container], step.Container)
+		// What follows the dot in a Thunderbird folder such as "example.com" is part of its name.
+		name := names[container]
+		isBare := step.Container == Mbox && formatByName(name) == Other && !hasKnownExtension(name)
+		if extension := path.Ext(name); extension != name && (!isBare || i.Named && container == 0) {
+			names[container] = strings.TrimSuffix(name, extension)
+		}
 		if step.Container == Mbox {
 			trimSubfolderSuffixes(names[:container])
 		}
@@ -66,16 +74,6 @@ func (i Item) Folder() []string {
 		return maildirFolder(names)
 	}
 	return names
-}
-
-// containerStem leaves out a container's extension. What follows the dot in a
-// Thunderbird folder such as "example.com" is not one.
-func containerStem(name string, format Format) string {
-	extension := path.Ext(name)
-	if extension == name || format == Mbox && formatByName(name) == Other && !hasKnownExtension(name) {
-		return name
-	}
-	return strings.TrimSuffix(name, extension)
 }
 
 // trimSubfolderSuffixes renames the folders in which Thunderbird keeps the

@@ -77,27 +77,26 @@ func (f *File) stored(ctx context.Context) (*msg.Message, error) {
 		return nil, err
 	}
 	r := f.content.SectionReader
+	mail := &eml.Options{
+		Limits: opts.Limits, Strict: opts.Strict, CodePage: opts.CodePage, Draft: f.opts.Draft, KeepTNEF: f.opts.KeepTNEF,
+	}
 	switch {
 	case t.Format == TNEF:
 		return tnef.Read(ctx, r, r.Size(), &opts)
 	case t.Format == EMLX:
-		return readEMLX(ctx, f.name, r, &opts)
+		return readEMLX(ctx, f.name, r, mail)
 	case t.Format == Mbox:
-		return readOnlyMessage(ctx, r, &opts)
+		return readOnlyMessage(ctx, r, mail)
 	case t.Format == EML, t.Format != MSG && formatByName(f.name) == EML:
-		return readEML(ctx, r, &opts)
+		return eml.Read(ctx, r, r.Size(), mail)
 	case f.content.data != nil:
 		return msg.Parse(f.content.data, &opts)
 	}
 	return msg.Read(r, r.Size(), &opts)
 }
 
-func readEML(ctx context.Context, r *io.SectionReader, opts *msg.Options) (*msg.Message, error) {
-	return eml.Read(ctx, r, r.Size(), &eml.Options{Limits: opts.Limits, Strict: opts.Strict, CodePage: opts.CodePage})
-}
-
 // readOnlyMessage reads a mailbox, if that holds just one message.
-func readOnlyMessage(ctx context.Context, r *io.SectionReader, opts *msg.Options) (*msg.Message, error) {
+func readOnlyMessage(ctx context.Context, r *io.SectionReader, opts *eml.Options) (*msg.Message, error) {
 	t, err := Detect("", r, r.Size())
 	if err != nil {
 		return nil, err
@@ -105,7 +104,7 @@ func readOnlyMessage(ctx context.Context, r *io.SectionReader, opts *msg.Options
 	if t.Format == Mbox {
 		return nil, fmt.Errorf("%w: this is a mailbox with several messages", oxmsg.ErrFormat)
 	}
-	return readEML(ctx, r, opts)
+	return eml.Read(ctx, r, r.Size(), opts)
 }
 
 // A Mail is a message with the place where it was found.
@@ -145,7 +144,7 @@ func Messages(ctx context.Context, opts *Options, paths ...string) iter.Seq2[Mai
 
 // messageOf returns neither a message nor an error for an item that is not mail.
 func (s *Set) messageOf(ctx context.Context, item Item) (*msg.Message, error) {
-	named := item.Named && len(item.Ref.Steps) == 0
+	named := item.isNamed()
 	if !named && (!item.IsMail() || item.Format == AppleDouble) {
 		return nil, nil
 	}
@@ -162,13 +161,14 @@ func (s *Set) messageOf(ctx context.Context, item Item) (*msg.Message, error) {
 }
 
 // readEMLX reads a file of Apple Mail.
-func readEMLX(ctx context.Context, name string, r *io.SectionReader, opts *msg.Options) (*msg.Message, error) {
+func readEMLX(ctx context.Context, name string, r *io.SectionReader, opts *eml.Options) (*msg.Message, error) {
 	head, err := filetype.ReadHead(r)
 	if err != nil {
 		return nil, err
 	}
 	offset, length, _ := emlxRange(head)
-	m, err := readEML(ctx, io.NewSectionReader(r, offset, min(length, r.Size()-offset)), opts)
+	message := io.NewSectionReader(r, offset, min(length, r.Size()-offset))
+	m, err := eml.Read(ctx, message, message.Size(), opts)
 	if err != nil {
 		return nil, err
 	}

@@ -18,6 +18,8 @@ type Options struct {
 	Unwrap bool
 	// SMIME has the keys with which Unwrap decrypts.
 	SMIME *smime.Options
+	// Draft and KeepTNEF apply to Internet mail, as they do in package eml.
+	Draft, KeepTNEF bool
 
 	// Store holds the files. The default is the disk.
 	Store Store

@@ -199,6 +199,8 @@ func (s *Set) formatOf(ctx context.Context, item Item) (Format, error) {
 		return claimed, nil
 	case claimed == Mbox && (len(head) == 0 || mayBeMailbox(found, head)):
 		return Mbox, nil
+	case mayBeMailbox(found, head) && path.Ext(name) == "" && !item.isNamed() && s.opts.Rules != FirstRules:
+		return Mbox, nil // as Thunderbird names them
 	}
 	for _, archive := range s.opts.Archives {
 		if archive.Is(name, head) {

@@ -9,10 +9,11 @@ import (
 
 	"github.com/oxmsg/oxmsg/internal/cli"
 	"github.com/oxmsg/oxmsg/msg"
-	"github.com/oxmsg/oxmsg/msg/eml"
+	"github.com/oxmsg/oxmsg/source"
 )
 
-const help = `Convert .eml, mailbox, .ics and .vcf files to Outlook .msg files.
+const help = `Convert .eml, .emlx, .ics and .vcf files to Outlook .msg files, and those in
+mailboxes, Maildirs and ZIP archives.
 
 Usage:
   eml2msg [flags] FILE|FOLDER...
@@ -21,6 +22,7 @@ Examples:
   eml2msg mail.eml            write mail.msg in the current folder
   eml2msg -o out archive      write archive/a/b.eml to out/a/b.msg
   eml2msg -o out inbox.mbox   write out/inbox/000001.msg and so on
+  eml2msg -o out in.zip       write a/b.eml of in.zip to out/in/a/b.msg
   eml2msg ann.vcf             write the contact ann.msg
   eml2msg --draft offer.eml   write a message that Outlook opens for sending
 
@@ -31,20 +33,19 @@ partly recovered, and 2 for wrong usage.
 func main() { cli.Main("eml2msg", run) }
 
 func run(ctx context.Context, env *cli.Env, args []string) error {
-	var read msg.Options
-	in := &inputs{ctx: ctx, env: env}
-	c := &cli.Conversion{
-		From: []string{".eml", ".mbox", ".mbx", ".ics", ".vcf"}, To: ".msg", Items: in.items, Replacing: cli.ReplacingCompound(),
-		Write: func(w io.Writer, m *msg.Message) error { return m.Write(ctx, w) },
-	}
+	c := &cli.Conversion{To: ".msg", Replacing: cli.ReplacingCompound()}
+	c.From = []string{".eml", ".emlx", ".mbox", ".mbx", ".ics", ".vcf"}
+	c.Containers = []source.Format{source.ZIP, source.Mbox}
+	load := loader{&c.Source}
+	c.Load, c.Split = load.mail, load.cards
+	c.Write = func(w io.Writer, m *msg.Message) error { return m.Write(ctx, w) }
 	flags := cli.NewFlags(env)
 	c.AddFlags(env, flags)
-	draft := flags.Bool("draft", false, "write drafts, which Outlook opens for editing and sending")
-	keepTNEF := flags.Bool("keep-tnef", false, "leave a winmail.dat attached, and do not unpack it")
-	cli.AddReadFlags(flags, &read)
+	flags.BoolVar(&c.Source.Draft, "draft", false, "write drafts, which Outlook opens for editing and sending")
+	flags.BoolVar(&c.Source.KeepTNEF, "keep-tnef", false, "leave a winmail.dat attached, and do not unpack it")
+	cli.AddReadFlags(flags, &c.Source.Read)
 	if done, err := cli.Parse(env, flags, args, help); done {
 		return err
 	}
-	in.opts = eml.Options{Limits: read.Limits, Strict: read.Strict, CodePage: read.CodePage, Draft: *draft, KeepTNEF: *keepTNEF}
 	return c.Run(ctx, env, flags.Args())
 }

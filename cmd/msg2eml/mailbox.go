@@ -1,6 +1,7 @@
 package main
 
 import (
+	"crypto/sha256"
 	"errors"
 	"fmt"
 	"io"
@@ -11,6 +12,7 @@ import (
 	"github.com/oxmsg/oxmsg/internal/filetype"
 	"github.com/oxmsg/oxmsg/internal/mbox"
 	"github.com/oxmsg/oxmsg/msg"
+	"github.com/oxmsg/oxmsg/source"
 )
 
 // A mailboxFile takes whole messages at its end. It is opened for the first.
@@ -18,6 +20,9 @@ type mailboxFile struct {
 	env  *cli.Env
 	path string
 	file *os.File
+	// held counts the entries that are not to be added again, by their sums. Two inputs
+	// may give the same entry.
+	held map[[sha256.Size]byte]int
 }
 
 // serve makes a conversion append to the mailbox.
@@ -33,8 +38,56 @@ func (b *mailboxFile) serve(c *cli.Conversion, inputs []string) error {
 		}
 		return entry.Close()
 	}
-	c.Append = b.append
+	c.Deliver = func(source.Item, *msg.Message) cli.Delivery { return b.deliver }
+	if c.SkipExisting && b.path != cli.Std {
+		return b.readHeld()
+	}
 	return nil
+}
+
+// readHeld notes the entries that the mailbox has from an earlier run.
+func (b *mailboxFile) readHeld() error {
+	info, err := os.Stat(b.path)
+	if err != nil || !info.Mode().IsRegular() {
+		return nil //nolint:nilerr // opening it for writing gives the better error
+	}
+	f, err := os.Open(b.path)
+	if err != nil {
+		return err
+	}
+	defer f.Close()
+	b.held = make(map[[sha256.Size]byte]int)
+	for span, err := range mbox.Spans(f) {
+		if err != nil {
+			return cli.About(b.path, err)
+		}
+		sum, err := sumOf(io.NewSectionReader(f, span.Offset, span.Length))
+		if err != nil {
+			return err
+		}
+		b.held[sum]++
+	}
+	return nil
+}
+
+func sumOf(r io.Reader) ([sha256.Size]byte, error) {
+	hash := sha256.New()
+	_, err := io.Copy(hash, r)
+	return [sha256.Size]byte(hash.Sum(nil)), err
+}
+
+func (b *mailboxFile) deliver(entry *io.SectionReader) (skipped bool, err error) {
+	if len(b.held) > 0 {
+		sum, err := sumOf(io.NewSectionReader(entry, 0, entry.Size()))
+		if err != nil {
+			return false, err
+		}
+		if b.held[sum] > 0 {
+			b.held[sum]--
+			return true, nil
+		}
+	}
+	return false, b.append(entry)
 }
 
 // append adds an entry, or on failure leaves the mailbox as it was.
@@ -83,7 +136,11 @@ func (b *mailboxFile) separator() (string, error) {
 		return "", err
 	}
 	defer f.Close()
-	if head := filetype.Head(f); !mbox.Is(head) {
+	head, err := filetype.ReadHead(f)
+	if err != nil {
+		return "", err
+	}
+	if !mbox.Is(head) {
 		return "", fmt.Errorf("%s is not a mailbox: it is %s", b.path, filetype.Describe(head))
 	}
 	var end [2]byte

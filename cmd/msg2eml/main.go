@@ -6,16 +6,18 @@ package main
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io"
 
-	"github.com/oxmsg/oxmsg/internal/anymail"
-	"github.com/oxmsg/oxmsg/internal/batch"
+	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/internal/cli"
 	"github.com/oxmsg/oxmsg/msg"
 	"github.com/oxmsg/oxmsg/msg/eml"
+	"github.com/oxmsg/oxmsg/source"
 )
 
-const help = `Convert Outlook .msg and .oft files to .eml.
+const help = `Convert Outlook .msg and .oft files to .eml, and the items in .pst and .ost files
+and ZIP archives.
 
 Usage:
   msg2eml [flags] FILE|FOLDER...
@@ -23,6 +25,7 @@ Usage:
 Examples:
   msg2eml mail.msg                 write mail.eml in the current folder
   msg2eml -o out archive           write archive/a/b.msg to out/a/b.eml
+  msg2eml -o out a.pst             write out/a/Inbox/2097188.eml and so on
   msg2eml --mbox all.mbox *.msg    append to a mailbox
   msg2eml - < mail.msg             from standard input to standard output
 
@@ -34,11 +37,11 @@ func main() { cli.Main("msg2eml", run) }
 
 func run(ctx context.Context, env *cli.Env, args []string) error {
 	var (
-		read  msg.Options
 		write eml.WriteOptions
 		keys  cli.Keys
 	)
-	c := &cli.Conversion{From: []string{".msg", ".oft"}, To: ".eml", Remarks: sealed}
+	c := &cli.Conversion{To: ".eml", Remarks: sealed}
+	c.From, c.Containers = []string{".msg", ".oft"}, []source.Format{source.ZIP, source.PST}
 	flags := cli.NewFlags(env)
 	c.AddFlags(env, flags)
 	outfile := flags.String("outfile", "", "write the one input to this `file`, as msgconvert does")
@@ -47,7 +50,7 @@ func run(ctx context.Context, env *cli.Env, args []string) error {
 	flags.BoolVar(&write.NativeMessages, "keep-msg", false, "attach embedded messages as .msg files")
 	flags.BoolVar(&write.KeepTNEF, "keep-tnef", false, "leave a winmail.dat attached, and do not unpack it")
 	keys.AddFlags(flags)
-	cli.AddReadFlags(flags, &read)
+	cli.AddReadFlags(flags, &c.Source.Read)
 	if done, err := cli.Parse(env, flags, args, help); done {
 		return err
 	}
@@ -61,13 +64,13 @@ func run(ctx context.Context, env *cli.Env, args []string) error {
 	if err != nil {
 		return err
 	}
-	c.Items = env.OneEach(func(f *batch.File) (*msg.Message, error) {
-		m, err := anymail.Outlook(ctx, f, &read)
+	c.Load = func(ctx context.Context, _ source.Item, f *source.File) (*msg.Message, error) {
+		m, err := readOutlook(ctx, f)
 		if err != nil {
 			return nil, err
 		}
 		return decrypt(ctx, m, opening)
-	})
+	}
 	c.Write = func(w io.Writer, m *msg.Message) error { return eml.Write(ctx, w, m, &write) }
 	if *mailbox == "" {
 		return c.Run(ctx, env, flags.Args())
@@ -77,4 +80,16 @@ func run(ctx context.Context, env *cli.Env, args []string) error {
 		return err
 	}
 	return errors.Join(c.Run(ctx, env, flags.Args()), box.close())
+}
+
+// readOutlook reads an Outlook item or TNEF. The error for any other file says what it is.
+func readOutlook(ctx context.Context, f *source.File) (*msg.Message, error) {
+	t, err := f.Type()
+	if err != nil {
+		return nil, err
+	}
+	if t.Format == source.EML || t.Format == source.EMLX || t.Format == source.Mbox {
+		return nil, fmt.Errorf("%w: this is not an Outlook message; it is %s", oxmsg.ErrFormat, t.Description)
+	}
+	return f.Message(ctx)
 }

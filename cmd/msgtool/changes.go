@@ -80,7 +80,10 @@ func (c *changes) apply(ctx context.Context, m *msg.Message) error {
 			return cli.Usagef("the output would replace %s", path)
 		}
 	}
-	for _, step := range []func(*msg.Message) error{c.applyEnvelope, c.applyPeople, c.applyBody, c.applyFiles, c.applyProperties, c.applyForm} {
+	applyFiles := func(m *msg.Message) error { return c.applyFiles(ctx, m) }
+	for _, step := range []func(*msg.Message) error{
+		c.applyEnvelope, c.applyPeople, c.applyBody, applyFiles, c.applyProperties, c.applyForm,
+	} {
 		if err := step(m); err != nil {
 			return err
 		}
@@ -222,7 +225,7 @@ func decodeFile(data []byte, isHTML bool, fallback int) string {
 	return mime.DecodeFile(data, charset, fallback)
 }
 
-func (c *changes) applyFiles(m *msg.Message) error {
+func (c *changes) applyFiles(ctx context.Context, m *msg.Message) error {
 	for _, path := range c.files {
 		if _, err := c.attach(m, path); err != nil {
 			return err
@@ -236,7 +239,7 @@ func (c *changes) applyFiles(m *msg.Message) error {
 		a.SetInline(a.Name())
 	}
 	for _, path := range c.objects {
-		f, err := c.open(path)
+		f, err := c.open(ctx, path)
 		if err != nil {
 			return err
 		}

@@ -7,9 +7,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/oxmsg/oxmsg/internal/batch"
 	"github.com/oxmsg/oxmsg/internal/cli"
 	"github.com/oxmsg/oxmsg/msg/check"
+	"github.com/oxmsg/oxmsg/source"
 )
 
 // A verdict is the result of checking one file.
@@ -32,12 +32,19 @@ only minor findings, or with --strict none.`,
 		Args:    cobra.MinimumNArgs(1),
 	}
 	asJSON := cmd.Flags().Bool("json", false, "print JSON")
+	inputs := cli.Inputs{From: []string{".msg", ".oft"}, Containers: []source.Format{source.ZIP}}
+	cmd.Flags().BoolVar(&inputs.OpenAll, "containers", false, "also open the archives that are found in a folder")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		verdicts := []verdict{}
-		for in := range batch.Walk(args, ".msg", ".oft") {
-			v, err := t.check(cmd.Context(), in)
+		inputs.Source.Read = t.read
+		err := inputs.Each(cmd.Context(), t.Env, args, func(set *source.Set, item source.Item, err error) error {
+			v := verdict{File: cli.ItemName(item), Findings: []check.Finding{}}
+			if err == nil {
+				err = t.check(cmd.Context(), set, item, &v)
+			}
 			if err != nil {
-				t.Fail(in.Path, err)
+				v.Error = err.Error()
+				t.Fail(v.File, err)
 			}
 			if !v.OK {
 				t.SetFailed()
@@ -45,13 +52,12 @@ only minor findings, or with --strict none.`,
 			if *asJSON {
 				verdicts = append(verdicts, v)
 			} else if err == nil {
-				if err := t.printVerdict(v); err != nil {
-					return err
-				}
+				return t.printVerdict(v)
 			}
-			if err := cmd.Context().Err(); err != nil {
-				return err
-			}
+			return nil
+		})
+		if err != nil {
+			return err
 		}
 		if *asJSON {
 			return printJSON(t, verdicts)
@@ -61,21 +67,21 @@ only minor findings, or with --strict none.`,
 	return cmd
 }
 
-func (t *tool) check(ctx context.Context, in batch.Input) (verdict, error) {
-	v := verdict{File: in.Path, Findings: []check.Finding{}}
-	f, err := in.Open(t.Stdin)
-	if err == nil {
-		defer f.Close()
-		var found []check.Finding
-		found, err = check.File(ctx, f, f.Size(), &check.Options{Limits: t.read.Limits})
-		v.Findings = append(v.Findings, found...)
-	}
+// check fills in the verdict on an item.
+func (t *tool) check(ctx context.Context, set *source.Set, item source.Item, v *verdict) error {
+	f, err := set.Open(ctx, item.Ref)
 	if err != nil {
-		v.Error = err.Error()
-		return v, err
+		return err
 	}
-	v.OK = !slices.ContainsFunc(v.Findings, func(f check.Finding) bool { return !f.Minor || t.read.Strict })
-	return v, nil
+	defer f.Close()
+	r, err := f.Bytes(ctx)
+	if err != nil {
+		return err
+	}
+	found, err := check.File(ctx, r, r.Size(), &check.Options{Limits: f.Limits()})
+	v.Findings = append(v.Findings, found...)
+	v.OK = err == nil && !slices.ContainsFunc(found, func(f check.Finding) bool { return !f.Minor || t.read.Strict })
+	return err
 }
 
 func (t *tool) printVerdict(v verdict) error {

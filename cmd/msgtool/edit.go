@@ -49,7 +49,7 @@ winmail.dat or .eml file into a .msg file.`,
 				return cli.Usagef("--in-place needs a file, not standard input")
 			}
 		}
-		if cli.SameFile(args[0], c.output) && !t.isCompound(args[0]) {
+		if cli.SameFile(args[0], c.output) && !t.isCompound(cmd.Context(), args[0]) {
 			return fmt.Errorf("%s: it is not a .msg file, and would be replaced by one; give -o another file", args[0])
 		}
 		return t.withMessage(cmd.Context(), args[0], func(m *msg.Message) error {
@@ -72,8 +72,8 @@ winmail.dat or .eml file into a .msg file.`,
 	return cmd
 }
 
-func (t *tool) isCompound(path string) bool {
-	f, err := t.open(path)
+func (t *tool) isCompound(ctx context.Context, path string) bool {
+	f, err := t.open(ctx, path)
 	if err != nil {
 		return false
 	}

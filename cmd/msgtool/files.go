@@ -5,22 +5,35 @@ import (
 	"encoding/json"
 	"io"
 
-	"github.com/oxmsg/oxmsg/internal/anymail"
-	"github.com/oxmsg/oxmsg/internal/batch"
 	"github.com/oxmsg/oxmsg/internal/cli"
 	"github.com/oxmsg/oxmsg/msg"
+	"github.com/oxmsg/oxmsg/source"
 )
 
+// A file is the bytes of an input.
+type file struct {
+	*io.SectionReader
+	io.Closer
+}
+
+func (t *tool) sourceOptions() *source.Options { return &source.Options{Read: t.read, Stdin: t.Stdin} }
+
 // open opens any file, or standard input. Its error names the file.
-func (t *tool) open(path string) (*batch.File, error) {
-	f, err := batch.Input{Path: path}.Open(t.Stdin)
-	return f, cli.About(path, err)
+func (t *tool) open(ctx context.Context, path string) (file, error) {
+	f, err := source.OpenFile(ctx, path, t.sourceOptions())
+	if err != nil {
+		return file{}, cli.About(path, err)
+	}
+	r, err := f.Bytes(ctx)
+	if err != nil {
+		_ = f.Close()
+	}
+	return file{r, f}, cli.About(path, err)
 }
 
 // openMessage opens a message. Its error names the file.
 func (t *tool) openMessage(ctx context.Context, path string) (*msg.Message, error) {
-	decode := cli.Decoder(func(f *batch.File) (*msg.Message, error) { return anymail.Read(ctx, f, path, &t.read) })
-	m, err := decode.Load(batch.Input{Path: path}.Open(t.Stdin))
+	m, err := source.Open(ctx, path, t.sourceOptions())
 	return m, cli.About(path, err)
 }
 

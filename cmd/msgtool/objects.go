@@ -61,7 +61,7 @@ followed, and no file is replaced.`,
 	asJSON := cmd.Flags().Bool("json", false, "print JSON")
 	cmd.Flags().BoolVar(&r.previews, "previews", false, "with -o, also write the picture that each object stores of itself")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		f, err := t.open(args[0])
+		f, err := t.open(cmd.Context(), args[0])
 		if err != nil {
 			return err
 		}

@@ -14,7 +14,6 @@ import (
 
 	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/cfb"
-	"github.com/oxmsg/oxmsg/internal/batch"
 	"github.com/oxmsg/oxmsg/internal/cli"
 	"github.com/oxmsg/oxmsg/internal/filetype"
 	"github.com/oxmsg/oxmsg/oleps"
@@ -56,7 +55,7 @@ custom field is text, unless its name ends in :int, :float, :bool or :time.`,
 		if changes := p.scrub || len(p.set)+len(p.delete) > 0; changes != (p.output != "") {
 			return cli.Usagef("-o goes together with --set, --delete or --scrub")
 		}
-		f, err := t.open(args[0])
+		f, err := t.open(cmd.Context(), args[0])
 		if err != nil {
 			return err
 		}
@@ -70,19 +69,19 @@ custom field is text, unless its name ends in :int, :float, :bool or :time.`,
 	return cmd
 }
 
-func (p *propsRun) run(ctx context.Context, path string, f *batch.File) error {
+func (p *propsRun) run(ctx context.Context, path string, f file) error {
 	opts := &oleps.Options{Limits: p.read.Limits, CodePage: p.read.CodePage, AnyName: true}
-	file, err := cfb.Read(f, f.Size(), &cfb.Options{Limits: p.read.Limits, Strict: p.read.Strict})
+	compound, err := cfb.Read(f, f.Size(), &cfb.Options{Limits: p.read.Limits, Strict: p.read.Strict})
 	if errors.Is(err, oxmsg.ErrFormat) {
 		return fmt.Errorf("%w: this is not a compound file; it is %s", oxmsg.ErrFormat, filetype.Describe(filetype.Head(f)))
 	} else if err != nil {
 		return err
 	}
-	storages, err := oleps.ReadTree(file.Root(), opts)
+	storages, err := oleps.ReadTree(compound.Root(), opts)
 	if err != nil {
 		return err
 	}
-	p.warnings = file.Warnings()
+	p.warnings = compound.Warnings()
 	damaged := slices.ContainsFunc(p.warnings, isLoss)
 	for _, s := range storages {
 		p.warnings = append(p.warnings, s.Warnings()...)
@@ -100,13 +99,13 @@ func (p *propsRun) run(ctx context.Context, path string, f *batch.File) error {
 	case damaged && cli.SameFile(path, p.output):
 		return errors.New("it is damaged, and saving over it would drop what could not be read; give -o another file")
 	}
-	root, err := p.change(file.Root(), opts)
+	root, err := p.change(compound.Root(), opts)
 	if err != nil {
 		return err
 	}
 	return p.writeCompound(p.output, func(w io.Writer) error {
 		// Windows does not replace a file that is still open.
-		return cmp.Or(cfb.Write(ctx, w, root, &cfb.WriteOptions{Version: file.Version()}), f.Close())
+		return cmp.Or(cfb.Write(ctx, w, root, &cfb.WriteOptions{Version: compound.Version()}), f.Close())
 	})
 }
 

@@ -5,194 +5,242 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"iter"
 	"os"
 	"runtime"
-	"slices"
 	"strings"
 
 	"github.com/spf13/pflag"
 
 	"github.com/oxmsg/oxmsg"
-	"github.com/oxmsg/oxmsg/internal/batch"
 	"github.com/oxmsg/oxmsg/internal/parallel"
 	"github.com/oxmsg/oxmsg/internal/safefile"
 	"github.com/oxmsg/oxmsg/internal/spool"
 	"github.com/oxmsg/oxmsg/msg"
+	"github.com/oxmsg/oxmsg/source"
 )
 
-// An Item is one message of an input.
-type Item struct {
-	// Number counts from 1 in an input that holds several messages, and is else 0.
-	Number int
-	// Load reads the message. It is called once, on a worker.
-	Load func() (*msg.Message, error)
-	// Discard, if it is not nil, is called in place of Load for a skipped item.
-	Discard func()
-}
-
-// A Conversion turns files of one format into files of another.
+// A Conversion turns messages of one format into files of another.
 type Conversion struct {
-	// From are the extensions that a folder is searched for, and To is the one
-	// that outputs get.
-	From []string
-	To   string
-	// Items lists the messages in an input.
-	Items func(batch.Input) iter.Seq[Item]
+	Inputs
+	// To is the extension that outputs get.
+	To string
+	// Load reads the message of an item.
+	Load func(context.Context, source.Item, *source.File) (*msg.Message, error)
+	// Split, if it is not nil, reads the items of an iCalendar or vCard file.
+	Split func(context.Context, source.Item, *source.File) ([]*msg.Message, error)
 	// Write writes one message.
 	Write func(io.Writer, *msg.Message) error
 	// Remarks, if it is not nil, gives warnings that strict mode does not fail on.
 	Remarks func(*msg.Message) []oxmsg.Warning
 	// Replacing says how an existing file is replaced. It may be nil.
 	Replacing *safefile.Options
-	// Append, if it is not nil, gets the output of each message in order, in
-	// place of a file.
-	Append func(io.Reader) error
+	// Deliver, if it is not nil, takes the place of files. It is called on a worker
+	// while the message is open, and says where its output will go.
+	Deliver func(source.Item, *msg.Message) Delivery
 
 	// Output is a file, a folder, Std or empty.
 	Output string
 	// OutputIsFile says that Output is not a folder, whatever it looks like.
 	OutputIsFile bool
+	// SkipExisting leaves outputs that exist alone.
+	SkipExisting bool
 
-	workers      int
-	skipExisting bool
-	quiet        bool
+	workers int
+	quiet   bool
 }
+
+// A Delivery stores the output of one message, or finds that it is there already.
+// Deliveries are made one at a time, in the order of the inputs.
+type Delivery func(output *io.SectionReader) (skipped bool, err error)
 
 // AddFlags adds the flags that all conversions have.
 func (c *Conversion) AddFlags(env *Env, flags *pflag.FlagSet) {
 	flags.StringVarP(&c.Output, "output", "o", "", "write to this file or folder, or to standard output if `PATH` is -")
-	flags.IntVarP(&c.workers, "jobs", "j", 0, "convert `N` files at once (default: one for each processor)")
-	flags.BoolVar(&c.skipExisting, "skip-existing", false, "leave outputs that exist alone, to resume a run")
+	c.AddRunFlags(flags)
+	flags.BoolVar(&c.OpenAll, "containers", false, "also open the archives and mail stores that are found in a folder")
 	flags.BoolVarP(&env.Verbose, "verbose", "v", false, "name each file, and show every warning")
-	flags.BoolVarP(&c.quiet, "quiet", "q", false, "show no progress and no closing count")
 }
 
-// A job is an item with its place in the run.
+// AddRunFlags adds those of the flags that a subcommand has too.
+func (c *Conversion) AddRunFlags(flags *pflag.FlagSet) {
+	flags.IntVarP(&c.workers, "jobs", "j", 0, "convert `N` files at once (default: one for each processor)")
+	flags.BoolVar(&c.SkipExisting, "skip-existing", false, "leave outputs that exist alone, to resume a run")
+	flags.BoolVarP(&c.quiet, "quiet", "q", false, "show no progress and no closing count")
+	c.Folders.AddFlag(flags)
+}
+
+// A job is one message with its place in the run.
 type job struct {
-	Item
-	input  batch.Input
-	index  int // of the input
-	output string
-	err    error // why the job cannot be done
+	input
+	// number counts from 1 in a calendar or card file with several items, and is else 0.
+	number int
+	// message is nil until a worker reads it, unless its file had to be split.
+	message *msg.Message
+	output  string
 }
 
 type result struct {
 	warnings []oxmsg.Warning
 	skipped  bool
 	spooled  *spool.Spool
+	delivery Delivery
 	err      error
 }
 
+// A conversionRun is one run of a conversion.
+type conversionRun struct {
+	*Conversion
+	ctx     context.Context
+	env     *Env
+	listing *listing
+	places  *places
+	counts  tally
+}
+
 // Run converts the files and folders that are named.
-func (c *Conversion) Run(ctx context.Context, env *Env, paths []string) error {
-	inputs := slices.Collect(batch.Walk(paths, c.From...))
-	places, err := c.plan(paths, inputs)
-	if err != nil {
+func (c *Conversion) Run(ctx context.Context, env *Env, paths []string) (err error) {
+	r := &conversionRun{Conversion: c, ctx: ctx, env: env, listing: c.list(ctx, env, paths)}
+	defer func() { err = errors.Join(err, r.listing.set.Close()) }()
+	if r.places, err = c.plan(paths, r.listing); err != nil {
 		return err
-	}
-	if len(inputs) > 1 {
-		ExpectManyFiles()
 	}
 	var progress *Progress
 	if !c.quiet {
-		progress = env.Progress(len(inputs))
+		progress = env.Progress(len(r.listing.files))
 	}
 	workers, ahead := c.workers, 256
 	if workers == 0 {
 		workers = runtime.GOMAXPROCS(0)
 	}
-	if c.Append != nil {
+	if c.Deliver != nil {
 		ahead = workers // each result holds its output
 	}
-	if places.file != "" {
+	if r.listing.isOneMessage() {
 		workers = 1
+	} else {
+		ExpectManyFiles()
 	}
-	var counts tally
-	parallel.Run(ctx, workers, ahead, c.jobs(inputs, places), func(j job) result { return c.convert(env, j) }, func(j job, r result) {
-		c.report(env, j, r, &counts)
-		progress.Update(max(j.index+1, counts.total()))
+	parallel.Run(ctx, workers, ahead, r.jobs, r.convert, func(j job, done result) {
+		r.report(j, done)
+		progress.Update(max(j.file+1, r.counts.total()))
 	})
 	progress.Clear()
-	if !c.quiet && (counts.total() != 1 || env.Verbose || places.walked) {
-		env.Say("%v", counts)
+	if ctx.Err() == nil {
+		c.Folders.ReportUnused(env)
+	}
+	if !c.quiet {
+		r.listing.reportPassed(env)
+		if r.counts.total() != 1 || env.Verbose || r.places.walked || r.listing.entered {
+			env.Say("%v", r.counts)
+		}
 	}
 	return nil
 }
 
-func (c *Conversion) jobs(inputs []batch.Input, places *places) iter.Seq[job] {
-	return func(yield func(job) bool) {
-		for i, in := range inputs {
-			for item := range c.Items(in) {
-				j := job{Item: item, input: in, index: i}
-				if c.Append == nil {
-					j.output, j.err = places.next(in, item.Number)
-				}
-				if !yield(j) {
-					return
-				}
+func (r *conversionRun) jobs(yield func(job) bool) {
+	for in := range r.listing.inputs(r.ctx) {
+		for _, j := range r.split(in) {
+			if r.Deliver == nil && j.err == nil {
+				j.output, j.err = r.places.next(j.Item, j.number)
+			}
+			if !yield(j) {
+				return
 			}
 		}
 	}
 }
 
-func (c *Conversion) convert(env *Env, j job) result {
-	r := result{err: j.err}
-	if c.skipExisting && r.err == nil && j.output != Std && j.input.Err == nil {
-		_, err := os.Lstat(j.output)
-		r.skipped = err == nil
+// split reads a calendar or card file at once, since its items decide the outputs.
+func (r *conversionRun) split(in input) []job {
+	if r.Split == nil || in.err != nil || in.Format != source.ICalendar && in.Format != source.VCard {
+		return []job{{input: in}}
 	}
-	if r.err != nil || r.skipped {
-		if j.Discard != nil {
-			j.Discard()
-		}
-		return r
+	var messages []*msg.Message
+	f, err := r.listing.set.Open(r.ctx, in.Ref)
+	if err == nil {
+		defer f.Close()
+		messages, err = r.Split(r.ctx, in.Item, f)
 	}
-	m, err := j.Load()
 	if err != nil {
-		return result{err: err}
+		in.err = err
+		return []job{{input: in}}
 	}
-	defer m.Close()
-	if c.Append != nil {
-		r.spooled = &spool.Spool{}
-		r.err = c.Write(r.spooled, m)
-	} else {
-		r.err = env.Write(j.output, func(w io.Writer) error { return c.Write(w, m) }, c.Replacing)
+	jobs := make([]job, len(messages))
+	for i, m := range messages {
+		jobs[i] = job{input: in, message: m}
+		if len(messages) > 1 {
+			jobs[i].number = i + 1
+		}
 	}
-	if r.warnings = m.Warnings(); c.Remarks != nil {
-		r.warnings = append(r.warnings, c.Remarks(m)...)
-	}
-	return r
+	return jobs
 }
 
-func (c *Conversion) report(env *Env, j job, r result, counts *tally) {
-	if r.spooled != nil {
-		if r.err == nil {
-			r.err = c.Append(r.spooled.Cut())
-		}
-		r.err = errors.Join(r.err, r.spooled.Close())
+func (r *conversionRun) convert(j job) result {
+	if j.err != nil {
+		return result{err: j.err}
 	}
-	name := j.input.Path
-	if j.Number > 0 {
-		name = fmt.Sprintf("%s: message %d", label(name), j.Number)
+	if r.SkipExisting && r.Deliver == nil && j.output != Std {
+		if _, err := os.Lstat(j.output); err == nil {
+			return result{skipped: true}
+		}
+	}
+	m := j.message
+	if m == nil {
+		f, err := r.listing.set.Open(r.ctx, j.Ref)
+		if err != nil {
+			return result{err: err}
+		}
+		defer f.Close()
+		if m, err = r.Load(r.ctx, j.Item, f); err != nil {
+			return result{err: err}
+		}
+	}
+	defer m.Close()
+	var done result
+	if r.Deliver != nil {
+		done.spooled, done.delivery = &spool.Spool{}, r.Deliver(j.Item, m)
+		done.err = r.Write(done.spooled, m)
+	} else {
+		done.err = r.env.Write(j.output, func(w io.Writer) error { return r.Write(w, m) }, r.Replacing)
+	}
+	done.warnings = m.Warnings()
+	if r.Remarks != nil {
+		done.warnings = append(done.warnings, r.Remarks(m)...)
+	}
+	return done
+}
+
+func (r *conversionRun) report(j job, done result) {
+	if done.spooled != nil {
+		if done.err == nil {
+			done.skipped, done.err = done.delivery(done.spooled.Cut())
+		}
+		done.err = errors.Join(done.err, done.spooled.Close())
+	}
+	name := ItemName(j.Item)
+	if j.number > 0 {
+		name = fmt.Sprintf("%s: message %d", label(name), j.number)
 	}
 	switch {
-	case errors.Is(r.err, context.Canceled):
+	case errors.Is(done.err, context.Canceled):
 		return
-	case r.err != nil:
-		env.Fail(name, r.err)
-		counts.failed++
+	case errors.Is(done.err, source.ErrPartial):
+		r.env.Fail(name, done.err) // it is about a container, whose items are counted
 		return
-	case r.skipped:
-		counts.skipped++
+	case done.err != nil:
+		r.env.Fail(name, done.err)
+		r.counts.failed++
 		return
-	case env.Warn(name, r.warnings):
-		counts.partial++
+	case done.skipped:
+		r.counts.skipped++
+		return
+	case r.env.Warn(name, done.warnings):
+		r.counts.partial++
 	default:
-		counts.converted++
+		r.counts.converted++
 	}
-	if env.Verbose {
-		env.Say("%s", strings.TrimSuffix(label(name)+" -> "+j.output, " -> "))
+	if r.env.Verbose {
+		r.env.Say("%s", strings.TrimSuffix(label(name)+" -> "+j.output, " -> "))
 	}
 }
 

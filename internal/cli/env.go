@@ -17,7 +17,7 @@ import (
 	"golang.org/x/term"
 
 	"github.com/oxmsg/oxmsg"
-	"github.com/oxmsg/oxmsg/internal/batch"
+	"github.com/oxmsg/oxmsg/source"
 )
 
 // The exit statuses of every command.
@@ -28,7 +28,7 @@ const (
 )
 
 // Std is the path that stands for standard input or standard output.
-const Std = batch.Stdin
+const Std = source.Stdin
 
 // An Env is one run of a command.
 type Env struct {

@@ -4,25 +4,28 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"path"
 	"path/filepath"
 	"slices"
 	"strings"
 
-	"github.com/oxmsg/oxmsg/internal/batch"
 	"github.com/oxmsg/oxmsg/internal/safefile"
+	"github.com/oxmsg/oxmsg/source"
 )
 
 // places decides where each output goes.
 type places struct {
 	extension string
 	file      string // the only output, or "" if there is a folder
-	folder    string
-	walked    bool // a folder was among the inputs
-	used      bool // file has been handed out
-	names     safefile.Names
+	// mayBeFolder says that file is a folder after all, if the input has several messages.
+	mayBeFolder bool
+	folder      string
+	walked      bool // a folder was among the inputs
+	used        bool // file has been handed out
+	names       safefile.Names
 }
 
-func (c *Conversion) plan(paths []string, inputs []batch.Input) (*places, error) {
+func (c *Conversion) plan(paths []string, inputs *listing) (*places, error) {
 	p := &places{extension: c.To, folder: c.Output, walked: slices.ContainsFunc(paths, isFolder)}
 	several := len(paths) > 1 || p.walked
 	switch {
@@ -30,22 +33,23 @@ func (c *Conversion) plan(paths []string, inputs []batch.Input) (*places, error)
 		return nil, Usagef("name at least one file or folder, or - for standard input")
 	case c.workers < 0:
 		return nil, Usagef("--jobs must be at least 1")
-	case c.Append != nil:
+	case c.Deliver != nil:
 	case c.Output == "" && !several && paths[0] == Std:
 		p.file = Std
 	case c.Output == Std || c.OutputIsFile:
-		if p.file = c.Output; len(inputs) > 1 {
-			return nil, Usagef("%d inputs cannot go to one output; give -o a folder", len(inputs))
+		if count := inputs.wanted(); count > 1 {
+			return nil, Usagef("%d inputs cannot go to one output; give -o a folder", count)
 		}
+		p.file = c.Output
 	case c.Output == "" || isFolder(c.Output) || os.IsPathSeparator(c.Output[len(c.Output)-1]):
 	case several:
 		if _, err := os.Stat(c.Output); err == nil {
 			return nil, Usagef("%s is not a folder, and there are several inputs", c.Output)
 		}
 	default:
-		p.file = c.Output
+		p.file, p.mayBeFolder = c.Output, !strings.EqualFold(filepath.Ext(c.Output), c.To)
 	}
-	p.protect(inputs)
+	p.protect(inputs.files)
 	return p, nil
 }
 
@@ -55,11 +59,11 @@ func isFolder(path string) bool {
 }
 
 // protect takes the names of inputs that an output could have.
-func (p *places) protect(inputs []batch.Input) {
+func (p *places) protect(inputs []input) {
 	folder := resolved(p.folder)
 	for _, in := range inputs {
-		if strings.EqualFold(filepath.Ext(in.Path), p.extension) {
-			if rel, err := filepath.Rel(folder, resolved(in.Path)); err == nil {
+		if strings.EqualFold(filepath.Ext(in.Ref.Root), p.extension) {
+			if rel, err := filepath.Rel(folder, resolved(in.Ref.Root)); err == nil {
 				p.names.Unique(rel)
 			}
 		}
@@ -77,30 +81,59 @@ func resolved(path string) string {
 	return path
 }
 
-// next returns the output for a message of an input. Those of an input that has
-// several go into a folder of their own.
-func (p *places) next(in batch.Input, number int) (string, error) {
-	if p.file != "" && number > 0 && p.file != Std && !strings.EqualFold(filepath.Ext(p.file), p.extension) {
-		p.folder, p.file = p.file, "" // it was meant as a folder
+// next returns the output for an item, or for one of the numbered parts of it.
+func (p *places) next(item source.Item, number int) (string, error) {
+	if p.mayBeFolder && (number > 0 || len(item.Ref.Steps) > 0) {
+		p.folder, p.file, p.mayBeFolder = p.file, "", false
 	}
 	switch {
 	case p.file == "":
 	case p.used:
 		return "", errors.New("the output already holds a message; give -o a folder")
-	case SameFile(in.Path, p.file):
+	case SameFile(item.Ref.Root, p.file):
 		return "", errors.New("the output would replace the input")
 	default:
 		p.used = true
 		return p.file, nil
 	}
-	stem := strings.TrimSuffix(in.Rel, filepath.Ext(in.Rel))
-	if in.Path == Std {
-		stem = "stdin"
-	}
+	stem := outputStem(item)
 	if number > 0 {
-		stem = filepath.Join(stem, numbered(number))
+		stem = filepath.Join(stem, fmt.Sprintf("%06d", number))
 	}
 	return filepath.Join(p.folder, p.names.Unique(stem+p.extension)), nil
 }
 
-func numbered(n int) string { return fmt.Sprintf("%06d", n) }
+// outputStem returns the path of an item's output below the output folder, without
+// an extension. Names from the disk stay as they are. Those from a container are a
+// stranger's, and are made safe.
+func outputStem(item source.Item) string {
+	name := item.Ref.Name()
+	fromDisk := strings.Count(item.Rel, "/") + 1
+	switch {
+	case item.Maildir:
+		// The flags at the end change, and the output should not.
+		if flags := strings.LastIndex(name, "2,"); flags > 1 {
+			name = name[:flags-1]
+		}
+		fromDisk = 0
+	case len(item.Ref.Steps) > 0:
+		name = trimExtension(name)
+	case item.Ref.Root == Std:
+		return "stdin"
+	default:
+		return filepath.FromSlash(trimExtension(item.Rel))
+	}
+	var parts []string
+	for i, folder := range item.Folder() {
+		switch {
+		case folder == "" || folder == ".":
+		case i < fromDisk && folder != "..":
+			parts = append(parts, folder)
+		default:
+			parts = append(parts, safefile.Clean(folder))
+		}
+	}
+	return filepath.Join(append(parts, safefile.Clean(name))...)
+}
+
+func trimExtension(name string) string { return strings.TrimSuffix(name, path.Ext(name)) }

@@ -10,6 +10,8 @@ import (
 	"testing/iotest"
 	"time"
 
+	"github.com/google/go-cmp/cmp"
+
 	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/internal/testenv"
 )
@@ -28,6 +30,38 @@ func split(t *testing.T, r io.Reader) (messages []string) {
 		}
 		messages = append(messages, string(data))
 	}
+}
+
+// splitBySpans opens each message on its own.
+func splitBySpans(t *testing.T, box string) (messages []string) {
+	t.Helper()
+	for span, err := range Spans(strings.NewReader(box)) {
+		var message io.Reader
+		var data []byte
+		if err == nil {
+			message, err = OpenSpan(strings.NewReader(box), span)
+		}
+		if err == nil {
+			data, err = io.ReadAll(message)
+		}
+		if err != nil {
+			t.Fatal(err)
+		}
+		messages = append(messages, string(data))
+	}
+	return messages
+}
+
+func FuzzSpansAgreeWithTheReader(f *testing.F) {
+	f.Add("A: b\n\ntext\nmore\r\n\r\nFrom a 1:1\r\nB: c\n\nFrom here\n>From x\n\n\nFrom \nC:\n\n", uint16(0))
+	f.Add("\n\nFrom a 1:1\nB: c\n", uint16(bufferSize-15))
+	f.Fuzz(func(t *testing.T, rest string, padding uint16) {
+		testenv.BoundCost(t, len(rest))
+		box := "From a\n" + strings.Repeat("x\n", int(padding)/2) + rest
+		if diff := cmp.Diff(split(t, strings.NewReader(box)), splitBySpans(t, box)); diff != "" {
+			t.Errorf("reading in order (-) and by spans (+):\n%s", diff)
+		}
+	})
 }
 
 func add(t *testing.T, box io.Writer, sender string, date time.Time, message io.Reader) {

@@ -1,12 +1,9 @@
 package reveal
 
 import (
-	"cmp"
-	"errors"
 	"strings"
 	"time"
 
-	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/msg"
 	"github.com/oxmsg/oxmsg/msg/item"
 )
@@ -24,17 +21,7 @@ func (r *Message) Protection() []item.Detail {
 		details = append(details, item.Detail{Label: "Encrypted", Value: "yes, and decrypted"})
 	}
 	for _, s := range r.Opened.Signatures {
-		match, trust := "the signature matches", "the signer is trusted"
-		if errors.Is(s.Err, oxmsg.ErrUnsupported) {
-			match = "the signature cannot be checked"
-		} else if !s.Matches {
-			match = "the signature DOES NOT MATCH"
-		}
-		if !s.Trusted {
-			trust = "the signer is not known to be trusted"
-		}
-		signer := cmp.Or(msg.Address{Name: s.Name, Email: s.Email}.String(), "an unknown signer")
-		details = append(details, item.Detail{Label: "Signed by", Value: signer + " (" + match + "; " + trust + ")"})
+		details = append(details, item.Detail{Label: "Signed by", Value: s.Summary})
 	}
 	return details
 }

@@ -1,0 +1,142 @@
+package source_test
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+	"testing"
+
+	"github.com/oxmsg/oxmsg"
+	fx "github.com/oxmsg/oxmsg/internal/fixture"
+	"github.com/oxmsg/oxmsg/internal/testenv"
+	"github.com/oxmsg/oxmsg/msg"
+	"github.com/oxmsg/oxmsg/source"
+)
+
+// twoMiB gives a small input a budget of 2 MiB.
+var twoMiB = oxmsg.Limits{Expansion: 2}
+
+// outcomes opens every item, and says which are over the limit.
+func outcomes(t *testing.T, limits oxmsg.Limits, name, content string) (found []string) {
+	s := newSet(t, &source.Options{Store: single(name, content), Read: msg.Options{Limits: limits}})
+	for item, err := range s.Walk(t.Context(), name) {
+		if err == nil {
+			_, err = contentOf(t.Context(), s, item.Ref)
+		}
+		if errors.Is(err, oxmsg.ErrLimit) {
+			found = append(found, item.Ref.Name()+" refused")
+			continue
+		}
+		fx.Check(t, err)
+		found = append(found, item.Ref.Name())
+	}
+	return found
+}
+
+func spaces(n int) string { return strings.Repeat(" ", n) }
+
+func TestCostlyEntryFailsAlone(t *testing.T) {
+	archive := zipOf(t, "a.eml", note("a"), "bomb.msg", spaces(2_000_000), "c.msg", spaces(500_000))
+	same(t, "an entry of nearly the whole budget",
+		[]string{"a.eml", "bomb.msg refused", "c.msg"}, outcomes(t, twoMiB, "a.zip", archive))
+}
+
+func TestOnlyEntryMayTakeTheWholeBudget(t *testing.T) {
+	same(t, "one large entry", []string{"a.msg"}, outcomes(t, twoMiB, "a.zip", zipOf(t, "a.msg", spaces(2_000_000))))
+}
+
+func TestArchivesInArchivesShareOneBudget(t *testing.T) {
+	inner := zipOf(t, "a.msg", spaces(1_500_000))
+	same(t, "two archives that each fit the budget",
+		[]string{"a.msg refused", "a.msg refused"}, outcomes(t, twoMiB, "a.zip", zipOf(t, "1.zip", inner, "2.zip", inner)))
+}
+
+func TestNoLimitRefusesNothing(t *testing.T) {
+	archive := zipOf(t, "a.msg", spaces(3_000_000), "b.zip", zipOf(t, "c.msg", ""))
+	same(t, "no limit", []string{"a.msg", "c.msg"}, outcomes(t, oxmsg.Limits{Expansion: -1}, "a.zip", archive))
+}
+
+func TestFirstRulesRefuseTheWholeArchive(t *testing.T) {
+	opts := &source.Options{Rules: source.FirstRules, Read: msg.Options{Limits: twoMiB}}
+	opts.Store = single("a.zip", zipOf(t, "a.eml", note("a"), "bomb.msg", spaces(3_000_000)))
+	same(t, "an archive over the budget", []string{"a.zip: error"}, subjects(t, opts, "a.zip"))
+}
+
+func TestSharesAddUpToNoMoreThanTheBudget(t *testing.T) {
+	archive := zipOf(t, "a.msg", spaces(300_000), "box.mbox", mailbox("one", "two", "three"),
+		"b.zip", zipOf(t, "c.msg", spaces(100_000), "d.eml", note("d")))
+	s := newSet(t, &source.Options{Store: single("a.zip", archive), Read: msg.Options{Limits: twoMiB}})
+	var expansion, work int64
+	for _, item := range walk(t, s, "a.zip") {
+		f := fx.Must(s.Open(t.Context(), item.Ref))(t)
+		expansion += item.Size + f.Limits().Left(oxmsg.LimitExpansion)
+		work += f.Limits().Left(oxmsg.LimitWork)
+		fx.Check(t, f.Close())
+	}
+	whole := twoMiB.ForInput(int64(len(archive)))
+	if most := whole.Max(oxmsg.LimitExpansion); expansion > most || expansion < most*9/10 {
+		t.Errorf("the items may unpack %d bytes of %d", expansion, most)
+	}
+	if most := whole.Max(oxmsg.LimitWork); work > most {
+		t.Errorf("the items may do %d bytes of work of %d", work, most)
+	}
+}
+
+func TestAttachedArchivesSpendTheirMessagesBudget(t *testing.T) {
+	family, archive := twoMiB.ForInput(1), zipOf(t, "a.msg", spaces(1_500_000))
+	got := append(outcomes(t, family, "1.zip", archive), outcomes(t, family, "2.zip", archive)...)
+	same(t, "two attachments that each fit the budget", []string{"a.msg", "a.msg refused"}, got)
+}
+
+func TestNestingIsLimited(t *testing.T) {
+	archive := zipOf(t, "2.zip", zipOf(t, "3.zip", zipOf(t, "a.eml", note("a"))))
+	same(t, "three levels", []string{"3.zip refused"}, outcomes(t, oxmsg.Limits{Depth: 2}, "1.zip", archive))
+}
+
+func TestMailboxOfTinyMessagesEndsAtTheBudget(t *testing.T) {
+	got := outcomes(t, twoMiB, "a.mbox", strings.Repeat("From \nA:\n", 5000))
+	same(t, "the end of the listing", []string{"001024.eml", "a.mbox refused"}, got[len(got)-2:])
+}
+
+func TestArchiveOfManyMessagesPasses(t *testing.T) {
+	const count = 3000
+	mail := string(fx.Save(t, fx.Mail()))
+	var pairs []string
+	for i := range count {
+		pairs = append(pairs, fmt.Sprint(i, ".msg"), mail)
+	}
+	if testing.Short() {
+		pairs = pairs[:200]
+	}
+	read := 0
+	for m, err := range source.Messages(t.Context(), &source.Options{Store: single("a.zip", zipOf(t, pairs...))}, "a.zip") {
+		fx.Check(t, err)
+		fx.Must(m.Content())(t)
+		read++
+	}
+	same(t, "the number of messages", len(pairs)/2, read)
+}
+
+func FuzzWalk(f *testing.F) {
+	f.Add([]byte(zipOf(f, "a.eml", note("a"), "b.zip", zipOf(f, "box", mailbox("one", "two")))))
+	f.Add([]byte(mailbox("one", "two")))
+	f.Add([]byte("12\nSubject: a\n\n<plist/>"))
+	f.Fuzz(func(t *testing.T, data []byte) {
+		out := testenv.BoundCost(t, len(data))
+		s := newSet(t, &source.Options{Store: single("in", string(data)), ReuseMemory: true})
+		for item, err := range s.Walk(t.Context(), "in") {
+			var file *source.File
+			if err == nil {
+				file, err = s.Open(t.Context(), item.Ref)
+			}
+			if source.IsIOError(err) {
+				t.Fatalf("the content gives the I/O error %v", err)
+			}
+			if err == nil {
+				fx.Must(io.Copy(out, fx.Must(file.Bytes(t.Context()))(t)))(t)
+				fx.Check(t, file.Close())
+			}
+		}
+	})
+}
