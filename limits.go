@@ -1,6 +1,7 @@
 package oxmsg
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -146,7 +147,7 @@ func (l Limits) Max(k Limit) int64 {
 	}
 	unit := int64(1)
 	if k.isBudget() {
-		unit = max(l.input, smallestInput)
+		unit = cmp.Or(l.input, smallestInput)
 	}
 	if n < 0 || n > math.MaxInt64/unit {
 		return math.MaxInt64

@@ -37,35 +37,35 @@ func outcomes(t *testing.T, limits oxmsg.Limits, name, content string) (found []
 func spaces(n int) string { return strings.Repeat(" ", n) }
 
 func TestCostlyEntryFailsAlone(t *testing.T) {
-	archive := zipOf(t, "a.eml", note("a"), "bomb.msg", spaces(2_000_000), "c.msg", spaces(500_000))
+	archive := fx.ZIP(t, "a.eml", note("a"), "bomb.msg", spaces(2_000_000), "c.msg", spaces(500_000))
 	same(t, "an entry of nearly the whole budget",
 		[]string{"a.eml", "bomb.msg refused", "c.msg"}, outcomes(t, twoMiB, "a.zip", archive))
 }
 
 func TestOnlyEntryMayTakeTheWholeBudget(t *testing.T) {
-	same(t, "one large entry", []string{"a.msg"}, outcomes(t, twoMiB, "a.zip", zipOf(t, "a.msg", spaces(2_000_000))))
+	same(t, "one large entry", []string{"a.msg"}, outcomes(t, twoMiB, "a.zip", fx.ZIP(t, "a.msg", spaces(2_000_000))))
 }
 
 func TestArchivesInArchivesShareOneBudget(t *testing.T) {
-	inner := zipOf(t, "a.msg", spaces(1_500_000))
+	inner := fx.ZIP(t, "a.msg", spaces(1_500_000))
 	same(t, "two archives that each fit the budget",
-		[]string{"a.msg refused", "a.msg refused"}, outcomes(t, twoMiB, "a.zip", zipOf(t, "1.zip", inner, "2.zip", inner)))
+		[]string{"a.msg refused", "a.msg refused"}, outcomes(t, twoMiB, "a.zip", fx.ZIP(t, "1.zip", inner, "2.zip", inner)))
 }
 
 func TestNoLimitRefusesNothing(t *testing.T) {
-	archive := zipOf(t, "a.msg", spaces(3_000_000), "b.zip", zipOf(t, "c.msg", ""))
+	archive := fx.ZIP(t, "a.msg", spaces(3_000_000), "b.zip", fx.ZIP(t, "c.msg", ""))
 	same(t, "no limit", []string{"a.msg", "c.msg"}, outcomes(t, oxmsg.Limits{Expansion: -1}, "a.zip", archive))
 }
 
 func TestFirstRulesRefuseTheWholeArchive(t *testing.T) {
 	opts := &source.Options{Rules: source.FirstRules, Read: msg.Options{Limits: twoMiB}}
-	opts.Store = single("a.zip", zipOf(t, "a.eml", note("a"), "bomb.msg", spaces(3_000_000)))
+	opts.Store = single("a.zip", fx.ZIP(t, "a.eml", note("a"), "bomb.msg", spaces(3_000_000)))
 	same(t, "an archive over the budget", []string{"a.zip: error"}, subjects(t, opts, "a.zip"))
 }
 
 func TestSharesAddUpToNoMoreThanTheBudget(t *testing.T) {
-	archive := zipOf(t, "a.msg", spaces(300_000), "box.mbox", mailbox("one", "two", "three"),
-		"b.zip", zipOf(t, "c.msg", spaces(100_000), "d.eml", note("d")))
+	archive := fx.ZIP(t, "a.msg", spaces(300_000), "box.mbox", mailbox("one", "two", "three"),
+		"b.zip", fx.ZIP(t, "c.msg", spaces(100_000), "d.eml", note("d")))
 	s := newSet(t, &source.Options{Store: single("a.zip", archive), Read: msg.Options{Limits: twoMiB}})
 	var expansion, work int64
 	for _, item := range walk(t, s, "a.zip") {
@@ -84,13 +84,13 @@ func TestSharesAddUpToNoMoreThanTheBudget(t *testing.T) {
 }
 
 func TestAttachedArchivesSpendTheirMessagesBudget(t *testing.T) {
-	family, archive := twoMiB.ForInput(1), zipOf(t, "a.msg", spaces(1_500_000))
+	family, archive := twoMiB.ForInput(1), fx.ZIP(t, "a.msg", spaces(1_500_000))
 	got := append(outcomes(t, family, "1.zip", archive), outcomes(t, family, "2.zip", archive)...)
 	same(t, "two attachments that each fit the budget", []string{"a.msg", "a.msg refused"}, got)
 }
 
 func TestNestingIsLimited(t *testing.T) {
-	archive := zipOf(t, "2.zip", zipOf(t, "3.zip", zipOf(t, "a.eml", note("a"))))
+	archive := fx.ZIP(t, "2.zip", fx.ZIP(t, "3.zip", fx.ZIP(t, "a.eml", note("a"))))
 	same(t, "three levels", []string{"3.zip refused"}, outcomes(t, oxmsg.Limits{Depth: 2}, "1.zip", archive))
 }
 
@@ -110,7 +110,7 @@ func TestArchiveOfManyMessagesPasses(t *testing.T) {
 		pairs = pairs[:200]
 	}
 	read := 0
-	for m, err := range source.Messages(t.Context(), &source.Options{Store: single("a.zip", zipOf(t, pairs...))}, "a.zip") {
+	for m, err := range source.Messages(t.Context(), &source.Options{Store: single("a.zip", fx.ZIP(t, pairs...))}, "a.zip") {
 		fx.Check(t, err)
 		fx.Must(m.Content())(t)
 		read++
@@ -119,7 +119,7 @@ func TestArchiveOfManyMessagesPasses(t *testing.T) {
 }
 
 func FuzzWalk(f *testing.F) {
-	f.Add([]byte(zipOf(f, "a.eml", note("a"), "b.zip", zipOf(f, "box", mailbox("one", "two")))))
+	f.Add([]byte(fx.ZIP(f, "a.eml", note("a"), "b.zip", fx.ZIP(f, "box", mailbox("one", "two")))))
 	f.Add([]byte(mailbox("one", "two")))
 	f.Add([]byte("12\nSubject: a\n\n<plist/>"))
 	f.Fuzz(func(t *testing.T, data []byte) {

@@ -1,10 +1,8 @@
 package source_test
 
 import (
-	"archive/zip"
 	"context"
 	"io"
-	"slices"
 	"strings"
 	"testing"
 
@@ -31,23 +29,6 @@ func mailbox(subjects ...string) string {
 		box.WriteString(fromLine + note(subject) + "\n")
 	}
 	return box.String()
-}
-
-// zipOf takes names and contents in turn.
-func zipOf(tb testing.TB, pairs ...string) string {
-	return zipWith(tb, func(*zip.FileHeader) {}, pairs...)
-}
-
-func zipWith(tb testing.TB, adjust func(*zip.FileHeader), pairs ...string) string {
-	var out strings.Builder
-	w := zip.NewWriter(&out)
-	for pair := range slices.Chunk(pairs, 2) {
-		header := &zip.FileHeader{Name: pair[0], Method: zip.Deflate}
-		adjust(header)
-		fx.Must(io.WriteString(fx.Must(w.CreateHeader(header))(tb), pair[1]))(tb)
-	}
-	fx.Check(tb, w.Close())
-	return out.String()
 }
 
 func newSet(t *testing.T, opts *source.Options) *source.Set {

@@ -96,7 +96,7 @@ func TestMessagesPassesOverWhatIsNotMail(t *testing.T) {
 }
 
 func TestDetect(t *testing.T) {
-	document := zipOf(t, "[Content_Types].xml", "")
+	document := fx.ZIP(t, "[Content_Types].xml", "")
 	for _, test := range []struct {
 		name, content string
 		want          source.Format
@@ -104,7 +104,7 @@ func TestDetect(t *testing.T) {
 		{"a.zip", document, source.ZIP},
 		{"a.docx", document, source.Other},
 		{"document", document, source.Other},
-		{"archive", zipOf(t, "a.msg", ""), source.ZIP},
+		{"archive", fx.ZIP(t, "a.msg", ""), source.ZIP},
 		{"a.eml", mailbox("one"), source.EML},
 		{"a.eml", mailbox("one", "two"), source.Mbox},
 		{"a.mbx", mailbox("one"), source.Mbox},
@@ -149,7 +149,7 @@ func (lines) Close() error { return nil }
 
 func TestArchiveFormatIsPluggedIn(t *testing.T) {
 	opts := &source.Options{Archives: []source.ArchiveFormat{lineFormat{}}}
-	opts.Store = single("a.zip", zipOf(t, "list", "LINES\none\ntwo\ncut\n"))
+	opts.Store = single("a.zip", fx.ZIP(t, "list", "LINES\none\ntwo\ncut\n"))
 	same(t, "a cut archive of a new format in a ZIP archive",
 		[]string{"a.zip/list/x/one.eml: one", "a.zip/list/x/two.eml: two", "a.zip/list: error"}, subjects(t, opts, "a.zip"))
 }

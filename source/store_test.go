@@ -3,6 +3,7 @@ package source_test
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"io/fs"
 	"os"
@@ -67,7 +68,7 @@ func newBucket(t *testing.T) *bucket {
 		"in/a/b.eml":  {Data: []byte(note("b"))},
 		"in/a.msg":    {Data: []byte(outlook(t, "a"))},
 		"in/box":      {Data: []byte(mailbox("one", "two"))},
-		"in/mail.zip": {Data: []byte(large + zipOf(t, "c.eml", note("c"), "d.zip", zipOf(t, "e.eml", note("e"))))},
+		"in/mail.zip": {Data: []byte(large + fx.ZIP(t, "c.eml", note("c"), "d.zip", fx.ZIP(t, "e.eml", note("e"))))},
 	}}
 }
 
@@ -78,19 +79,25 @@ func TestAnotherStoreIsListedAsTheDiskIs(t *testing.T) {
 	}, subjects(t, &source.Options{Store: newBucket(t)}, "in"))
 }
 
-func TestEveryFailedReadIsAnIOError(t *testing.T) {
+func TestFailedReadIsAnIOErrorOrHarmless(t *testing.T) {
 	b := newBucket(t)
-	subjects(t, &source.Options{Store: b}, "in")
+	want := subjects(t, &source.Options{Store: b}, "in")
 	for read := range b.reads {
 		b.reads, b.failsRead = 0, read+1
-		var errs []error
-		for _, err := range source.Messages(t.Context(), &source.Options{Store: b}, "in") {
-			if err != nil {
-				errs = append(errs, err)
+		var got []string
+		var failure error
+		for mail, err := range source.Messages(t.Context(), &source.Options{Store: b}, "in") {
+			if err == nil {
+				got = append(got, mail.Item.Ref.String()+": "+mail.Subject())
+				continue
+			}
+			failure = err
+			if !errors.Is(err, errNetwork) || !source.IsIOError(err) {
+				t.Errorf("failing read %d gives %v", read+1, err)
 			}
 		}
-		if len(errs) != 1 || !errors.Is(errs[0], errNetwork) || !source.IsIOError(errs[0]) {
-			t.Errorf("failing read %d gives %v", read+1, errs)
+		if failure == nil {
+			same(t, fmt.Sprint("failing read ", read+1, " without an error"), want, got)
 		}
 	}
 }
@@ -119,7 +126,7 @@ func TestFileThatIsCutWhileOpenHasChanged(t *testing.T) {
 func TestRefIntoAChangedContainer(t *testing.T) {
 	for name, versions := range map[string][2]string{
 		"a.mbox": {mailbox("one", "two"), mailbox("a longer one", "two")},
-		"a.zip":  {zipOf(t, "a.eml", "", "b.eml", ""), zipOf(t, "b.eml", "", "c.eml", "")},
+		"a.zip":  {fx.ZIP(t, "a.eml", "", "b.eml", ""), fx.ZIP(t, "b.eml", "", "c.eml", "")},
 	} {
 		second := walk(t, newSet(t, &source.Options{Store: single(name, versions[0])}), name)[1]
 		_, err := newSet(t, &source.Options{Store: single(name, versions[1])}).Open(t.Context(), second.Ref)

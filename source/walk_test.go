@@ -24,9 +24,9 @@ func collection(t *testing.T) {
 	fx.Write(t, "in/Maildir/.Work.2026/cur/1772357400.M1.host", note("work"))
 	fx.Write(t, "in/Maildir/cur/odd", note("odd"))
 	fx.Write(t, "in/Maildir/new/1772357401.M2.host", note("new"))
-	fx.Write(t, "in/mail.zip", zipOf(t, "x/", "", `x\up.msg`, outlook(t, "up"),
-		"inner.zip", zipOf(t, "deep.eml", note("deep"), "Sent", mailbox("three", "four"))))
-	fx.Write(t, "in/plan.docx", zipOf(t, "word/document.xml", "<a/>"))
+	fx.Write(t, "in/mail.zip", fx.ZIP(t, "x/", "", `x\up.msg`, outlook(t, "up"),
+		"inner.zip", fx.ZIP(t, "deep.eml", note("deep"), "Sent", mailbox("three", "four"))))
+	fx.Write(t, "in/plan.docx", fx.ZIP(t, "word/document.xml", "<a/>"))
 	fx.Write(t, "in/tb/Inbox", "")
 	fx.Write(t, "in/tb/Inbox.msf", "index")
 	fx.Write(t, "in/tb/Inbox.sbd/example.com", mailbox("only"))
@@ -89,10 +89,10 @@ func TestRootThatIsNotUTF8SurvivesJSON(t *testing.T) {
 func TestMoreContainersThanStayOpen(t *testing.T) {
 	var pairs, want []string
 	for i := range 30 {
-		pairs = append(pairs, fmt.Sprint(i, ".zip"), zipOf(t, "a.eml", note(fmt.Sprint(i))))
+		pairs = append(pairs, fmt.Sprint(i, ".zip"), fx.ZIP(t, "a.eml", note(fmt.Sprint(i))))
 		want = append(want, note(fmt.Sprint(i)))
 	}
-	s := newSet(t, &source.Options{Store: single("a.zip", zipOf(t, pairs...)), ReuseMemory: true})
+	s := newSet(t, &source.Options{Store: single("a.zip", fx.ZIP(t, pairs...)), ReuseMemory: true})
 	var got []string
 	for _, item := range walk(t, s, "a.zip") {
 		got = append(got, fx.Must(contentOf(t.Context(), s, item.Ref))(t))
@@ -113,7 +113,7 @@ func TestSkipAndEnterLeaveThingsOut(t *testing.T) {
 
 func TestFirstRulesKnowFewerContainers(t *testing.T) {
 	collection(t)
-	fx.Write(t, "in/tb/archive", zipOf(t, "a.eml", note("a")))
+	fx.Write(t, "in/tb/archive", fx.ZIP(t, "a.eml", note("a")))
 	same(t, "walking by the first rules",
 		[]string{
 			"in/tb/Inbox", "in/tb/Inbox.msf", "in/tb/Inbox.sbd/example.com", "in/tb/Inbox.sbd/example.com.msf",

@@ -77,7 +77,7 @@ func zipNameDecoder(files []*zip.File, opts *Options) func(*zip.File) string {
 			sample = append(append(sample, f.Name...), '\n')
 		}
 	}
-	page := zipCodePage
+	page := codepage.ForFileNames(sample, opts.Read.CodePage)
 	return func(f *zip.File) string {
 		if name, ok := unicodeName(f); ok {
 			return name

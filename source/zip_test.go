@@ -35,20 +35,20 @@ func TestNamesInTheCodePageOfWindows(t *testing.T) {
 		437: "Müller/Grüße.msg", 866: "Иванов/Входящие/письмо.msg", 932: "受信トレイ/予定表のお知らせ.msg",
 		936: "收件箱/会议通知.msg", 949: "받은 편지함/회의 안내.msg", 65001: "Ελλάδα/naïve.msg",
 	} {
-		archive := zipOf(t, encoded(t, page, name), "")
+		archive := fx.ZIP(t, encoded(t, page, name), "")
 		same(t, "a name in "+codepage.Name(page), []string{"a.zip/" + name}, namesIn(t, archive, source.Options{}))
 	}
 }
 
 func TestCodePageOptionSettlesAShortName(t *testing.T) {
-	got := namesIn(t, zipOf(t, encoded(t, 866, "я.msg"), ""), source.Options{Read: msg.Options{CodePage: 1251}})
+	got := namesIn(t, fx.ZIP(t, encoded(t, 866, "я.msg"), ""), source.Options{Read: msg.Options{CodePage: 866}})
 	same(t, "a name of one letter", []string{"a.zip/я.msg"}, got)
 }
 
 func TestUnicodePathField(t *testing.T) {
 	withField := func(sumOf string) string {
 		field := binary.LittleEndian.AppendUint32([]byte{0x75, 0x70, 5 + 6, 0, 1}, crc32.ChecksumIEEE([]byte(sumOf)))
-		return zipWith(t, func(h *zip.FileHeader) { h.Extra = append(field, "я.msg"...) }, "_.msg", "")
+		return fx.ZIPWith(t, func(h *zip.FileHeader) { h.Extra = append(field, "я.msg"...) }, "_.msg", "")
 	}
 	same(t, "a field that fits", []string{"a.zip/я.msg"}, namesIn(t, withField("_.msg"), source.Options{}))
 	same(t, "a field of a renamed entry", []string{"a.zip/_.msg"}, namesIn(t, withField("old"), source.Options{}))
@@ -116,7 +116,7 @@ func TestLargeStoredEntryNeedsNoTemporaryFile(t *testing.T) {
 
 func TestFullTemporaryFolderIsAnIOError(t *testing.T) {
 	withoutTemporaryFolder(t)
-	_, err := onlyEntry(t, zipOf(t, "a.msg", strings.Repeat("x", 5<<20)))
+	_, err := onlyEntry(t, fx.ZIP(t, "a.msg", strings.Repeat("x", 5<<20)))
 	if !source.IsIOError(err) || !strings.Contains(err.Error(), "a.zip/a.msg") {
 		t.Errorf("unpacking with no room gives %v", err)
 	}

@@ -64,7 +64,7 @@ func (in *Inputs) list(ctx context.Context, env *Env, paths []string) *listing {
 		switch {
 		case file.Maildir && !l.wants(file):
 			if l.opens(source.Mbox) {
-				l.passedMaildirs[path.Dir(path.Dir(file.Ref.String()))] = true
+				l.passedMaildirs[maildirOf(file)] = true
 			}
 		case l.wants(file) || file.Format == source.Folder || l.mayOpen(file):
 			l.files = append(l.files, input{Item: file, file: len(l.files), err: err})
@@ -123,6 +123,15 @@ func (l *listing) wants(item source.Item) bool {
 func isInNamedMaildir(rel string) bool {
 	depth := strings.Count(rel, "/")
 	return depth <= 1 || depth == 2 && strings.HasPrefix(rel, ".")
+}
+
+// maildirOf returns the path of the Maildir that a message is in, or in a subfolder of.
+func maildirOf(item source.Item) string {
+	folder := path.Dir(path.Dir(item.Ref.String()))
+	if strings.HasPrefix(path.Base(folder), ".") {
+		return path.Dir(folder)
+	}
+	return folder
 }
 
 // wanted counts the files that are inputs whatever they hold.
