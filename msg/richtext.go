@@ -21,6 +21,10 @@ import (
 func (m *Message) render(c *Content, document []byte, limits oxmsg.Limits) error {
 	opts := m.rtfOptions(limits)
 	page, err := rtf.Render(document, opts)
+	if errors.Is(err, oxmsg.ErrLimit) {
+		keepUnrendered(c, document, err, opts.Warn)
+		return nil
+	}
 	if err != nil {
 		return spare(err, opts.Warn)
 	}
@@ -54,6 +58,17 @@ func (m *Message) render(c *Content, document []byte, limits oxmsg.Limits) error
 		},
 	})
 	return nil
+}
+
+// keepUnrendered leaves the plain text as the body of a document that is over a
+// limit. If the document has pictures or objects, it is attached for their sake.
+func keepUnrendered(c *Content, document []byte, reason error, warn func(oxmsg.Warning)) {
+	text := "the rich body is given as plain text"
+	if bytes.Contains(document, []byte(`\pict`)) || bytes.Contains(document, []byte(`\objdata`)) {
+		c.Files = append(c.Files, File{Name: "body.rtf", MediaType: "application/rtf", Data: wire.Section(document)})
+		text += ", and attached as body.rtf"
+	}
+	warn(oxmsg.Warning{Kind: oxmsg.Unsupported, Text: text + ": " + reason.Error()})
 }
 
 // addObjects adds the objects of an RTF body to c.Files.

@@ -114,11 +114,16 @@ func (o *Object) compoundFile(storage *cfb.Entry, extension string) (*File, erro
 			root.Put(shown)
 		}
 	}
+	size, damaged := survey(storage)
+	// An object inside others is written again with each of them.
+	if err := o.opts.Limits.ForTask("file").ForInput(size).Spend(oxmsg.LimitExpansion, size); err != nil {
+		return nil, err
+	}
 	s := new(spool.Spool)
 	if err := cfb.Write(context.Background(), s, root, nil); err != nil {
 		return nil, errors.Join(err, s.Close())
 	}
-	f := o.newFile(s.Cut(), extension, damaged(storage) || o.lost())
+	f := o.newFile(s.Cut(), extension, damaged || o.lost())
 	f.spool = s
 	return f, nil
 }
@@ -127,14 +132,16 @@ func (o *Object) lost() bool {
 	return slices.ContainsFunc(o.Warnings(), func(w oxmsg.Warning) bool { return w.Kind == oxmsg.Lost })
 }
 
-// damaged reports whether anything in a storage is damaged.
-func damaged(storage *cfb.Entry) bool {
+// survey returns about how large a storage is as a file, and whether anything in
+// it is damaged.
+func survey(storage *cfb.Entry) (size int64, damaged bool) {
+	const headerSize, entrySize = 2048, 192
+	size = headerSize
 	for pending := []*cfb.Entry{storage}; len(pending) > 0; {
 		e := pending[len(pending)-1]
-		if e.Damaged() {
-			return true
-		}
+		size += entrySize + e.Size()
+		damaged = damaged || e.Damaged()
 		pending = append(pending[:len(pending)-1], e.Children()...)
 	}
-	return false
+	return size, damaged
 }

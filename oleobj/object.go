@@ -28,6 +28,8 @@ func (absentError) Unwrap() error { return oxmsg.ErrUnsupported }
 
 // Options adjust reading.
 type Options struct {
+	// Limits bound the work that the object can cause. For several objects of one
+	// input, give each its own result of [oxmsg.Limits.Enter].
 	Limits oxmsg.Limits
 	// CodePage is the Windows code page of ANSI text, for names that are not
 	// stored in Unicode as well. If it is 0, it is guessed for each.

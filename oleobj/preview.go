@@ -1,6 +1,8 @@
 package oleobj
 
 import (
+	"context"
+	"errors"
 	"fmt"
 	"io"
 	"math"
@@ -49,12 +51,13 @@ func (o *Object) Preview() (*Preview, error) {
 	if err != nil {
 		return nil, err
 	}
+	limits := o.opts.Limits.ForTask("preview")
 	if c := o.content; c.kind == KindPicture && c.data != nil {
 		own := candidate{stream: c.stream, data: c.data}
 		if len(candidates) > 0 && !candidates[0].icon {
 			own.size = candidates[0].size
 		}
-		if p, err := o.decode(own); p != nil || err != nil {
+		if p, err := o.decode(own, limits); p != nil || err != nil {
 			return p, err
 		}
 	}
@@ -63,7 +66,7 @@ func (o *Object) Preview() (*Preview, error) {
 		if best != nil && (best.Displayable || c.icon != best.Icon) {
 			break
 		}
-		p, err := o.decode(c)
+		p, err := o.decode(c, limits)
 		if err != nil {
 			return nil, err
 		}
@@ -78,10 +81,13 @@ func (o *Object) Preview() (*Preview, error) {
 }
 
 // decode returns nil for a picture that cannot be decoded.
-func (o *Object) decode(c candidate) (*Preview, error) {
+func (o *Object) decode(c candidate, limits oxmsg.Limits) (*Preview, error) {
 	if c.data.Size() > math.MaxInt32 {
 		o.warn(oxmsg.Unsupported, c.stream, "a picture of over 2 GiB is not converted")
 		return nil, nil
+	}
+	if err := limits.ForInput(c.data.Size()).Spend(oxmsg.LimitWork, c.data.Size()); err != nil {
+		return nil, o.unconverted(c, err)
 	}
 	data, err := readUpTo(c.data, c.data.Size())
 	if err != nil {
@@ -89,13 +95,15 @@ func (o *Object) decode(c candidate) (*Preview, error) {
 	}
 	var p *picture.Picture
 	if c.format == FormatBitmap && !picture.Is(data) {
-		p, err = picture.Bitmap16(data, o.opts.Limits)
+		p, err = picture.Bitmap16(data, limits)
 	} else {
-		p, err = picture.Decode(data, c.size, o.opts.Limits)
+		p, err = picture.Decode(data, c.size, limits)
 	}
 	if err != nil {
-		o.warn(faultKind(err), c.stream, "the picture is not converted: %v", err)
-		return nil, nil
+		return nil, o.unconverted(c, err)
+	}
+	if p.OverLimit != nil {
+		o.warn(oxmsg.Unsupported, c.stream, "the picture stays a metafile: %v", p.OverLimit)
 	}
 	if p.Damaged && o.content.kind == KindPicture {
 		o.warn(oxmsg.Lost, c.stream, "the picture is cut short")
@@ -110,6 +118,16 @@ func (o *Object) decode(c candidate) (*Preview, error) {
 		preview.Width, preview.Height = p.Size.Pixels()
 	}
 	return preview, nil
+}
+
+// unconverted makes a warning of the reason why a picture is not converted. Only
+// the end of the limits' context stays an error.
+func (o *Object) unconverted(c candidate, err error) error {
+	if errors.Is(err, context.Canceled) || errors.Is(err, context.DeadlineExceeded) {
+		return err
+	}
+	o.warn(faultKind(err), c.stream, "the picture is not converted: %v", err)
+	return nil
 }
 
 // presentations lists the pictures of the object, with icons last.

@@ -14,13 +14,24 @@ type Meter struct {
 	kind   oxmsg.Limit
 	credit int64
 	paid   int64
-	err    error
+	// reserve is how much of the budget the meter leaves for others.
+	reserve int64
+	err     error
 }
 
 // New returns a meter for [oxmsg.LimitWork] or [oxmsg.LimitExpansion]. Limits
 // that have no budget yet get that of a small input.
 func New(limits oxmsg.Limits, kind oxmsg.Limit) *Meter {
 	return &Meter{limits: limits.ForInput(0), kind: kind}
+}
+
+// Optional returns a meter of [oxmsg.LimitWork] for something that has a plainer
+// form, such as a rich body. It fails while an eighth of the budget is left, so
+// that the plainer form and the rest of the input can still be paid for.
+func Optional(limits oxmsg.Limits) *Meter {
+	m := New(limits, oxmsg.LimitWork)
+	m.reserve = m.limits.Max(oxmsg.LimitWork) / 8
+	return m
 }
 
 // Spend takes n bytes, and reports whether the work may go on.
@@ -36,9 +47,9 @@ func (m *Meter) pay() bool {
 		return false
 	}
 	ahead := min(m.paid/4, mostAhead)
-	if m.limits.Spend(m.kind, ahead-m.credit) != nil {
+	if m.take(ahead-m.credit) != nil {
 		ahead = 0
-		m.err = m.limits.Spend(m.kind, -m.credit)
+		m.err = m.take(-m.credit)
 	}
 	if m.err != nil {
 		return false
@@ -46,6 +57,13 @@ func (m *Meter) pay() bool {
 	m.paid += ahead - m.credit
 	m.credit = ahead
 	return true
+}
+
+func (m *Meter) take(n int64) error {
+	if m.reserve > 0 && n > m.limits.Left(m.kind)-m.reserve {
+		return &oxmsg.LimitError{Limit: m.kind, Max: m.limits.Max(m.kind)}
+	}
+	return m.limits.Spend(m.kind, n)
 }
 
 // Err returns why [Meter.Spend] failed: a [*oxmsg.LimitError], or the error of

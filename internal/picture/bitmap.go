@@ -7,6 +7,7 @@ import (
 	"math"
 
 	"github.com/oxmsg/oxmsg"
+	"github.com/oxmsg/oxmsg/internal/meter"
 	"github.com/oxmsg/oxmsg/internal/wire"
 )
 
@@ -330,5 +331,35 @@ func (b *bitmap) picture(limits oxmsg.Limits) (*Picture, error) {
 	if err := b.check(limits); err != nil {
 		return nil, err
 	}
-	return encodePNG(b.decode())
+	work := meter.Optional(limits.ForInput(int64(len(b.bits))))
+	if !work.Spend(encoderCost) || !work.Spend(b.memory()) {
+		return nil, work.Err()
+	}
+	img, damaged := b.decode()
+	return encodePNG(img, damaged, work)
+}
+
+// memory returns the size of the decoded pixels of a bitmap that has passed check.
+func (b *bitmap) memory() int {
+	if b.depth > 8 {
+		return 4 * int(b.area())
+	}
+	return int(b.area())
+}
+
+// BMP returns a DIB as a .bmp file without decoding its pixels, or nil if data is
+// no DIB.
+func BMP(data []byte) *Picture {
+	b, err := parseDIB(data)
+	if err != nil || !isDIB(data) {
+		return nil
+	}
+	if !bytes.HasPrefix(data, []byte("BM")) {
+		file := wire.Builder("BM")
+		file.U32(uint32(fileHeaderSize + len(data)))
+		file.U32(0) // reserved
+		file.U32(uint32(fileHeaderSize + len(data) - len(b.bits)))
+		data = append(file, data...)
+	}
+	return newPicture(data, ".bmp", scaled(int64(b.width), int64(b.height), pixelsPerInch), false)
 }

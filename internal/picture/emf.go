@@ -73,7 +73,7 @@ func EMF(data []byte, limits oxmsg.Limits) (*Picture, error) {
 	if data = findEMF(data); data == nil {
 		return nil, fmt.Errorf("%w: not an enhanced metafile", oxmsg.ErrFormat)
 	}
-	s := newScene()
+	s := newScene(limits.ForInput(int64(len(data))))
 	size, count, bitmaps, whole := 0, uint32(0), true, false
 	for kind, record := range emfRecords(data) {
 		size, count, whole = size+len(record), count+1, kind == emrEOF
@@ -84,10 +84,13 @@ func EMF(data []byte, limits oxmsg.Limits) (*Picture, error) {
 	}
 	var p *Picture
 	if bitmaps {
-		p = s.picture(limits)
+		p = s.picture()
 	}
 	if p == nil {
-		p = newPicture(closeEMF(data[:size], count, whole), ".emf", Size{}, false)
+		var err error
+		if p, err = s.unpainted(newPicture(closeEMF(data[:size], count, whole), ".emf", Size{}, false)); err != nil {
+			return nil, err
+		}
 	}
 	frame := rectangle(wire.NewCursor(data).At(emfFrameAt))
 	p.Size = scaled(int64(frame[0].length()), int64(frame[1].length()), himetricPerInch).or(p.Size)

@@ -2,12 +2,12 @@
 // objects store them, into files that other programs open.
 //
 // A bitmap becomes a PNG file. So does a metafile that does nothing but place
-// bitmaps; any other becomes a well-formed .wmf or .emf file. Time and memory
-// are linear in the size of the input.
+// bitmaps; any other becomes a well-formed .wmf or .emf file. Pixels are
+// paid for from the input's budget of work before they are decoded.
 package picture
 
 import (
-	"bytes"
+	"cmp"
 	"fmt"
 	"image"
 	"image/png"
@@ -15,6 +15,7 @@ import (
 
 	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/internal/filetype"
+	"github.com/oxmsg/oxmsg/internal/meter"
 )
 
 // Units of length.
@@ -71,10 +72,14 @@ type Picture struct {
 	// Damaged reports that the input was cut short, so that part of the
 	// picture is missing.
 	Damaged bool
+	// OverLimit, if set, says which limit kept a metafile from becoming a PNG file.
+	OverLimit error
 }
 
 func newPicture(data []byte, extension string, size Size, damaged bool) *Picture {
-	return &Picture{data, filetype.ByExtension(extension), extension, size, damaged}
+	return &Picture{
+		Data: data, MediaType: filetype.ByExtension(extension), Extension: extension, Size: size, Damaged: damaged,
+	}
 }
 
 // Displayable reports whether browsers and mail programs can show the picture.
@@ -136,12 +141,29 @@ func (p *encoderPool) Get() *png.EncoderBuffer {
 
 var encoders encoderPool
 
-func encodePNG(img image.Image, damaged bool) (*Picture, error) {
-	var out bytes.Buffer
+// encoderCost is the work of starting a PNG file, however small.
+const encoderCost = 4 << 10
+
+// A meteredBuffer pays for what is written to it.
+type meteredBuffer struct {
+	data []byte
+	work *meter.Meter
+}
+
+func (b *meteredBuffer) Write(p []byte) (int, error) {
+	if !b.work.Spend(len(p)) {
+		return 0, b.work.Err()
+	}
+	b.data = append(b.data, p...)
+	return len(p), nil
+}
+
+func encodePNG(img image.Image, damaged bool, work *meter.Meter) (*Picture, error) {
+	out := meteredBuffer{work: work}
 	encoder := png.Encoder{CompressionLevel: png.BestSpeed, BufferPool: &encoders}
 	if err := encoder.Encode(&out, img); err != nil {
-		return nil, corrupt("bitmap: %v", err)
+		return nil, cmp.Or(work.Err(), corrupt("bitmap: %v", err))
 	}
 	size := img.Bounds().Size()
-	return newPicture(out.Bytes(), ".png", scaled(int64(size.X), int64(size.Y), pixelsPerInch), damaged), nil
+	return newPicture(out.data, ".png", scaled(int64(size.X), int64(size.Y), pixelsPerInch), damaged), nil
 }

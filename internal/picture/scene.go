@@ -1,11 +1,14 @@
 package picture
 
 import (
+	"cmp"
+	"errors"
 	"image"
 	"image/color"
 	"math"
 
 	"github.com/oxmsg/oxmsg"
+	"github.com/oxmsg/oxmsg/internal/meter"
 )
 
 // The raster operations (MS-WMF 2.1.1.31) that need no brush.
@@ -125,11 +128,26 @@ type scene struct {
 	saved []state
 	frame box // empty if unknown
 	blits []blit
+
+	limits oxmsg.Limits
+	work   *meter.Meter
+	err    error // why the scene is not painted: a limit, or the end of the context
 }
 
-func newScene() *scene {
+func newScene(limits oxmsg.Limits) *scene {
 	unit := square(0, 1)
-	return &scene{state: state{world: unit, window: unit, viewport: unit, clip: unclipped()}}
+	return &scene{
+		state:  state{world: unit, window: unit, viewport: unit, clip: unclipped()},
+		limits: limits, work: meter.Optional(limits),
+	}
+}
+
+// spend pays for work, and reports whether it may be done.
+func (s *scene) spend(n int) bool {
+	if !s.work.Spend(n) {
+		s.err = s.work.Err()
+	}
+	return s.err == nil
 }
 
 func (s *scene) save() bool {
@@ -153,6 +171,10 @@ func (s *scene) clipTo(logical box) { s.clip = s.clip.intersect(s.toDevice(logic
 // add records a blit, and reports whether it is of a kind that can be painted.
 func (s *scene) add(b *bitmap, rop uint32, source, logical box) bool {
 	if rop != ropCopy && rop != ropAnd && rop != ropOr && rop != ropXor {
+		return false
+	}
+	const blitSize, colorSize = 512, 24
+	if !s.spend(blitSize + colorSize*len(b.palette)) {
 		return false
 	}
 	target := s.toDevice(logical)
@@ -213,39 +235,51 @@ func (s *scene) canvas(bounds box) box {
 
 // picture paints the scene. It returns nil if there is nothing to paint, or
 // if that is beyond the limits or out of proportion to the bitmaps.
-func (s *scene) picture(limits oxmsg.Limits) *Picture {
+func (s *scene) picture() *Picture {
 	if len(s.blits) == 0 {
 		return nil
 	}
 	bounds := s.bounds()
 	canvas := s.canvas(bounds)
 	var p *Picture
+	var err error
 	if only := s.blits[0]; len(s.blits) == 1 && only.fills(bounds) {
-		p, _ = only.bitmap.picture(limits)
-	} else if s.affordable(bounds, canvas, limits) {
-		p, _ = encodePNG(s.paint(bounds, canvas))
+		p, err = only.bitmap.picture(s.limits)
+	} else if err = s.check(bounds, canvas); err == nil {
+		p, err = s.paint(bounds, canvas)
+	}
+	if !errors.Is(err, oxmsg.ErrCorrupt) && !errors.Is(err, oxmsg.ErrUnsupported) {
+		s.err = err
 	}
 	return p
 }
 
-func (s *scene) affordable(bounds, canvas box, limits oxmsg.Limits) bool {
+// check reports whether the scene can be painted.
+func (s *scene) check(bounds, canvas box) error {
 	var stored int64
 	var painted float64
 	for _, b := range s.blits {
-		if b.bitmap.check(limits) != nil {
-			return false
+		if err := b.bitmap.check(s.limits); err != nil {
+			return err
 		}
 		stored += b.bitmap.area()
 		if part := b.visible.project(bounds, canvas).intersect(canvas); !part.empty() {
 			painted += (part[0].length() + 1) * part[1].length()
 		}
 	}
-	area, budget := canvas[0].to*canvas[1].to, float64(maxOverdraw*stored)
-	return area >= 1 && area <= budget && painted <= budget && checkArea(max(stored, int64(area)), limits) == nil
+	area, most := canvas[0].to*canvas[1].to, float64(maxOverdraw*stored)
+	if area >= 1 && area <= most && painted <= most {
+		return checkArea(max(stored, int64(area)), s.limits)
+	}
+	return corrupt("metafile is out of proportion to its bitmaps")
 }
 
-func (s *scene) paint(bounds, canvas box) (img *image.NRGBA, damaged bool) {
-	img = image.NewNRGBA(canvas.rect())
+func (s *scene) paint(bounds, canvas box) (*Picture, error) {
+	size := canvas.rect().Size()
+	if !s.spend(encoderCost) || !s.spend(4*size.X*size.Y) {
+		return nil, s.err
+	}
+	img, damaged := image.NewNRGBA(canvas.rect()), false
 	for i := range img.Pix {
 		img.Pix[i] = 0xFF
 	}
@@ -254,30 +288,46 @@ func (s *scene) paint(bounds, canvas box) (img *image.NRGBA, damaged bool) {
 		if part.empty() {
 			continue
 		}
+		if !s.spend(b.bitmap.memory()) {
+			return nil, s.err
+		}
 		source, cut := b.bitmap.decode()
 		damaged = damaged || cut
-		b.paint(img, part.rect(), b.target.project(bounds, canvas), source)
+		b.paint(img, part.rect(), b.target.project(bounds, canvas), source, s.work)
 	}
-	return img, damaged
+	return encodePNG(img, damaged, s.work)
+}
+
+// unpainted returns the metafile that stands in for the scene, unless the
+// context has ended.
+func (s *scene) unpainted(metafile *Picture) (*Picture, error) {
+	if s.err != nil && !errors.Is(s.err, oxmsg.ErrLimit) {
+		return nil, s.err
+	}
+	metafile.OverLimit = cmp.Or(metafile.OverLimit, s.err)
+	return metafile, nil
 }
 
 // paint fills part of img with the nearest pixels of the source, all of which
-// would cover target.
-func (b *blit) paint(img *image.NRGBA, part image.Rectangle, target box, source image.Image) {
+// would cover target. It stops when the meter fails.
+func (b *blit) paint(img *image.NRGBA, part image.Rectangle, target box, source image.Image, work *meter.Meter) {
 	nearest := func(axis, i, size int) int {
 		at := span{float64(i), float64(i + 1)}.project(target[axis], b.source[axis]).at(0.5)
 		return min(max(int(at), 0), size-1)
 	}
-	columns := make([]int, part.Dx())
+	if !work.Spend(4 * part.Dx()) {
+		return
+	}
+	columns := make([]int32, part.Dx())
 	for i := range columns {
-		columns[i] = nearest(0, part.Min.X+i, b.bitmap.width)
+		columns[i] = int32(nearest(0, part.Min.X+i, b.bitmap.width))
 	}
 	pixel := pixelReader(source)
-	for y := part.Min.Y; y < part.Max.Y; y++ {
+	for y := part.Min.Y; y < part.Max.Y && work.Spend(len(columns)); y++ {
 		row := nearest(1, y, b.bitmap.height)
 		for i, column := range columns {
 			x := part.Min.X + i
-			img.SetNRGBA(x, y, combine(b.rop, pixel(column, row), img.NRGBAAt(x, y)))
+			img.SetNRGBA(x, y, combine(b.rop, pixel(int(column), row), img.NRGBAAt(x, y)))
 		}
 	}
 }

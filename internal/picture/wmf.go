@@ -79,12 +79,19 @@ func WMF(data []byte, size Size, limits oxmsg.Limits) (*Picture, error) {
 	if err != nil {
 		return nil, err
 	}
+	limits = limits.ForInput(int64(len(data)))
 	p, _ := EMF(m.embeddedEMF(), limits)
 	if p == nil || p.Damaged || !p.Displayable() {
-		if painted := m.paint(limits); painted != nil {
+		s := newScene(limits)
+		if painted := m.paint(s); painted != nil {
 			p = painted
-		} else if p == nil || p.Damaged {
-			p = m.placeable(size)
+		} else {
+			if p == nil || p.Damaged {
+				p = m.placeable(size)
+			}
+			if p, err = s.unpainted(p); err != nil {
+				return nil, err
+			}
 		}
 	}
 	p.Size = size.or(m.size()).or(p.Size)
@@ -256,8 +263,7 @@ func (m *wmf) embeddedEMF() []byte {
 }
 
 // paint returns the picture as a bitmap, or nil if it is more than bitmaps.
-func (m *wmf) paint(limits oxmsg.Limits) *Picture {
-	s := newScene()
+func (m *wmf) paint(s *scene) *Picture {
 	if !m.bounds.sorted().empty() {
 		s.window, s.scales, s.frame = m.bounds, true, square(0, 1)
 	}
@@ -266,7 +272,7 @@ func (m *wmf) paint(limits oxmsg.Limits) *Picture {
 			return nil
 		}
 	}
-	p := s.picture(limits)
+	p := s.picture()
 	if p != nil && m.damaged {
 		p.Damaged = true
 	}

@@ -142,6 +142,7 @@ func (r *reader) unicode(n int) {
 type decoder struct {
 	strings.Builder
 	hyphens bool // optional hyphens are kept
+	effort  int  // the work of finding code pages, which the reader has yet to pay for
 
 	pending          []byte
 	codePage         int // of pending
@@ -203,6 +204,7 @@ func (d *decoder) flushBefore(next byte) {
 		d.WriteRune(utf8.RuneError)
 	}
 	if len(d.pending) > 0 {
+		d.effort += 4 + len(d.pending)
 		inWord := isLetter(next) || d.Len() > 0 && isLetter(d.String()[d.Len()-1])
 		d.WriteString(codepage.Decode(d.runCodePage(inWord), d.pending))
 		d.pending = d.pending[:0]

@@ -2,12 +2,14 @@ package rtf
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/binary"
 	"fmt"
 	"slices"
 
 	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/crc"
+	"github.com/oxmsg/oxmsg/internal/meter"
 	"github.com/oxmsg/oxmsg/internal/wire"
 )
 
@@ -63,8 +65,9 @@ func Decompress(data []byte, opts *Options) ([]byte, error) {
 		}
 		o.warn(oxmsg.Malformed, "compressed RTF has the unknown type %#08x, but the right CRC", magic)
 	}
-	rtf, used, ended := expand(body, rawSize)
-	if err := o.Limits.Check(oxmsg.LimitExpansion, int64(len(rtf))); err != nil {
+	work := meter.New(o.Limits, oxmsg.LimitWork)
+	rtf, used, ended := expand(body, rawSize, work)
+	if err := cmp.Or(work.Err(), o.Limits.Spend(oxmsg.LimitExpansion, int64(len(rtf)))); err != nil {
 		return nil, err
 	}
 	intact = intact || ended && crc.Checksum(body[:used]) == sum
@@ -80,17 +83,24 @@ func Decompress(data []byte, opts *Options) ([]byte, error) {
 }
 
 // expand decodes runs up to the end marker, and returns how much of src they
-// took and whether there was such a marker.
+// took and whether there was such a marker. It stops when the meter fails.
 //
 // The output follows the dictionary in one buffer, which stands in for the
 // circular window.
-func expand(src []byte, sizeHint int64) (rtf []byte, used int, ended bool) {
+func expand(src []byte, sizeHint int64, work *meter.Meter) (rtf []byte, used int, ended bool) {
 	const slack = maxRunOutput + maxMatch
 	const maxRatio = maxRunOutput / maxRunSize
-	out := make([]byte, len(dictionary)+int(min(sizeHint, maxRatio*int64(len(src)), 1<<30))+slack)
+	size := int(min(sizeHint, maxRatio*int64(len(src)), 1<<30))
+	if !work.Spend(size) {
+		return nil, 0, false
+	}
+	out := make([]byte, len(dictionary)+size+slack)
 	end := copy(out, dictionary)
 	for used < len(src) {
 		if len(out)-end < slack {
+			if !work.Spend(len(out)) {
+				return nil, 0, false
+			}
 			out = slices.Grow(out, len(out))
 			out = out[:cap(out)]
 		}

@@ -25,7 +25,7 @@ func deencapsulate(rtf []byte, opts *Options) (string, error) {
 		return "", err
 	}
 	r.verbatim = true
-	r.out.Grow(len(rtf))
+	r.out.Grow(min(len(rtf), 16<<20))
 	for t := r.next(); t != tokenEnd; t = r.next() {
 		if t != tokenWord {
 			continue

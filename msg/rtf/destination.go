@@ -35,11 +35,15 @@ func (r *reader) readData(word func()) []byte {
 	var data []byte
 	high := byte(notHex)
 	for depth := max(r.depth(), 2); r.depth() >= depth; {
-		switch r.scan() {
+		switch r.scanCharged() {
 		case tokenText:
-			data, high = appendHex(data, high, r.text)
+			if r.spend(len(r.text) / 2) {
+				data, high = appendHex(data, high, r.text)
+			}
 		case tokenBinary:
-			data = append(data, r.text...)
+			if r.spend(len(r.text)) {
+				data = append(data, r.text...)
+			}
 		case tokenWord:
 			r.starred = false
 			word()

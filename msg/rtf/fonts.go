@@ -37,7 +37,7 @@ func (r *reader) readFonts(table []byte) {
 	}
 	for depth, inner := 0, 0; ; {
 		switch t := s.scan(); {
-		case t == tokenEnd:
+		case t == tokenEnd || !r.spend(costOfFontToken):
 			r.defaultFont = r.fonts[r.defaultID]
 			return
 		case t == tokenOpen:
@@ -51,6 +51,7 @@ func (r *reader) readFonts(table []byte) {
 		case t == tokenSymbol && s.char == '*':
 			inner = depth // \panose, \falt and the like
 		case t == tokenWord && string(s.word) == "f":
+			r.spend(costOfFont)
 			if len(unused) == 0 {
 				unused = make([]font, 8)
 			}

@@ -48,7 +48,11 @@ func (w *writer) link(runs []run, inherited *charFormat) {
 	url := runs[0].link
 	if url != nil {
 		w.write(`<a href="`)
-		w.escaped(*url)
+		for rest := *url; rest != "" && !w.full(); {
+			n := min(len(rest), chargeEvery)
+			w.escaped(rest[:n])
+			rest = rest[n:]
+		}
 		w.write(`">`)
 	}
 	for len(runs) > 0 && !w.full() {
@@ -82,6 +86,7 @@ func (w *writer) span(runs []run, inherited *charFormat) {
 	}
 	for _, r := range runs {
 		switch {
+		case w.full():
 		case r.inset == nil:
 			w.text(r.text)
 		case r.inset.kind == insetRule:
@@ -129,6 +134,9 @@ func (w *writer) startSpan(f, inherited *charFormat) bool {
 // text writes running text, whose spaces, tabs and line breaks all count.
 func (w *writer) text(s string) {
 	for i := range len(s) {
+		if i%chargeEvery == chargeEvery-1 && w.full() {
+			return
+		}
 		c, spaced := s[i], w.spaced
 		w.spaced = false
 		switch {

@@ -64,9 +64,11 @@ func (t *listTable) read(r *reader) {
 	r.collect(func() {
 		switch string(r.word) {
 		case "list", "listoverride":
+			r.spend(costOfListLevel)
 			current, level, overridden = new(list), new(listLevel), 0
 		case "listlevel":
 			if !overriding && len(current.levels) < listLevels {
+				r.spend(costOfListLevel)
 				current.levels = append(current.levels, listLevel{start: 1})
 				level = &current.levels[len(current.levels)-1]
 			}
@@ -81,6 +83,7 @@ func (t *listTable) read(r *reader) {
 		case "listoverridestartat", "listoverrideformat":
 			// Such an override counts on its own.
 			if overridden > 0 && overridden <= len(current.levels) {
+				r.spend(costOfList)
 				current = &list{levels: append([]listLevel(nil), current.levels...)}
 				level = &current.levels[overridden-1]
 			}
@@ -224,13 +227,15 @@ func (l *list) next(level int) *listItem {
 		item.marker = "•"
 		return item
 	}
+	var marker strings.Builder
 	for _, c := range def.template {
 		if c >= listLevels {
-			item.marker += string(c)
+			marker.WriteRune(c)
 		} else if int(c) < len(l.levels) {
-			item.marker += l.levels[c].style.format(l.number(int(c)))
+			marker.WriteString(l.levels[c].style.format(l.number(int(c))))
 		}
 	}
+	item.marker = marker.String()
 	return item
 }
 

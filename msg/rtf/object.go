@@ -2,7 +2,6 @@ package rtf
 
 import (
 	"cmp"
-	"errors"
 	"strings"
 
 	"github.com/oxmsg/oxmsg"
@@ -38,12 +37,17 @@ func Objects(rtf []byte, opts *Options) ([]*oleobj.Object, error) {
 // objectData reads the content of \objdata. It returns nil if that fails.
 func (r *reader) objectData() *oleobj.Object {
 	data := r.readData(func() {})
-	if len(data) == 0 {
+	if len(data) == 0 || !r.spend(costOfObject) {
 		return nil
 	}
-	object, err := oleobj.ParseOLE1(data, &oleobj.Options{Limits: r.opts.Limits, CodePage: codepage.ANSI(r.codePage)})
+	limits, err := r.opts.Limits.Enter()
+	if err != nil {
+		r.fail(err)
+		return nil
+	}
+	object, err := oleobj.ParseOLE1(data, &oleobj.Options{Limits: limits, CodePage: codepage.ANSI(r.codePage)})
 	switch {
-	case errors.Is(err, oxmsg.ErrLimit):
+	case mustStop(err):
 		r.fail(err)
 	case err != nil:
 		r.opts.warn(oxmsg.Lost, "OLE object in RTF is left out: %v", err)
@@ -86,7 +90,7 @@ func (p *parser) endObject() {
 		return
 	}
 	switch preview, err := o.object.Preview(); {
-	case errors.Is(err, oxmsg.ErrLimit):
+	case mustStop(err):
 		p.fail(err)
 	case err == nil && preview.Displayable:
 		p.addPicture(&picture.Picture{Data: preview.Data, MediaType: preview.MediaType, Extension: preview.Extension},

@@ -1,10 +1,13 @@
 package rtf
 
 import (
+	"cmp"
 	"encoding/base64"
 	"strconv"
+	"strings"
 
 	"github.com/oxmsg/oxmsg"
+	"github.com/oxmsg/oxmsg/internal/meter"
 	"github.com/oxmsg/oxmsg/oleobj"
 )
 
@@ -69,21 +72,23 @@ type Placement struct {
 //
 // The page has no scripts or style sheets and fetches nothing of the document's
 // choosing. Links are kept only if their scheme is safe. Hidden and deleted
-// text, comments, page headers and page footers are left out.
+// text, comments, page headers and page footers are left out. A picture that is
+// over a limit is not converted, and gives a warning.
 func Render(rtf []byte, opts *Options) (*Page, error) {
 	r, err := newReader(rtf, opts)
 	if err != nil {
 		return nil, err
 	}
+	r.work = meter.Optional(r.opts.Limits) // the text is the plainer form
 	p := parser{reader: r, page: new(Page), outer: make([]scope, 0, 8)}
 	body := p.parse()
 	if p.err != nil {
 		return nil, p.err
 	}
-	w := writer{codePage: r.codePage, budget: r.opts.Limits.Max(oxmsg.LimitExpansion) - p.pictures.size}
+	w := writer{codePage: r.codePage, work: r.work, size: meter.New(r.opts.Limits, oxmsg.LimitExpansion)}
 	w.document(body, p.notes, p.background)
-	if err := r.opts.Limits.Check(oxmsg.LimitExpansion, int64(len(w.out))+p.pictures.size); err != nil {
-		return nil, err
+	if w.full() {
+		return nil, cmp.Or(w.size.Err(), w.work.Err())
 	}
 	p.page.markup, p.page.gaps = w.out, w.gaps
 	return p.page, nil
@@ -95,18 +100,23 @@ func (p *Page) HTML(sources *Sources) string {
 	if sources == nil {
 		sources = new(Sources)
 	}
-	w := writer{out: make([]byte, 0, len(p.markup)+128*len(p.gaps))}
+	var page strings.Builder
+	page.Grow(len(p.markup) + 128*len(p.gaps))
+	var w writer
 	done := 0
 	for _, g := range p.gaps {
-		w.out, done = append(w.out, p.markup[done:g.at]...), g.at
+		page.Write(p.markup[done:g.at])
+		w.out, done = w.out[:0], g.at
 		switch {
 		case g.kind == insetPicture && g.index < len(p.Pictures):
 			w.placement(p.placement(g.inset, sources.Picture), g.crop)
 		case g.kind == insetPlaceholder && sources.Placeholder != nil:
 			w.placement(sources.Placeholder(g.index), g.crop)
 		}
+		page.Write(w.out)
 	}
-	return string(append(w.out, p.markup[done:]...))
+	page.Write(p.markup[done:])
+	return page.String()
 }
 
 func (p *Page) placement(in *inset, url func(int) string) Placement {

@@ -32,6 +32,7 @@ type parser struct {
 	colors     []color
 	background color
 	lists      listTable
+	cellStyles map[cellStyle]*cellStyle
 	borders    []border // those that border words describe
 
 	textFormat               charFormat // of the text that the reader holds
@@ -99,11 +100,16 @@ func (p *parser) flushText() {
 
 // share returns a copy of a format that will not change. It is the last such
 // copy, if that is equal.
-func share[T comparable](last **T, format *T) *T {
+func share[T comparable](r *reader, last **T, format *T, cost int) *T {
 	if *last == nil || **last != *format {
+		r.spend(cost)
 		*last = new(*format)
 	}
 	return *last
+}
+
+func (p *parser) shareCharacter(format *charFormat) *charFormat {
+	return share(p.reader, &p.lastCharacter, format, costOfCharacter)
 }
 
 // addRun adds a run in the current format, after any text before it.
@@ -115,7 +121,11 @@ func (p *parser) addRun(r run) {
 }
 
 func (p *parser) appendRun(r run, format *charFormat) {
-	r.charFormat = share(&p.lastCharacter, format)
+	p.spend(costOfRun)
+	if r.inset != nil {
+		p.spend(costOfInset + costOfByte*len("&quot;")*len(r.inset.description))
+	}
+	r.charFormat = p.shareCharacter(format)
 	p.story.runs = append(p.story.runs, r)
 	p.runCount++
 }
@@ -131,7 +141,9 @@ func (p *parser) flowWord() bool {
 	case "line":
 		p.rune('\n')
 	case "colortbl":
-		p.colors = readColors(p.skipGroup())
+		if table := p.skipGroup(); p.spend(costOfColor * len(table)) {
+			p.colors = readColors(table)
+		}
 	case "listtable", "listoverridetable":
 		p.flushText()
 		p.lists.read(p.reader)
@@ -187,6 +199,7 @@ func (p *parser) startStory() *story {
 		return nil
 	}
 	p.flushText()
+	p.spend(costOfStory)
 	p.story, p.format = &story{depth: p.story.depth + 1}, paragraphFormat{}
 	return p.story
 }
@@ -220,13 +233,19 @@ func (p *parser) endParagraph(depth int) {
 	if err := p.opts.Limits.Check(oxmsg.LimitEntries, p.paragraphCount+p.runCount); err != nil {
 		p.fail(err)
 	}
+	// A paragraph may open tables, or be moved out of each of them.
+	p.spend(costOfParagraph + costOfTable*max(depth-min(len(s.tables), 1), 0))
 	blocks := s.container(depth)
 	if len(s.runs) > 0 || len(s.boxes) == 0 {
+		item := p.lists.item(&p.format, s.marker)
+		if item != nil {
+			p.spend(costOfItem + 4*len(item.marker))
+		}
 		*blocks = append(*blocks, block{paragraph: &paragraph{
-			paragraphFormat: share(&p.lastFormat, &p.format),
+			paragraphFormat: share(p.reader, &p.lastFormat, &p.format, costOfFormat),
 			runs:            s.runs,
-			mark:            share(&p.lastCharacter, &p.character),
-			item:            p.lists.item(&p.format, s.marker),
+			mark:            p.shareCharacter(&p.character),
+			item:            item,
 		}})
 	}
 	*blocks = append(*blocks, s.boxes...)

@@ -25,7 +25,6 @@ type shape struct {
 // A pictureSet finds a picture among those of the page by its content.
 type pictureSet struct {
 	index map[[sha256.Size]byte]int
-	size  int64 // of all their data
 	// covered is set if the latest \shppict or shape gave a picture, so that
 	// the \nonshppict after it is not needed.
 	covered bool
@@ -205,7 +204,7 @@ func (p *parser) readPicture() {
 		p.cover()
 		return
 	}
-	if len(data) == 0 {
+	if len(data) == 0 || !p.spend(costOfPicture) {
 		return
 	}
 	if s := p.shape; s != nil && s.edges[right] > s.edges[left] && s.edges[bottom] > s.edges[top] {
@@ -215,6 +214,9 @@ func (p *parser) readPicture() {
 	pic, err := f.decode(data, p.opts.Limits)
 	switch {
 	case errors.Is(err, oxmsg.ErrLimit):
+		p.opts.warn(oxmsg.Unsupported, "RTF picture is kept as it is: %v", err)
+		pic = cmp.Or(picture.BMP(data), undecoded(data))
+	case mustStop(err):
 		p.fail(err)
 		return
 	case err != nil:
@@ -225,6 +227,9 @@ func (p *parser) readPicture() {
 		fallthrough
 	default:
 		p.cover()
+	}
+	if pic.OverLimit != nil {
+		p.opts.warn(oxmsg.Unsupported, "RTF picture stays a metafile: %v", pic.OverLimit)
 	}
 	p.addPicture(pic, f.inset(pic.Size))
 }
@@ -254,14 +259,14 @@ func (p *parser) addPicture(pic *picture.Picture, in *inset) {
 			set.index = map[[sha256.Size]byte]int{}
 		}
 		index = len(p.page.Pictures)
-		set.index[sum], set.size = index, set.size+int64(len(pic.Data))
+		set.index[sum] = index
+		if err := p.opts.Limits.Spend(oxmsg.LimitExpansion, int64(len(pic.Data))); err != nil {
+			p.fail(err)
+		}
 		p.page.Pictures = append(p.page.Pictures, Picture{
 			Name: fmt.Sprintf("image%03d%s", index+1, pic.Extension), MediaType: pic.MediaType, Data: pic.Data,
 			Inline: pic.Displayable(),
 		})
-	}
-	if err := p.opts.Limits.Check(oxmsg.LimitExpansion, set.size); err != nil {
-		p.fail(err)
 	}
 	in.index = index
 	p.addRun(run{inset: in})

@@ -6,6 +6,7 @@ import (
 
 	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/internal/codepage"
+	"github.com/oxmsg/oxmsg/internal/meter"
 )
 
 // A group is the state that decides what text means. A closing brace restores
@@ -38,6 +39,9 @@ type reader struct {
 	// author wrote it and not as it looks.
 	verbatim bool
 
+	work                    *meter.Meter
+	chargedPos, chargedText int // how much of data and of out is paid for
+
 	out   decoder
 	taken int // how much of out has been handed on
 
@@ -58,6 +62,7 @@ func newReader(rtf []byte, opts *Options) (*reader, error) {
 		scanner:  scanner{data: rtf},
 		group:    group{fallback: 1},
 		opts:     o,
+		work:     meter.New(o.Limits, oxmsg.LimitWork),
 		stack:    make([]group, 0, 16),
 		maxDepth: o.Limits.Max(oxmsg.LimitRTFDepth),
 		codePage: codepage.Western,
@@ -72,7 +77,7 @@ func newReader(rtf []byte, opts *Options) (*reader, error) {
 // before it. After tokenEnd, err says whether the document was refused.
 func (r *reader) next() token {
 	for {
-		t := r.scan()
+		t := r.scanCharged()
 		first := r.opened
 		r.opened = false
 		switch t {
@@ -127,8 +132,9 @@ func (r *reader) allowDepth(depth int) bool {
 // fail ends the reading with an error.
 func (r *reader) fail(err error) {
 	if r.err == nil {
-		r.err, r.pos = err, len(r.data)
+		r.err = err
 	}
+	r.pos = len(r.data)
 }
 
 // close handles a closing brace, and reports whether it counts.
@@ -162,6 +168,7 @@ func (r *reader) continues() bool {
 
 func (r *reader) finish() token {
 	r.out.flush()
+	r.charge()
 	if r.depth() > 0 && r.err == nil && len(bytes.Trim(r.data[r.end:], " \t\r\n\x00")) > 0 {
 		r.opts.warn(oxmsg.Lost, "RTF is cut short")
 	}
@@ -180,6 +187,13 @@ func (r *reader) skipGroup() []byte {
 		if i = textEnd(data, i); i >= len(data) {
 			r.pos = len(data)
 			return data[start:]
+		}
+		if i-r.chargedPos >= chargeEvery {
+			r.pos = i
+			r.charge()
+			if r.err != nil {
+				return nil
+			}
 		}
 		switch data[i] {
 		case '{':

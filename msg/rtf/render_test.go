@@ -205,7 +205,6 @@ func TestPlaceholders(t *testing.T) {
 func TestRenderLimits(t *testing.T) {
 	link := `{\field{\*\fldinst HYPERLINK http://` + strings.Repeat("a", 10_000) + `}{\fldrslt ` +
 		strings.Repeat(`a\par `, 10_000) + `}}`
-	wide := strings.Replace(strings.Replace(bitmap, "01000000", "02000000", 1), "0000ff00", "0000ff00 0000ff00", 1)
 	for _, c := range []struct {
 		limit  oxmsg.Limit
 		limits oxmsg.Limits
@@ -213,7 +212,6 @@ func TestRenderLimits(t *testing.T) {
 	}{
 		{oxmsg.LimitRTFDepth, oxmsg.Limits{RTFDepth: 3}, `{{{a}}}`},
 		{oxmsg.LimitRTFDepth, oxmsg.Limits{RTFDepth: 3}, `{\pict{{}}}`},
-		{oxmsg.LimitPixels, oxmsg.Limits{Pixels: 1}, `{\pict\dibitmap0 ` + wide + `}`},
 		{oxmsg.LimitEntries, oxmsg.Limits{Entries: 2}, `\par\par\par`},
 		{oxmsg.LimitExpansion, oxmsg.Limits{Expansion: 2}, link},
 	} {

@@ -6,7 +6,8 @@
 // [HTML] and [Text] give back, and which [EncapsulateHTML] and
 // [EncapsulateText] wrap. The rest is native RTF, for [Render] and [Text].
 //
-// Input is untrusted. Time and memory are linear in its size, and a damaged
+// Input is untrusted. All work is paid for from the budget of [Options.Limits],
+// and stops when the context of [oxmsg.Limits.WithContext] is done. A damaged
 // document gives what can still be read, with a warning.
 package rtf
 

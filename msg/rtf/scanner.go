@@ -46,7 +46,7 @@ func (s *scanner) scan() token {
 			return tokenClose
 		case c >= ' ' && c < utf8.RuneSelf:
 			start := s.pos - 1
-			s.pos = textEnd(s.data, s.pos)
+			s.pos = textEnd(s.data[:start+min(len(s.data)-start, chargeEvery)], s.pos)
 			s.text = s.data[start:s.pos]
 			return tokenText
 		case c != '\r' && c != '\n' && c != 0:

@@ -3,19 +3,29 @@ package rtf
 import (
 	"bytes"
 	"slices"
+
+	"github.com/oxmsg/oxmsg/internal/meter"
 )
 
 // maxTableDepth is how deep tables nest. Deeper cells join the deepest table.
 const maxTableDepth = 16
 
 type cellFormat struct {
-	edge                int // the position of the right side
+	edge int // the position of the right side
+	*cellStyle
+}
+
+// A cellStyle is shared by all cells that look alike.
+type cellStyle struct {
 	borders             [sides]border
 	padding             [sides]int
 	shading             shading
 	align               string
 	joinsLeft, joinsTop bool
 }
+
+// plainCell is the style of a cell that its row does not describe.
+var plainCell cellStyle
 
 // The borders of a row are those of its sides, and these.
 const (
@@ -26,7 +36,7 @@ const (
 
 type rowFormat struct {
 	cells       []cellFormat
-	next        cellFormat // the one being described
+	next        cellStyle // of the cell being described
 	left        int
 	height      int
 	padding     [sides]int
@@ -43,7 +53,7 @@ type row struct {
 }
 
 type cell struct {
-	*cellFormat
+	cellFormat
 	blocks []block
 
 	// Set by layout.
@@ -114,11 +124,10 @@ func (t *openTable) endRow(format *rowFormat) {
 	if len(t.cells) == 0 {
 		return
 	}
-	undescribed := new(cellFormat)
 	for i := range t.cells {
-		t.cells[i].cellFormat = undescribed
+		t.cells[i].cellStyle = &plainCell
 		if i < len(format.cells) {
-			t.cells[i].cellFormat = &format.cells[i]
+			t.cells[i].cellFormat = format.cells[i]
 		}
 	}
 	t.rows, t.cells = append(t.rows, row{format, t.cells}), nil
@@ -132,7 +141,12 @@ func (p *parser) endCell(depth int) {
 	} else {
 		p.endParagraph(depth)
 	}
-	p.story.tables[depth-1].endCell()
+	t := p.story.tables[depth-1]
+	if len(t.cells) == 0 {
+		p.spend(costOfRow)
+	}
+	p.spend(costOfCell)
+	t.endCell()
 }
 
 func (p *parser) endRow(depth int) {
@@ -141,6 +155,7 @@ func (p *parser) endRow(depth int) {
 	if len(p.story.tables) == depth {
 		t := p.story.tables[depth-1]
 		if !isBlank(t.blocks) {
+			p.spend(costOfRow + costOfCell)
 			t.endCell()
 		}
 		t.blocks = nil
@@ -165,14 +180,28 @@ func (p *parser) tableWord() bool {
 		*p.story.rowSlot(p.nestedRow) = nil
 	case "cellx":
 		format := p.story.rowFormat(p.nestedRow)
-		format.next.edge = p.length()
-		format.cells, format.next = append(format.cells, format.next), cellFormat{}
+		format.cells = append(format.cells, cellFormat{p.length(), p.shareStyle(format.next)})
+		format.next = cellStyle{}
 	default:
 		return bytes.HasPrefix(p.word, []byte("cl")) && p.cellWord(&p.story.rowFormat(p.nestedRow).next) ||
 			(bytes.HasPrefix(p.word, []byte("tr")) || string(p.word) == "rtlrow") &&
 				p.rowWord(p.story.rowFormat(p.nestedRow))
 	}
 	return true
+}
+
+func (p *parser) shareStyle(style cellStyle) *cellStyle {
+	p.spend(costOfCellEdge)
+	if p.cellStyles == nil {
+		p.cellStyles = map[cellStyle]*cellStyle{}
+	}
+	shared := p.cellStyles[style]
+	if shared == nil {
+		p.spend(costOfCellStyle)
+		shared = new(style)
+		p.cellStyles[style] = shared
+	}
+	return shared
 }
 
 // sideOf returns the side that ends a word such as \clbrdrt.
@@ -202,7 +231,7 @@ func (p *parser) rowWord(f *rowFormat) bool {
 	return true
 }
 
-func (p *parser) cellWord(f *cellFormat) bool {
+func (p *parser) cellWord(f *cellStyle) bool {
 	switch string(p.word) {
 	case "clbrdrt", "clbrdrr", "clbrdrb", "clbrdrl":
 		p.borders = f.borders[sideOf(p.word):][:1]
@@ -234,11 +263,15 @@ func (p *parser) cellWord(f *cellFormat) bool {
 
 // layout works out the width and the spans of each cell. RTF has no columns,
 // only the edges of each row's cells, so every edge starts a column.
-func (t *table) layout() {
+// It stops when the meter fails.
+func (t *table) layout(work *meter.Meter) {
 	var grid []int
 	for _, r := range t.rows {
 		edge := 0
 		for i := range r.cells {
+			if !work.Spend(8) {
+				return
+			}
 			edge = r.place(i, edge)
 			grid = append(grid, edge)
 		}
@@ -248,9 +281,12 @@ func (t *table) layout() {
 
 	above := map[int]*cell{} // by first column
 	for _, r := range t.rows {
+		if work.Err() != nil {
+			return
+		}
 		here := make(map[int]*cell, len(r.cells))
 		column, edge := 0, 0
-		for i := 0; i < len(r.cells); {
+		for i := 0; i < len(r.cells) && work.Spend(8); {
 			c := &r.cells[i]
 			edge = r.place(i, edge)
 			for i++; i < len(r.cells) && r.cells[i].joinsLeft; i++ {

@@ -3,6 +3,8 @@ package rtf
 import (
 	"cmp"
 	"strconv"
+
+	"github.com/oxmsg/oxmsg/internal/meter"
 )
 
 // maxListDepth is how deep lists nest. Deeper items join the deepest list.
@@ -13,8 +15,10 @@ const maxListDepth = 16
 type writer struct {
 	out      []byte
 	gaps     []gap
-	budget   int64 // once out is longer, writing stops
 	codePage int
+
+	work, size *meter.Meter
+	charged    int // how much of out is paid for
 
 	styled   bool // the tag being written has a style attribute
 	onDark   bool // the automatic color of text is white
@@ -27,8 +31,6 @@ func (w *writer) write(parts ...string) {
 		w.out = append(w.out, s...)
 	}
 }
-
-func (w *writer) full() bool { return int64(len(w.out)) > w.budget }
 
 func (w *writer) attribute(name string, value int) {
 	w.write(" ", name, `="`, strconv.Itoa(value), `"`)
@@ -172,7 +174,9 @@ func (w *writer) marker(item *listItem) {
 	case m == "▪":
 		w.style(property, "square")
 	default:
-		w.style(property, cssString(m+" "))
+		if w.work.Spend(len(`\3c `) * len(m)) {
+			w.style(property, cssString(m+" "))
+		}
 	}
 }
 
@@ -209,7 +213,7 @@ func (w *writer) closeLists(lists []*listItem, depth int) []*listItem {
 }
 
 func (w *writer) table(t *table) {
-	t.layout()
+	t.layout(w.work)
 	first := t.rows[0]
 	w.write("<table")
 	w.direction(first.rightToLeft)
@@ -221,6 +225,9 @@ func (w *writer) table(t *table) {
 	}
 	w.endTag()
 	for i, r := range t.rows {
+		if w.full() {
+			return
+		}
 		w.write("<tr")
 		if r.height > 0 {
 			w.style("height", points(r.height))
