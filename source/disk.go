@@ -61,7 +61,7 @@ func (*disk) List(_ context.Context, folder string) ([]Info, error) {
 		if name == Stdin {
 			name = "." + string(filepath.Separator) + name
 		}
-		infos[i] = Info{Name: name, IsFolder: entry.IsDir()}
+		infos[i] = Info{Name: name, IsFolder: entry.IsDir(), IsLink: entry.Type()&fs.ModeSymlink != 0}
 		info, err := os.Stat(name)
 		if err != nil {
 			infos[i].Err = err
@@ -69,7 +69,7 @@ func (*disk) List(_ context.Context, folder string) ([]Info, error) {
 		}
 		infos[i].Size, infos[i].Modified = info.Size(), info.ModTime()
 		if !entry.IsDir() && !info.Mode().IsRegular() {
-			infos[i].Err = &fs.PathError{Op: "open", Path: name, Err: errNotRegular}
+			infos[i].Err = &fs.PathError{Op: "open", Path: name, Err: ErrNotRegular}
 		}
 	}
 	return infos, err
@@ -90,7 +90,7 @@ func (d *disk) Open(_ context.Context, name string) (Object, error) {
 	}
 	info, err := f.Stat()
 	if err == nil && !info.Mode().IsRegular() {
-		err = &fs.PathError{Op: "open", Path: name, Err: errNotRegular}
+		err = &fs.PathError{Op: "open", Path: name, Err: ErrNotRegular}
 	}
 	if err != nil {
 		_ = f.Close()

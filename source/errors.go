@@ -19,8 +19,9 @@ var (
 	// ErrPartial means that a container is damaged, and that the items which were
 	// listed may not be all that it held. It wraps [oxmsg.ErrCorrupt].
 	ErrPartial = fmt.Errorf("%w: some of its content may be lost", oxmsg.ErrCorrupt)
-
-	errNotRegular = errors.New("not a regular file")
+	// ErrNotRegular means that a path in a folder is a pipe, a device or a link to a
+	// folder. It counts as an I/O error, though another try will not help.
+	ErrNotRegular = errors.New("not a regular file")
 )
 
 // IsIOError reports whether err is a fault of the store or the machine, such as a

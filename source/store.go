@@ -27,6 +27,8 @@ type Info struct {
 	Size     int64
 	Modified time.Time
 	IsFolder bool
+	// IsLink marks a symbolic link in the listing of a folder.
+	IsLink bool
 	// Err says why the file cannot be read, if the listing shows that already.
 	Err error
 }
