@@ -3,8 +3,8 @@ package msg
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
-	"unicode"
 
 	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/internal/mime"
@@ -29,6 +29,7 @@ type Address struct {
 const (
 	typeSMTP     = "SMTP"
 	typeExchange = "EX"
+	typeUnknown  = "UNKNOWN"
 )
 
 // ParseAddresses reads a list such as "Ann <ann@example.com>, bob@example.com".
@@ -38,7 +39,8 @@ func ParseAddresses(list string) ([]Address, error) {
 	for _, parsed := range mime.ParseAddresses(list, 0) {
 		a := addressOf(parsed.Name, "", parsed.Email)
 		if a.Email == "" && a.Native == "" {
-			return nil, fmt.Errorf("%w: %q is not a mail address", oxmsg.ErrInvalid, cmp.Or(parsed.Email, parsed.Name))
+			entry := cmp.Or(parsed.Email, parsed.Name)
+			return nil, fmt.Errorf("%w: %q is not a mail address", oxmsg.ErrInvalid, entry)
 		}
 		all = append(all, a)
 	}
@@ -64,7 +66,7 @@ func (a Address) displayName() string { return cmp.Or(a.Name, a.Email, a.Native)
 // stored returns the type and address that properties and entry ids hold.
 func (a Address) stored() (addressType, address string) {
 	if a.Native != "" {
-		return cmp.Or(a.Type, "UNKNOWN"), a.Native
+		return cmp.Or(a.Type, typeUnknown), a.Native
 	}
 	return typeSMTP, a.Email
 }
@@ -72,12 +74,15 @@ func (a Address) stored() (addressType, address string) {
 // addressOf sorts a stored address into the fields of an Address. The stated
 // type is often missing or wrong, so the form of the address counts for more.
 func addressOf(name, addressType, address string) Address {
-	a := Address{Name: strings.TrimSpace(name)}
+	a := Address{Name: strings.TrimSpace(decodeLeftovers(name))}
 	address, addressType = strings.TrimSpace(address), strings.TrimSpace(addressType)
-	switch email := internetAddress(address); {
+	switch inner, email := mapi.SplitMailbox(address); {
 	case address == "":
 	case email != "" && !strings.EqualFold(addressType, "FAX"):
 		a.Email = email
+		if inner != "" && (a.Name == "" || a.Name == address) {
+			a.Name = decodeLeftovers(inner)
+		}
 	case mapi.IsDN(address):
 		a.Type, a.Native = typeExchange, address
 	case addressType == "" || strings.EqualFold(addressType, typeSMTP):
@@ -88,29 +93,55 @@ func addressOf(name, addressType, address string) Address {
 	return a
 }
 
-// internetAddress returns s as a bare Internet address, or "" if it is none.
-func internetAddress(s string) string {
-	s = strings.TrimSpace(s)
-	for _, scheme := range [...]string{"smtp:", "mailto:"} {
-		if len(s) > len(scheme) && strings.EqualFold(s[:len(scheme)], scheme) {
-			s = s[len(scheme):]
-		}
+// decodeLeftovers decodes the encoded words that some importers leave in a name.
+func decodeLeftovers(name string) string {
+	if !strings.Contains(name, "=?") {
+		return name
 	}
-	if n := len(s); n > 2 && (s[0] == '<' && s[n-1] == '>' || s[0] == '\'' && s[n-1] == '\'') {
-		s = s[1 : n-1]
+	return strings.ReplaceAll(mime.DecodeWords(name, 0), "\x00", "")
+}
+
+// orNameAsEmail serves an entry whose Internet address is only in its name: one
+// that was typed and never resolved, an Exchange user who is listed by address,
+// or one whose name and address were stored in each other's place.
+func (a Address) orNameAsEmail() Address {
+	if a.Email != "" {
+		return a
 	}
-	at := strings.LastIndexByte(s, '@')
-	if at < 1 || at == len(s)-1 || mapi.IsDN(s) || strings.ContainsFunc(s, unicode.IsControl) {
-		return ""
+	name, email := mapi.SplitMailbox(a.Name)
+	switch {
+	case email == "" || a.Native != "" && !mapi.HasDomain(email):
+	case a.Native == "" || a.Type == typeExchange || strings.EqualFold(a.Type, typeUnknown):
+		a.Name, a.Email = cmp.Or(name, a.Name), email
+	case a.Type == typeSMTP:
+		a = Address{Name: cmp.Or(name, a.Native), Email: email}
 	}
-	unquoted := s
-	if s[0] == '"' && s[at-1] == '"' {
-		unquoted = s[at:]
+	return a
+}
+
+// isNamedIn reports whether an entry of a header field has the words of a's name,
+// in any order. An entry without a name must have one of them in its address, as
+// "bray@example.com" has of "Bob Ray".
+func (a Address) isNamedIn(entry Address) bool {
+	if entry.Name == "" || nameKey(entry.Name) == nameKey(entry.Email) {
+		return a.resembles(Address{Email: entry.Email})
 	}
-	if strings.ContainsAny(unquoted, " <>,;\"") {
-		return ""
+	ours, theirs := mapi.NameWords(a.Name), mapi.NameWords(entry.Name)
+	if len(ours) > len(theirs) {
+		ours, theirs = theirs, ours
 	}
-	return s
+	return len(ours) > 0 && !slices.ContainsFunc(ours, func(word string) bool { return !slices.Contains(theirs, word) })
+}
+
+// resembles reports whether any word of a's name or Exchange alias is in the name
+// or the local part of the other.
+func (a Address) resembles(other Address) bool {
+	const shortestWord = 3
+	local, _, _ := strings.Cut(other.Email, "@")
+	text := strings.ToLower(other.Name + " " + local)
+	return slices.ContainsFunc(mapi.NameWords(a.Name+" "+lastComponent(a.Native)), func(word string) bool {
+		return len(word) >= shortestWord && strings.Contains(text, word) || slices.Contains(mapi.NameWords(text), word)
+	})
 }
 
 // fill takes over what a lacks from another record of the same person.
@@ -123,11 +154,12 @@ func (a *Address) fill(other Address) {
 
 // sameMailbox reports whether two records are certainly of one mailbox.
 func (a Address) sameMailbox(other Address) bool {
-	return a.Native != "" && strings.EqualFold(a.Native, other.Native) || a.Email != "" && strings.EqualFold(a.Email, other.Email)
+	return a.Native != "" && strings.EqualFold(a.Native, other.Native) ||
+		a.Email != "" && strings.EqualFold(a.Email, other.Email)
 }
 
 // nameKey is a display name without the quotes that Outlook adds.
-func nameKey(name string) string { return strings.ToLower(strings.Trim(name, `'" `)) }
+func nameKey(name string) string { return mapi.NameKey(name) }
 
 // headerKey is what finds the person in a stored header field.
 func (a Address) headerKey() string { return nameKey(cmp.Or(a.Email, a.Native, a.Name)) }

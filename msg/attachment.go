@@ -13,7 +13,9 @@ import (
 	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/cfb"
 	"github.com/oxmsg/oxmsg/internal/filetype"
+	"github.com/oxmsg/oxmsg/internal/textutil"
 	"github.com/oxmsg/oxmsg/msg/internal/layout"
+	"github.com/oxmsg/oxmsg/msg/internal/mapi"
 	"github.com/oxmsg/oxmsg/msg/prop"
 )
 
@@ -34,7 +36,8 @@ const (
 
 // String returns a word for the method, such as "value" or "message".
 func (m Method) String() string {
-	if names := [...]string{"none", "value", "path", "resolve", "pathonly", "message", "storage", "web"}; m >= 0 && int(m) < len(names) {
+	names := [...]string{"none", "value", "path", "resolve", "pathonly", "message", "storage", "web"}
+	if m >= 0 && int(m) < len(names) {
 		return names[m]
 	}
 	return fmt.Sprintf("Method(%d)", int32(m))
@@ -96,7 +99,8 @@ func (a *Attachment) data() prop.Source {
 // fails with [oxmsg.ErrUnsupported]; [Attachment.File] serves them all.
 func (a *Attachment) Open() (*io.SectionReader, error) {
 	if method := a.Method(); method != MethodValue {
-		return nil, fmt.Errorf("%w: attachment %q is not a file: its method is %q", oxmsg.ErrUnsupported, a.Name(), method)
+		return nil, fmt.Errorf("%w: attachment %q is not a file: its method is %q",
+			oxmsg.ErrUnsupported, a.Name(), method)
 	}
 	data := a.data()
 	if data == nil {
@@ -169,7 +173,8 @@ func (a *Attachment) position() int {
 	all := a.owner.attachments
 	i := int(prop.AttachNumber.Or(a, -1))
 	if a.storage != nil {
-		if n, _, ok := layout.CutNumber(a.storage.Name(), layout.AttachmentPrefix); ok && int64(n) < int64(len(all)) && all[n] == a {
+		n, _, ok := layout.CutNumber(a.storage.Name(), layout.AttachmentPrefix)
+		if ok && int64(n) < int64(len(all)) && all[n] == a {
 			i = int(n)
 		}
 	}
@@ -179,23 +184,43 @@ func (a *Attachment) position() int {
 	return slices.Index(all, a)
 }
 
+// storedName returns the best name that the properties give, or "".
 func (a *Attachment) storedName() string {
 	if a.message != nil {
-		return cmp.Or(firstText(a, prop.AttachLongFilename, prop.DisplayName), strings.TrimSpace(a.message.Subject()), firstText(a, prop.AttachFilename))
+		name := firstText(a, prop.AttachLongFilename, prop.DisplayName)
+		return decodeLeftovers(cmp.Or(name, strings.TrimSpace(a.message.Subject()), firstText(a, prop.AttachFilename)))
 	}
+	name := decodeLeftovers(a.fileName())
+	if name == "" || mapi.HasExtension(name) || a.Storage() != nil {
+		return name
+	}
+	// Some programs keep the extension only in its own property, or in the 8.3 name.
+	extension := cmp.Or(firstText(a, prop.AttachExtension), path.Ext(firstText(a, prop.AttachFilename)))
+	extension = strings.Trim(extension, ". ")
+	if !mapi.HasExtension("name."+extension) || strings.HasSuffix(strings.ToLower(name), strings.ToLower(extension)) ||
+		strings.Contains(strings.ToLower(name), "."+strings.ToLower(extension)) {
+		return name
+	}
+	return strings.TrimRight(name, ". ") + "." + extension
+}
+
+func (a *Attachment) fileName() string {
 	if name := firstText(a, prop.AttachLongFilename); name != "" {
 		return name
 	}
 	short, display := firstText(a, prop.AttachFilename), firstText(a, prop.DisplayName)
 	// An 8.3 name is often cut from the display name.
-	if stem, _, cut := strings.Cut(short, "~"); short == "" || cut && stem != "" && strings.HasPrefix(strings.ToLower(path.Ext(display)), strings.ToLower(path.Ext(short))) {
+	stem, _, cut := strings.Cut(short, "~")
+	if short == "" || cut && stem != "" && textutil.HasPrefixFold(path.Ext(display), path.Ext(short)) {
 		short = cmp.Or(display, short)
 	}
-	if short == "" {
-		link := firstText(a, prop.AttachLongPathname, prop.AttachPathname)
+	if short != "" {
+		return short
+	}
+	if link := firstText(a, prop.AttachLongPathname, prop.AttachPathname, prop.AttachTransportName); link != "" {
 		return link[strings.LastIndexAny(link, `/\`)+1:]
 	}
-	return short
+	return mapi.NameInURL(firstText(a, prop.AttachContentLocation))
 }
 
 // MediaType returns the attachment's MIME type, in lower case and without

@@ -10,7 +10,6 @@ import (
 	"strings"
 
 	"github.com/oxmsg/oxmsg"
-	"github.com/oxmsg/oxmsg/internal/htmltext"
 	"github.com/oxmsg/oxmsg/internal/wire"
 	"github.com/oxmsg/oxmsg/msg/prop"
 	"github.com/oxmsg/oxmsg/oleobj"
@@ -23,7 +22,7 @@ type Content struct {
 	// Text is the body as [Message.Text] gives it.
 	Text string
 	// HTML is the body as [Message.HTML] gives it. Any charset that it declares
-	// is UTF-8.
+	// is UTF-8, and a picture that it cites by a file name is cited by ContentID.
 	HTML string
 	// Inline are the pictures that HTML cites, by ContentID or ContentLocation.
 	Inline []File
@@ -83,14 +82,7 @@ func (m *Message) ContentContext(ctx context.Context) (*Content, error) {
 	if err = cmp.Or(err, m.Err()); err != nil {
 		return nil, err
 	}
-	cited := citations{page: c.HTML}
-	c.Files = slices.DeleteFunc(c.Files, func(f File) bool {
-		inline := f.Data != nil && cited.claim(&f)
-		if inline {
-			c.Inline = append(c.Inline, f)
-		}
-		return inline
-	})
+	c.separateInline()
 	return c, nil
 }
 
@@ -101,15 +93,17 @@ func (m *Message) files() ([]File, error) {
 	for _, a := range m.attachments {
 		if a.isException() {
 			own, err := a.message.files()
-			if ofOccurrences = append(ofOccurrences, own...); err != nil {
+			if err != nil {
 				return nil, err
 			}
+			ofOccurrences = append(ofOccurrences, own...)
 			continue
 		}
 		f, err := a.File()
-		if all = append(all, f); err != nil {
+		if err != nil {
 			return nil, err
 		}
+		all = append(all, f)
 	}
 	if len(ofOccurrences) == 0 {
 		return all, nil
@@ -132,39 +126,13 @@ func (m *Message) files() ([]File, error) {
 	return all, nil
 }
 
-// citations scans a page, at most once, for the files that it cites.
-type citations struct {
-	page         string
-	ids, sources map[string]bool
-}
-
-// claim reports whether the page cites a file, which no later one can then stand
-// for. A page may cite a file without an id by its name, which becomes its id.
-func (c *citations) claim(f *File) bool {
-	if c.ids == nil {
-		c.ids = htmltext.ContentIDs(c.page)
-	}
-	if id := cmp.Or(f.ContentID, f.Name); c.ids[strings.ToLower(id)] {
-		delete(c.ids, strings.ToLower(id))
-		f.ContentID = id
-		return true
-	}
-	if f.ContentLocation == "" {
-		return false
-	}
-	if c.sources == nil {
-		c.sources = htmltext.Sources(c.page)
-	}
-	defer delete(c.sources, f.ContentLocation)
-	return c.sources[f.ContentLocation]
-}
-
 // attachIsException is the bit of PidTagAttachmentFlags for a changed
 // occurrence of an appointment (MS-OXOCAL 2.2.10.1.2).
 const attachIsException = 0x2
 
 func (a *Attachment) isException() bool {
-	return a.message != nil && prop.AttachmentFlags.Or(a, 0)&attachIsException != 0 && prop.AppointmentRecur.Has(a.owner)
+	return a.message != nil && prop.AttachmentFlags.Or(a, 0)&attachIsException != 0 &&
+		prop.AppointmentRecur.Has(a.owner)
 }
 
 // File returns the attachment in the form that a person would want, whatever
@@ -214,9 +182,14 @@ func (a *Attachment) File() (File, error) {
 // absenceKind tells content that is missing from an empty file, which some
 // programs store as no value.
 func (a *Attachment) absenceKind() oxmsg.WarningKind {
-	const largestEmpty = 4096 // PidTagAttachSize counts the other properties too
+	// PidTagAttachSize counts the other properties too, such as the file's icon.
+	largestEmpty := int64(4096)
+	for p := range a.bag.All() {
+		largestEmpty += p.Value.Size()
+	}
 	method := Method(prop.AttachMethod.Or(a, 0))
-	if method == MethodMessage || method == MethodStorage || prop.AttachSize.Or(a, 0) > largestEmpty || isWithheld(a, prop.AttachDataBinary.ID()) {
+	if method == MethodMessage || method == MethodStorage || int64(prop.AttachSize.Or(a, 0)) > largestEmpty ||
+		isWithheld(a, prop.AttachDataBinary.ID()) {
 		return oxmsg.Lost
 	}
 	return oxmsg.Malformed

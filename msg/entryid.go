@@ -72,7 +72,8 @@ func (a Address) EntryID() []byte {
 // searchKey returns the key that Outlook compares addresses by.
 func (a Address) searchKey() []byte {
 	addressType, address := a.stored()
-	key, _ := codepage.Encode(codepage.Western, strings.ReplaceAll(strings.ToUpper(addressType+":"+address), "\x00", ""))
+	text := strings.ReplaceAll(strings.ToUpper(addressType+":"+address), "\x00", "")
+	key, _ := codepage.Encode(codepage.Western, text)
 	return append(key, 0)
 }
 

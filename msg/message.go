@@ -49,6 +49,8 @@ type Message struct {
 	owned   []io.Closer
 	log     journal
 	headers atomic.Pointer[storedHeaders]
+
+	mailboxes atomic.Pointer[directory]
 }
 
 // object is what a message, a recipient and an attachment have in common.

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/oxmsg/oxmsg/internal/codepage"
+	"github.com/oxmsg/oxmsg/msg/internal/mapi"
 	"github.com/oxmsg/oxmsg/msg/prop"
 )
 
@@ -23,6 +25,13 @@ var (
 	creatorSMTP         = prop.NewKey[string](prop.Tagged(0x5D0A))
 	modifierSMTP        = prop.NewKey[string](prop.Tagged(0x5D0B))
 	originalAddress     = prop.NewKey[string](prop.Tagged(0x403E))
+	nickname            = prop.NewKey[string](prop.Tagged(0x6001))
+
+	originalAuthorAddressType = prop.NewKey[string](prop.Tagged(0x0079))
+	originalAuthorAddress     = prop.NewKey[string](prop.Tagged(0x007A))
+	originalSenderSMTP        = prop.NewKey[string](prop.Tagged(0x5D03))
+	originalRepresentedSMTP   = prop.NewKey[string](prop.Tagged(0x5D04))
+	originalAuthorSMTP        = prop.NewKey[string](prop.Tagged(0x5D06))
 )
 
 var (
@@ -46,16 +55,71 @@ var (
 		&prop.ReadReceiptName, &prop.ReadReceiptAddressType, &prop.ReadReceiptEmailAddress,
 		&prop.ReadReceiptSmtpAddress, &prop.ReadReceiptEntryId, &prop.ReadReceiptSearchKey,
 	}
-	creatorRole   = role{&prop.CreatorName, &creatorAddressType, &creatorAddress, &creatorSMTP, &prop.CreatorEntryId, nil}
-	modifierRole  = role{&prop.LastModifierName, &modifierAddressType, &modifierAddress, &modifierSMTP, &prop.LastModifierEntryId, nil}
-	recipientRole = role{&prop.DisplayName, &prop.AddressType, &prop.EmailAddress, &prop.SmtpAddress, &prop.EntryId, &prop.SearchKey}
+	creatorRole = role{
+		&prop.CreatorName, &creatorAddressType, &creatorAddress, &creatorSMTP, &prop.CreatorEntryId, nil,
+	}
+	modifierRole = role{
+		&prop.LastModifierName, &modifierAddressType, &modifierAddress, &modifierSMTP, &prop.LastModifierEntryId, nil,
+	}
+	originalSenderRole = role{
+		&prop.OriginalSenderName, &prop.OriginalSenderAddressType, &prop.OriginalSenderEmailAddress,
+		&originalSenderSMTP, &prop.OriginalSenderEntryId, &prop.OriginalSenderSearchKey,
+	}
+	originalRepresentedRole = role{
+		&prop.OriginalSentRepresentingName, &prop.OriginalSentRepresentingAddressType,
+		&prop.OriginalSentRepresentingEmailAddress, &originalRepresentedSMTP,
+		&prop.OriginalSentRepresentingEntryId, &prop.OriginalSentRepresentingSearchKey,
+	}
+	originalAuthorRole = role{
+		&prop.OriginalAuthorName, &originalAuthorAddressType, &originalAuthorAddress,
+		&originalAuthorSMTP, &prop.OriginalAuthorEntryId, nil,
+	}
+	recipientRole = role{
+		&prop.DisplayName, &prop.AddressType, &prop.EmailAddress, &prop.SmtpAddress, &prop.EntryId, &prop.SearchKey,
+	}
 )
+
+// messageRoles are all the people that a message's own properties describe.
+var messageRoles = [...]*role{
+	&authorRole, &senderRole, &receiverRole, &representedRole, &receiptRole, &creatorRole, &modifierRole,
+	&originalSenderRole, &originalRepresentedRole, &originalAuthorRole,
+}
+
+// ids lists the role's properties.
+func (r *role) ids(yield func(prop.ID) bool) {
+	for _, id := range [...]prop.ID{r.name.ID(), r.addressType.ID(), r.address.ID(), r.smtp.ID(), r.entryID.ID()} {
+		if !yield(id) {
+			return
+		}
+	}
+	if r.searchKey != nil {
+		yield(r.searchKey.ID())
+	}
+}
+
+func (r *role) appendValues(values []prop.Value, h prop.Holder) []prop.Value {
+	for id := range r.ids {
+		values = append(values, valueOf(h, id))
+	}
+	return values
+}
+
+// natives returns the native address in each of the role's properties that can
+// hold one.
+func (r *role) natives(h prop.Holder, codePage int) []string {
+	id, _ := ParseEntryID(r.entryID.Or(h, nil), codePage)
+	natives := []string{addressOf("", r.addressType.Or(h, ""), r.address.Or(h, "")).Native, id.Native}
+	if r.searchKey != nil {
+		natives = append(natives, parseSearchKey(r.searchKey.Or(h, nil)).Native)
+	}
+	return natives
+}
 
 // read returns what the role's own properties in h say.
 func (r *role) read(h prop.Holder, m *Message) Address {
 	a := addressOf(r.name.Or(h, ""), r.addressType.Or(h, ""), r.address.Or(h, ""))
 	if a.Email == "" {
-		a.Email = internetAddress(r.smtp.Or(h, ""))
+		_, a.Email = mapi.SplitMailbox(r.smtp.Or(h, ""))
 	}
 	if (a.Email == "" || a.Name == "") && r.entryID.Has(h) {
 		if id, ok := ParseEntryID(r.entryID.Or(h, nil), m.CodePage()); ok {
@@ -70,7 +134,7 @@ func (r *role) read(h prop.Holder, m *Message) Address {
 
 // write replaces the role's properties in h.
 func (r *role) write(h prop.Holder, a Address) {
-	for _, id := range [...]prop.ID{r.name.ID(), r.addressType.ID(), r.address.ID(), r.smtp.ID(), r.entryID.ID(), r.searchKey.ID()} {
+	for id := range r.ids {
 		h.Props().Remove(id)
 	}
 	if a.IsZero() {
@@ -86,19 +150,6 @@ func (r *role) write(h prop.Holder, a Address) {
 	if a.Email != "" {
 		r.smtp.Put(h, a.Email)
 	}
-}
-
-// emailInRoles looks for the Internet address of a mailbox among the people
-// that the message's own properties describe.
-func (m *Message) emailInRoles(a Address, roles ...*role) string {
-	for _, r := range roles {
-		if r.smtp.Has(m) {
-			if other := r.read(m, m); a.sameMailbox(other) && other.Email != "" {
-				return other.Email
-			}
-		}
-	}
-	return ""
 }
 
 // From returns the author of the message. Drafts usually have none.
@@ -118,7 +169,10 @@ func (m *Message) Sender() Address {
 func (m *Message) originators() (author, sender Address) {
 	author, sender = authorRole.read(m, m), senderRole.read(m, m)
 	namesOnly := author.Email == "" && author.Native == "" || sender.Email == "" && sender.Native == ""
-	if author.IsZero() || sender.IsZero() || author.sameMailbox(sender) || namesOnly && author.Name == sender.Name {
+	if author.IsZero() && m.isOnlySender(sender) {
+		author = m.stored().addresses("From")[0]
+	} else if author.IsZero() || sender.IsZero() || author.sameMailbox(sender) ||
+		namesOnly && author.Name == sender.Name {
 		author.fill(sender)
 		return m.resolveOriginator(author, "From"), Address{}
 	}
@@ -129,27 +183,33 @@ func (m *Message) originators() (author, sender Address) {
 	return author, sender
 }
 
+// isOnlySender reports whether the transport headers have somebody without an
+// Internet address as their Sender, and another person as their author.
+func (m *Message) isOnlySender(a Address) bool {
+	if a.Email != "" || a.Name == "" {
+		return false
+	}
+	authors, senders := m.stored().addresses("From"), m.stored().addresses("Sender")
+	return len(authors) > 0 && len(senders) > 0 && a.isNamedIn(senders[0]) && !a.isNamedIn(authors[0])
+}
+
 // resolveOriginator looks everywhere else for the Internet address of the
 // person that a header field would name.
 func (m *Message) resolveOriginator(a Address, field string) Address {
 	if a.Email != "" {
 		return a
 	}
-	if stored := m.stored().addresses(field); len(stored) > 0 {
-		a.fill(stored[0])
+	if stored := m.stored().addresses(field); len(stored) > 0 && !m.isSomebodyElse(stored[0], a) {
+		a.fill(stored[0].orNameAsEmail())
 	}
 	if a.Email == "" {
-		a.Email = m.emailInRoles(a, &receiverRole, &representedRole, &receiptRole, &creatorRole, &modifierRole)
-	}
-	for i := 0; a.Email == "" && a.Native != "" && i < len(m.recipients); i++ {
-		if other := recipientRole.read(m.recipients[i], m); a.sameMailbox(other) {
-			a.Email = other.Email
-		}
+		a.Email = m.emailOf(a)
 	}
 	for _, r := range [...]*role{&creatorRole, &modifierRole} {
 		// These often have a name and an Internet address, and nothing else.
 		if a.Email == "" && a.Name != "" {
-			if other := r.read(m, m); other.Native == "" && nameKey(other.Name) == nameKey(a.Name) {
+			other := r.read(m, m)
+			if other.Native == "" && nameKey(other.Name) == nameKey(a.Name) && !m.belongsToAnother(other.Email, a) {
 				a.Email = other.Email
 			}
 		}
@@ -157,13 +217,16 @@ func (m *Message) resolveOriginator(a Address, field string) Address {
 	return a.orNameAsEmail()
 }
 
-// orNameAsEmail serves an entry that was typed and never resolved, and so has
-// its address as its name.
-func (a Address) orNameAsEmail() Address {
-	if a.Email == "" && a.Native == "" {
-		a.Email = internetAddress(a.Name)
+// isSomebodyElse reports whether the stored From or Sender is not the person that
+// the properties name, as in a message that was sent again with its old headers.
+// On delivery, Exchange may put any name from its address book in the properties.
+func (m *Message) isSomebodyElse(stored, a Address) bool {
+	if a.Name == "" || nameKey(a.Name) == nameKey(stored.Name) || a.resembles(stored) {
+		return false
 	}
-	return a
+	// Names in other scripts may be spelled in Latin letters in a header.
+	comparable := stored.Name != "" && codepage.IsASCII([]byte(a.Name+stored.Name)) && !strings.Contains(a.Name, "?")
+	return comparable && !prop.ReceivedByName.Has(m) || m.belongsToAnother(stored.Email, a)
 }
 
 // SetFrom sets the author, who is then also the sender. The zero Address
@@ -197,15 +260,16 @@ func (m *Message) ReplyTo() []Address {
 	}
 	names := strings.Split(prop.ReplyRecipientNames.Or(m, ""), ";")
 	var all []Address
+	codePage := m.CodePage()
 	for i, id := range ids {
-		a, _ := ParseEntryID(id, m.CodePage())
+		a, _ := ParseEntryID(id, codePage)
 		if len(names) == len(ids) {
 			a.fill(Address{Name: strings.TrimSpace(names[i])})
 		}
 		if a.Email == "" && len(stored) == len(ids) {
 			a.fill(stored[i])
 		}
-		if a = m.resolveRecipient(a); !a.IsZero() {
+		if a = m.resolveRecipient(a).orNameAsEmail(); !a.IsZero() {
 			all = append(all, a)
 		}
 	}
@@ -234,7 +298,7 @@ func (m *Message) ReadReceiptTo() (Address, bool) {
 	if !prop.ReadReceiptRequested.Or(m, false) {
 		return Address{}, false
 	}
-	if a := m.resolveRecipient(receiptRole.read(m, m)); a.Email != "" {
+	if a := m.resolveRecipient(receiptRole.read(m, m)).orNameAsEmail(); a.Email != "" {
 		return a, true
 	}
 	return m.From(), true
@@ -249,11 +313,13 @@ func (m *Message) SetReadReceiptTo(a Address) {
 // resolveRecipient looks everywhere else for the Internet address of somebody
 // that the message is addressed to.
 func (m *Message) resolveRecipient(a Address) Address {
-	if a.Email == "" && a.Native != "" {
-		a.Email = m.emailInRoles(a, &authorRole, &senderRole, &receiverRole, &representedRole, &creatorRole, &modifierRole)
+	if a.Email == "" {
+		a.Email = m.emailOf(a)
 	}
 	if a.Email == "" && a.Name != "" {
-		a.Email = m.stored().recipients()[nameKey(a.Name)]
+		if email := m.stored().recipients()[nameKey(a.Name)]; !m.belongsToAnother(email, a) {
+			a.Email = email
+		}
 	}
-	return a.orNameAsEmail()
+	return a
 }

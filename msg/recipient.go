@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/oxmsg/oxmsg/msg/internal/mapi"
 	"github.com/oxmsg/oxmsg/msg/prop"
 )
 
@@ -50,19 +51,39 @@ func (r *Recipient) Kind() RecipientKind {
 // Address returns who the recipient is. The Internet address of an Exchange
 // user is taken from wherever the message holds it.
 func (r *Recipient) Address() Address {
+	a := r.owner.resolveRecipient(r.ownAddress())
+	if a.Email == "" && a.Name != "" && prop.TransportMessageHeaders.Has(r.owner) {
+		email := r.owner.lookUp(func(d *directory) listing { return d.inHeaders[r] })
+		if !r.owner.belongsToAnother(email, a) {
+			a.Email = email
+		}
+	}
+	a = a.orNameAsEmail()
+	// The row's other names are what the user typed or picked from a list.
+	for _, key := range [...]*prop.Key[string]{&prop.RecipientDisplayName, &prop.TransmittableDisplayName, &nickname} {
+		if a.Email == "" {
+			a.Email = Address{Name: key.Or(r, ""), Type: a.Type, Native: a.Native}.orNameAsEmail().Email
+		}
+	}
+	return a
+}
+
+// ownAddress returns what the row itself says.
+func (r *Recipient) ownAddress() Address {
 	a := recipientRole.read(r, r.owner)
 	if a.Name == "" {
-		a.Name = strings.TrimSpace(prop.RecipientDisplayName.Or(r, prop.TransmittableDisplayName.Or(r, "")))
+		name := prop.RecipientDisplayName.Or(r, prop.TransmittableDisplayName.Or(r, ""))
+		a.Name = strings.TrimSpace(decodeLeftovers(name))
 	}
 	if a.Email == "" {
-		a.Email = internetAddress(originalAddress.Or(r, ""))
+		a.Email = mapi.InternetAddress(originalAddress.Or(r, ""))
 	}
-	if a.Email == "" {
+	if a.Email == "" && prop.RecipientEntryId.Has(r) {
 		if id, ok := ParseEntryID(prop.RecipientEntryId.Or(r, nil), r.owner.CodePage()); ok {
 			a.fill(id)
 		}
 	}
-	return r.owner.resolveRecipient(a)
+	return a
 }
 
 // Set changes the kind and the address of the recipient. The former ones leave the
@@ -82,11 +103,12 @@ const (
 )
 
 func (r *Recipient) set(kind RecipientKind, a Address) {
+	r.owner.mailboxes.Store(nil)
 	prop.RecipientType.Put(r, int32(kind))
 	recipientRole.write(r, a)
 	for _, stale := range [...]prop.ID{
 		prop.RecipientEntryId.ID(), prop.TransmittableDisplayName.ID(), prop.AddressBookDisplayNamePrintable.ID(),
-		prop.RecordKey.ID(), prop.Account.ID(), originalAddress.ID(),
+		prop.RecordKey.ID(), prop.Account.ID(), originalAddress.ID(), nickname.ID(),
 	} {
 		r.bag.Remove(stale)
 	}
@@ -122,7 +144,7 @@ func (m *Message) Addresses(kind RecipientKind) []Address {
 	}
 	for name := range strings.SplitSeq(names, ";") {
 		if name = strings.TrimSpace(name); name != "" {
-			all = append(all, Address{Name: name}.orNameAsEmail())
+			all = append(all, addressOf(name, "", "").orNameAsEmail())
 		}
 	}
 	return all
@@ -177,6 +199,7 @@ func (m *Message) RemoveRecipients(recipients ...*Recipient) {
 		}
 	}
 	m.recipients = without(m.recipients, recipients)
+	m.mailboxes.Store(nil)
 	for i, r := range m.recipients {
 		if prop.Rowid.Has(r) {
 			prop.Rowid.Put(r, int32(i))
@@ -189,6 +212,7 @@ func (m *Message) RemoveRecipients(recipients ...*Recipient) {
 // as they are.
 func (m *Message) ClearRecipients() {
 	m.recipients = nil
+	m.mailboxes.Store(nil)
 	m.updateDisplayLists()
 }
 
