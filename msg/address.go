@@ -74,14 +74,14 @@ func (a Address) stored() (addressType, address string) {
 // addressOf sorts a stored address into the fields of an Address. The stated
 // type is often missing or wrong, so the form of the address counts for more.
 func addressOf(name, addressType, address string) Address {
-	a := Address{Name: strings.TrimSpace(decodeLeftovers(name))}
+	a := Address{Name: strings.TrimSpace(name)}
 	address, addressType = strings.TrimSpace(address), strings.TrimSpace(addressType)
 	switch inner, email := mapi.SplitMailbox(address); {
 	case address == "":
 	case email != "" && !strings.EqualFold(addressType, "FAX"):
 		a.Email = email
 		if inner != "" && (a.Name == "" || a.Name == address) {
-			a.Name = decodeLeftovers(inner)
+			a.Name = inner
 		}
 	case mapi.IsDN(address):
 		a.Type, a.Native = typeExchange, address
@@ -94,8 +94,9 @@ func addressOf(name, addressType, address string) Address {
 }
 
 // decodeLeftovers decodes the encoded words that some importers leave in a name.
-func decodeLeftovers(name string) string {
-	if !strings.Contains(name, "=?") {
+// A name that a program has set is taken as it is.
+func (m *Message) decodeLeftovers(name string) string {
+	if m.authored || !strings.Contains(name, "=?") {
 		return name
 	}
 	return strings.ReplaceAll(mime.DecodeWords(name, 0), "\x00", "")

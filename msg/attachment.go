@@ -188,16 +188,17 @@ func (a *Attachment) position() int {
 func (a *Attachment) storedName() string {
 	if a.message != nil {
 		name := firstText(a, prop.AttachLongFilename, prop.DisplayName)
-		return decodeLeftovers(cmp.Or(name, strings.TrimSpace(a.message.Subject()), firstText(a, prop.AttachFilename)))
+		name = a.owner.decodeLeftovers(name)
+		return cmp.Or(name, strings.TrimSpace(a.message.Subject()), firstText(a, prop.AttachFilename))
 	}
-	name := decodeLeftovers(a.fileName())
+	name := a.owner.decodeLeftovers(a.fileName())
 	if name == "" || mapi.HasExtension(name) || a.Storage() != nil {
 		return name
 	}
 	// Some programs keep the extension only in its own property, or in the 8.3 name.
 	extension := cmp.Or(firstText(a, prop.AttachExtension), path.Ext(firstText(a, prop.AttachFilename)))
 	extension = strings.Trim(extension, ". ")
-	if !mapi.HasExtension("name."+extension) || strings.HasSuffix(strings.ToLower(name), strings.ToLower(extension)) ||
+	if !mapi.HasExtension("name."+extension) || strings.EqualFold(name, extension) ||
 		strings.Contains(strings.ToLower(name), "."+strings.ToLower(extension)) {
 		return name
 	}

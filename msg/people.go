@@ -129,6 +129,9 @@ func (r *role) read(h prop.Holder, m *Message) Address {
 	if a.Email == "" && r.searchKey != nil {
 		a.fill(parseSearchKey(r.searchKey.Or(h, nil)))
 	}
+	if !m.authored {
+		a.Name = m.restoredName(a, h, *r.name)
+	}
 	return a
 }
 

@@ -73,7 +73,7 @@ func (r *Recipient) ownAddress() Address {
 	a := recipientRole.read(r, r.owner)
 	if a.Name == "" {
 		name := prop.RecipientDisplayName.Or(r, prop.TransmittableDisplayName.Or(r, ""))
-		a.Name = strings.TrimSpace(decodeLeftovers(name))
+		a.Name = strings.TrimSpace(r.owner.decodeLeftovers(name))
 	}
 	if a.Email == "" {
 		a.Email = mapi.InternetAddress(originalAddress.Or(r, ""))
@@ -144,7 +144,7 @@ func (m *Message) Addresses(kind RecipientKind) []Address {
 	}
 	for name := range strings.SplitSeq(names, ";") {
 		if name = strings.TrimSpace(name); name != "" {
-			all = append(all, addressOf(name, "", "").orNameAsEmail())
+			all = append(all, Address{Name: m.decodeLeftovers(name)}.orNameAsEmail())
 		}
 	}
 	return all

@@ -28,10 +28,25 @@ func person(a mime.Address) msg.Address {
 		return msg.Address{Name: name, Type: "EX", Native: address}
 	case typed && strings.HasPrefix(system, "[") && strings.HasSuffix(address, "]"):
 		return msg.Address{Name: name, Type: system[1:], Native: native}
-	case address == "" || isInternet(address):
+	case isInternet(address):
 		return msg.Address{Name: name, Email: address}
 	}
+	if a = withAddressFromName(mime.Address{Name: name, Email: address}); a.Email == "" || isInternet(a.Email) {
+		return msg.Address{Name: a.Name, Email: a.Email}
+	}
 	return msg.Address{Name: name, Type: "SMTP", Native: address}
+}
+
+// withAddressFromName mends an entry whose Internet address is in its name, as when
+// the whole of "Ann <ann@example.com>" was quoted or encoded, or the two were swapped.
+func withAddressFromName(a mime.Address) mime.Address {
+	if isInternet(a.Email) || mapi.IsDN(a.Email) || strings.HasPrefix(a.Email, "[") {
+		return a
+	}
+	if name, email := mapi.SplitMailbox(a.Name); mapi.HasDomain(email) {
+		return mime.Address{Name: cmp.Or(name, a.Email), Email: email}
+	}
+	return a
 }
 
 func isInternet(address string) bool {
@@ -48,7 +63,12 @@ func (h *headerWriter) storedAddresses(first mime.Field) (list []mime.Address, s
 	for _, value := range values {
 		list = append(list, mime.ParseAddresses(value, 0)...)
 	}
-	return list, len(values) == 1 && mime.IsAddressList(first.Value)
+	sound = len(values) == 1 && mime.IsAddressList(first.Value)
+	for i, a := range list {
+		list[i] = withAddressFromName(a)
+		sound = sound && list[i] == a
+	}
+	return list, sound
 }
 
 // originator writes From or Sender. If the properties name somebody else than
@@ -57,7 +77,8 @@ func (h *headerWriter) originator(stored mime.Field, a msg.Address) {
 	list, sound := h.storedAddresses(stored)
 	merged, changed := merge(list, []msg.Address{a})
 	if len(list) > 0 && len(merged) > len(list) {
-		if merged = merged[:len(list)]; a.Email != "" {
+		merged = merged[:len(list)]
+		if a.Email != "" {
 			h.supersede(stored)
 			merged = []mime.Address{mailbox(a)}
 		}
@@ -88,23 +109,23 @@ func (h *headerWriter) addressField(stored mime.Field, list []mime.Address, unch
 func merge(stored []mime.Address, people []msg.Address) (merged []mime.Address, changed bool) {
 	index := make(map[string]int, 2*len(stored)) // by address and by name
 	for i, a := range slices.Backward(stored) {
-		index[matchKey(a.Name)], index[matchKey(a.Email)] = i, i
+		index[mapi.NameKey(a.Name)], index[mapi.NameKey(a.Email)] = i, i
 	}
 	delete(index, "")
 	merged = slices.Clone(stored)
 	taken := make([]bool, len(stored))
 	for _, p := range people {
-		if i, found := index[matchKey(p.Email)]; found {
+		if i, found := index[mapi.NameKey(p.Email)]; found {
 			taken[i] = true
 		}
 	}
 	for _, p := range people {
 		a := mailbox(p)
-		i, found := index[matchKey(a.Email)]
+		i, found := index[mapi.NameKey(a.Email)]
 		if !found {
 			// Namesakes with different addresses are two people, unless Exchange
 			// has put a user's main address in the place of an alias.
-			i, found = index[matchKey(a.Name)]
+			i, found = index[mapi.NameKey(a.Name)]
 			found = found && (p.Email == "" || !isInternet(merged[i].Email) || mapi.IsDN(p.Native) && !taken[i])
 		}
 		switch {
@@ -122,13 +143,10 @@ func completed(stored, known mime.Address) mime.Address {
 	if stored.Email == "" || isInternet(known.Email) && !isInternet(stored.Email) {
 		stored.Email = known.Email
 	}
-	address := matchKey(stored.Email)
-	if name := matchKey(stored.Name); (name == "" || name == address) && known.Name != "" && matchKey(known.Name) != address {
+	address := mapi.NameKey(stored.Email)
+	name := mapi.NameKey(stored.Name)
+	if (name == "" || name == address) && known.Name != "" && mapi.NameKey(known.Name) != address {
 		stored.Name = known.Name
 	}
 	return stored
 }
-
-// matchKey leaves out the quotes that Outlook puts around a name that it has
-// taken from a header.
-func matchKey(s string) string { return strings.ToLower(strings.Trim(s, `'" `)) }

@@ -1,6 +1,8 @@
 package eml
 
 import (
+	"cmp"
+	"context"
 	"errors"
 	"html"
 	"io"
@@ -38,23 +40,38 @@ func isMailClass(m *msg.Message) bool { return m.IsClass("IPM.Note") }
 
 // addDetails puts an item's details, such as when and where, before its body.
 func addDetails(m *msg.Message, c *msg.Content) error {
+	var details []item.Detail
 	if isMailClass(m) || m.IsClass(classSticky) || m.IsClass("IPM.Post") || m.IsClass("REPORT") && c.Text != "" {
+		// The body of a vote is often empty. Outlook shows the vote above it.
+		if v := votingOf(m); v != nil {
+			details = v.Details()
+		}
+	} else {
+		var err error
+		if details, err = item.Details(m); err != nil {
+			return err
+		}
+	}
+	if len(details) == 0 {
 		return nil
 	}
-	details, err := item.Details(m)
-	if err != nil || len(details) == 0 {
-		return err
-	}
-	var text, page strings.Builder
-	for _, d := range details {
-		text.WriteString(d.Label + ": " + strings.ReplaceAll(mime.WithCRLF(d.Value), "\r\n", "\r\n  ") + "\r\n")
-		page.WriteString("<b>" + html.EscapeString(d.Label) + ":</b> " + strings.ReplaceAll(html.EscapeString(d.Value), "\n", "<br>\n") + "<br>\r\n")
-	}
-	if c.Text = text.String() + textDetailsEnd + c.Text; c.HTML != "" {
+	text, page := formatDetails(details)
+	c.Text = text + c.Text
+	if c.HTML != "" {
 		at := htmltext.BodyStart(c.HTML)
-		c.HTML = c.HTML[:at] + htmlDetailsStart + "<div>" + page.String() + "</div><hr>" + htmlDetailsEnd + c.HTML[at:]
+		c.HTML = c.HTML[:at] + page + c.HTML[at:]
 	}
 	return nil
+}
+
+func formatDetails(details []item.Detail) (text, page string) {
+	var lines, markup strings.Builder
+	for _, d := range details {
+		lines.WriteString(d.Label + ": " + strings.ReplaceAll(mime.WithCRLF(d.Value), "\r\n", "\r\n  ") + "\r\n")
+		value := strings.ReplaceAll(html.EscapeString(mime.WithCRLF(d.Value)), "\r\n", "<br>\r\n")
+		markup.WriteString("<b>" + html.EscapeString(d.Label) + ":</b> " + value + "<br>\r\n")
+	}
+	return lines.String() + textDetailsEnd, htmlDetailsStart + "<div>" + markup.String() + "</div><hr>" + htmlDetailsEnd
 }
 
 // removeDetails is the reverse of addDetails.
@@ -74,16 +91,18 @@ func removeDetails(m *msg.Message) error {
 
 // addItem adds the calendar or card of an item. An invitation is a form of the
 // body, which is where mail clients look for it (MS-OXCMAIL 2.1.3.3.8).
-func (l *sections) addItem(m *msg.Message) error {
+func (l *sections) addItem(ctx context.Context, m *msg.Message) error {
 	if isMailClass(m) {
 		return nil
 	}
-	f, err := itemfile.Of(m)
+	f, err := itemfile.Of(ctx, m)
 	if f == nil {
 		return err
 	}
-	data, err := io.ReadAll(f.Data)
-	e := mime.NewText(f.MediaType, string(data))
+	var text strings.Builder
+	text.Grow(int(f.Data.Size()))
+	_, err = io.Copy(&text, f.Data)
+	e := mime.NewText(f.MediaType, text.String())
 	method := ""
 	if f.MediaType == itemfile.Calendar {
 		method = ical.Method(m)
@@ -114,7 +133,8 @@ func findItem(root *mime.Part, files []*mime.Part) int {
 		}
 		disposition, _ := p.Disposition()
 		unnamed := p.Type == itemfile.Calendar && disposition != "attachment" && p.FileName(0) == ""
-		if isItsOwn := ours && (p.Params.Get("method") != "" || isCard(p)); isItsOwn || p == root || unnamed {
+		isItsOwn := ours && (p.Params.Get("method") != "" || isCard(p))
+		if isItsOwn || p == root || unnamed {
 			return i
 		}
 	}
@@ -135,14 +155,15 @@ func (r *reader) readItem(m *msg.Message, root, p *mime.Part) error {
 	}
 	var complete bool
 	if isCard(p) {
-		complete, err = vcard.Apply(m, []byte(text), &vcard.Options{Limits: p.Limits()})
+		complete, err = vcard.Apply(m, []byte(text), &vcard.Options{Limits: r.limits})
 	} else {
-		complete, err = ical.Apply(m, []byte(text), &ical.Options{Limits: p.Limits()})
+		complete, err = ical.Apply(m, []byte(text), &ical.Options{Limits: r.limits})
 	}
-	if errors.Is(err, oxmsg.ErrLimit) {
-		return err
+	if errors.Is(err, oxmsg.ErrLimit) || r.ctx.Err() != nil {
+		return cmp.Or(r.ctx.Err(), err)
 	} else if err != nil {
-		m.Warn(oxmsg.Warning{Kind: oxmsg.Unsupported, Text: "the " + p.Type + " part stays an attachment: " + err.Error()})
+		why := "the " + p.Type + " part stays an attachment: " + err.Error()
+		m.Warn(oxmsg.Warning{Kind: oxmsg.Unsupported, Text: why})
 	}
 	if err == nil && complete || isAttached(m, text) {
 		return nil

@@ -52,7 +52,7 @@ func Read(ctx context.Context, r io.ReaderAt, size int64, opts *Options) (*msg.M
 	}
 	m := msg.New()
 	m.SetOptions(msg.Options{Limits: root.Limits(), Strict: opts.Strict})
-	rd := reader{ctx: ctx, opts: opts}
+	rd := reader{ctx: ctx, opts: opts, embedded: new(int)}
 	if err := rd.message(m, root, opts.Draft); err != nil {
 		return nil, err
 	}
@@ -94,9 +94,17 @@ type reader struct {
 	ctx      context.Context
 	opts     *Options
 	codePage int // of text that names no charset
+	// limits are those of the message, with the context.
+	limits oxmsg.Limits
+	// embedded counts the embedded messages of the whole input.
+	embedded *int
 }
 
+// spend pays for what is about to be built, and notices a cancellation.
+func (r *reader) spend(cost int) error { return r.limits.Spend(oxmsg.LimitWork, int64(cost)) }
+
 func (r reader) message(m *msg.Message, p *mime.Part, draft bool) error {
+	r.limits = m.Options().Limits.WithContext(r.ctx)
 	if r.codePage = r.opts.CodePage; r.codePage == 0 {
 		r.codePage = firstCodePage(p)
 	}
@@ -104,7 +112,9 @@ func (r reader) message(m *msg.Message, p *mime.Part, draft bool) error {
 	headers := r.transportHeaders(p.Header)
 	prop.TransportMessageHeaders.Put(m, headers)
 	defer prop.TransportMessageHeaders.Put(m, headers)
-	r.readHeader(m, p.Header)
+	if err := r.readHeader(m, p.Header); err != nil {
+		return err
+	}
 	if draft || p.Header.Get("X-Unsent") == "1" {
 		prop.ClientSubmitTime.Remove(m)
 	} else {
@@ -124,7 +134,7 @@ func (r reader) message(m *msg.Message, p *mime.Part, draft bool) error {
 		return err
 	}
 	var s sorter
-	b := s.sort(content, asBody)
+	b := s.sortMessage(content)
 	if err := r.keepMargins(p, &b, &s); err != nil {
 		return err
 	}
@@ -133,7 +143,11 @@ func (r reader) message(m *msg.Message, p *mime.Part, draft bool) error {
 		return err
 	}
 	if s.unsealed {
-		m.Warn(oxmsg.Warning{Kind: oxmsg.Unsupported, Text: "only a part of the message is signed; its content is kept, but the signature cannot be verified"})
+		const text = "only a part of the message is signed; its content is kept, but the signature cannot be verified"
+		m.Warn(oxmsg.Warning{Kind: oxmsg.Unsupported, Text: text})
+	}
+	if err := r.readVoting(m, p.Header); err != nil {
+		return err
 	}
 	if err := readPlainItem(m, p.Header); err != nil {
 		return err
@@ -201,7 +215,8 @@ func warnIfCut(m *msg.Message, p *mime.Part) error {
 		leaf = leaf.Children[len(leaf.Children)-1]
 	}
 	if p.Interrupted || last[0] == '\n' || last[0] == '\r' || last[0] == '=' && leaf.Encoding() == "base64" {
-		m.Warn(oxmsg.Warning{Kind: oxmsg.Malformed, Text: "the last MIME boundary is missing, so the message may be cut short"})
+		const text = "the last MIME boundary is missing, so the message may be cut short"
+		m.Warn(oxmsg.Warning{Kind: oxmsg.Malformed, Text: text})
 	} else {
 		m.Warn(oxmsg.Warning{Kind: oxmsg.Lost, Text: "the message is cut short: it ends inside a MIME part"})
 	}

@@ -15,13 +15,13 @@ import (
 
 // readBody joins the parts of each form of the body, and returns the HTML.
 func (r *reader) readBody(m *msg.Message, b body) (string, error) {
-	text, err := r.join(b.text, plainForm, endLine)
+	text, err := r.join(b.text, r.plainForm, endLine)
 	if err != nil {
 		return "", err
 	}
 	page := ""
 	if b.isHTML() {
-		if page, err = r.join(b.html, htmlForm, leaveOpen); err != nil {
+		if page, err = r.join(b.html, r.htmlForm, leaveOpen); err != nil {
 			return "", err
 		}
 	}
@@ -37,8 +37,11 @@ func (r *reader) readBody(m *msg.Message, b body) (string, error) {
 	return page, nil
 }
 
+// A bodyForm brings the text of a part into one form of the body.
+type bodyForm func(mediaType, text string) (string, error)
+
 // join brings parts into one form. It passes each but the last through continued.
-func (r *reader) join(parts []*mime.Part, form func(mediaType, text string) string, continued func(string) string) (string, error) {
+func (r *reader) join(parts []*mime.Part, form bodyForm, continued func(string) string) (string, error) {
 	var pieces []string
 	for _, p := range parts {
 		text, err := p.Text(r.ctx, r.codePage)
@@ -51,29 +54,33 @@ func (r *reader) join(parts []*mime.Part, form func(mediaType, text string) stri
 		if last := len(pieces) - 1; last >= 0 {
 			pieces[last] = continued(pieces[last])
 		}
-		pieces = append(pieces, form(p.Type, text))
+		if text, err = form(p.Type, text); err != nil {
+			return "", err
+		}
+		pieces = append(pieces, text)
 	}
 	return strings.Join(pieces, ""), nil
 }
 
-func plainForm(mediaType, text string) string {
+func (r *reader) plainForm(mediaType, text string) (string, error) {
 	switch mediaType {
 	case textHTML:
-		return htmltext.Plain(text)
+		return htmltext.PlainWithin(text, r.limits)
 	case textEnriched:
-		return plainEnriched(text)
+		return plainEnriched(text), nil
 	}
-	return text
+	return text, nil
 }
 
 func endLine(text string) string { return strings.TrimSuffix(text, "\r\n") + "\r\n" }
 
-func htmlForm(mediaType, text string) string {
+func (r *reader) htmlForm(mediaType, text string) (string, error) {
 	if mediaType == textHTML {
-		return text
+		return text, nil
 	}
-	lines := strings.ReplaceAll(html.EscapeString(plainForm(mediaType, text)), "\r\n", "<br>\r\n")
-	return "<div>" + strings.ReplaceAll(lines, "  ", " &nbsp;") + "</div>\r\n"
+	text, err := r.plainForm(mediaType, text)
+	lines := strings.ReplaceAll(html.EscapeString(text), "\r\n", "<br>\r\n")
+	return "<div>" + strings.ReplaceAll(lines, "  ", " &nbsp;") + "</div>\r\n", err
 }
 
 // leaveOpen removes the tags that end a page, as some readers stop at them.
@@ -120,7 +127,8 @@ func fill(text string) string {
 	var out strings.Builder
 	for {
 		line, rest, ended := strings.Cut(text, "\r\n")
-		if out.WriteString(line); !ended {
+		out.WriteString(line)
+		if !ended {
 			return out.String()
 		}
 		if text = strings.TrimLeft(rest, "\r\n"); len(text) == len(rest) {
@@ -140,13 +148,16 @@ func (r *reader) keepMargins(p *mime.Part, b *body, s *sorter) error {
 	preamble, epilogue := p.Margins()
 	for _, margin := range [...]*mime.Part{preamble, epilogue} {
 		start, err := io.ReadAll(io.LimitReader(margin.RawBody(), 1024))
+		boundary := []byte("--" + p.Params.Get("boundary"))
+		isStrayBoundary := bytes.HasPrefix(bytes.TrimSpace(start), boundary) && len(start) < 200
 		switch {
 		case err != nil:
 			return err
-		case !bytes.ContainsFunc(start, unicode.IsLetter) || bytes.HasPrefix(bytes.TrimSpace(start), []byte("--"+p.Params.Get("boundary"))) && len(start) < 200:
+		case !bytes.ContainsFunc(start, unicode.IsLetter) || isStrayBoundary:
 		case margin == epilogue:
 			s.files = append(s.files, margin)
-		case len(b.text) == 0 && !bytes.Contains(bytes.ToUpper(start), []byte("MIME")) && margin.RawBody().Size() <= largestBody:
+		case len(b.text) == 0 && !bytes.Contains(bytes.ToUpper(start), []byte("MIME")) &&
+			margin.RawBody().Size() <= largestBody:
 			b.text = append(b.text, margin)
 		}
 	}

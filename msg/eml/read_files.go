@@ -3,8 +3,10 @@ package eml
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"path"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/oxmsg/oxmsg"
@@ -14,6 +16,7 @@ import (
 	"github.com/oxmsg/oxmsg/internal/textutil"
 	"github.com/oxmsg/oxmsg/msg"
 	"github.com/oxmsg/oxmsg/msg/internal/layout"
+	"github.com/oxmsg/oxmsg/msg/internal/mapi"
 	"github.com/oxmsg/oxmsg/msg/internal/parts"
 	"github.com/oxmsg/oxmsg/msg/prop"
 )
@@ -27,6 +30,7 @@ func (r *reader) readFiles(m *msg.Message, parts []*mime.Part, html string) erro
 	holders := (len(parts) - 2) / (layout.MostChildren - 1)
 	direct := min(len(parts), max(0, layout.MostChildren-holders))
 	ids, sources := htmltext.ContentIDs(html), htmltext.Sources(html)
+	var uncited []*msg.Attachment
 	for _, p := range parts[:direct] {
 		a, err := r.attach(m, p)
 		if err != nil {
@@ -37,11 +41,12 @@ func (r *reader) readFiles(m *msg.Message, parts []*mime.Part, html string) erro
 			// Only the first file of an id is shown.
 			delete(ids, strings.ToLower(id))
 			delete(sources, location)
-			if a.SetInline(id); id == "" {
-				prop.AttachContentId.Remove(a)
-			}
+			hideInPage(a)
+		} else if len(sources) > 0 {
+			uncited = append(uncited, a)
 		}
 	}
+	locateByName(uncited, sources)
 	for rest := range slices.Chunk(parts[direct:], layout.MostChildren) {
 		m.Warn(oxmsg.Warning{Kind: oxmsg.Unsupported, Text: fmt.Sprintf(
 			"a .msg file holds %d attachments: the others are in embedded messages", layout.MostChildren)})
@@ -53,6 +58,38 @@ func (r *reader) readFiles(m *msg.Message, parts []*mime.Part, html string) erro
 		}
 	}
 	return nil
+}
+
+// hideInPage makes an attachment a picture of the body.
+func hideInPage(a *msg.Attachment) {
+	id := a.ContentID()
+	a.SetInline(id)
+	if id == "" {
+		prop.AttachContentId.Remove(a)
+	}
+}
+
+// locateByName serves a page that cites pictures by their file name, as in
+// src="page1.png". Outlook finds such a picture if that is its location.
+func locateByName(attachments []*msg.Attachment, sources map[string]bool) {
+	if len(attachments) == 0 {
+		return
+	}
+	pictures := make([]htmltext.Resource, len(attachments))
+	for i, a := range attachments {
+		pictures[i] = htmltext.Resource{ID: a.ContentID(), Name: a.Name()}
+	}
+	resolver := htmltext.NewResolver(pictures)
+	for _, source := range slices.Sorted(maps.Keys(sources)) {
+		i, found := resolver.Find(source)
+		if !found || textutil.HasPrefixFold(source, "cid:") {
+			continue
+		}
+		if a := attachments[i]; !prop.AttachContentLocation.Has(a) && isPageResource(a) {
+			prop.AttachContentLocation.Put(a, source)
+			hideInPage(a)
+		}
+	}
 }
 
 // isPageResource reports whether a file is one that Outlook shows in a page, or
@@ -76,7 +113,10 @@ func isPageResource(a *msg.Attachment) bool {
 
 // attach adds a part as an embedded message, a link or a file.
 func (r *reader) attach(m *msg.Message, p *mime.Part) (*msg.Attachment, error) {
-	name := clean(p.FileName(r.codePage))
+	if err := r.spend(mapi.AttachmentCost); err != nil {
+		return nil, err
+	}
+	name := r.fileName(p)
 	a, err := r.attachMessage(m, p, name)
 	if a == nil && err == nil {
 		a, err = r.attachLink(m, p, name)
@@ -109,6 +149,24 @@ func (r *reader) attach(m *msg.Message, p *mime.Part) (*msg.Attachment, error) {
 	return a, nil
 }
 
+// fileName returns a part's name, or "". Without a parameter for it, a description
+// or a location serves that looks like the name of a file.
+func (r *reader) fileName(p *mime.Part) string {
+	if name := clean(p.FileName(r.codePage)); name != "" {
+		return name
+	}
+	if description := strings.Trim(r.text(p.Header.Get("Content-Description")), `" `); isFileName(description, p.Type) {
+		return description
+	}
+	return mapi.NameInURL(r.text(p.Header.Get("Content-Location")))
+}
+
+// isFileName tells "notes.txt" from "Report from mail.example.com".
+func isFileName(description, mediaType string) bool {
+	return mapi.HasExtension(description) && (filetype.ByExtension(description) != filetype.Binary ||
+		!strings.Contains(description, " ") || mediaType == filetype.Binary)
+}
+
 // attachMessage returns nil unless the part holds a message. Some programs
 // give that type to any file with a name like that of one.
 func (r *reader) attachMessage(m *msg.Message, p *mime.Part, name string) (*msg.Attachment, error) {
@@ -116,8 +174,14 @@ func (r *reader) attachMessage(m *msg.Message, p *mime.Part, name string) (*msg.
 	if err != nil || inner == nil || !isMail(inner) {
 		return nil, err
 	}
+	if err := r.spend(mapi.MessageCost); err != nil {
+		return nil, err
+	}
+	// The messages of one multipart come with the same limits. Each needs its own
+	// account, or the work on all of them would count as one task that is repeated.
+	*r.embedded++
 	a := m.AttachMessage(msg.New())
-	a.Message().SetOptions(msg.Options{Limits: inner.Limits()})
+	a.Message().SetOptions(msg.Options{Limits: inner.Limits().ForTask("message " + strconv.Itoa(*r.embedded))})
 	if err := r.message(a.Message(), inner, false); err != nil {
 		return nil, err
 	}
@@ -175,7 +239,8 @@ func (r *reader) attachFile(m *msg.Message, p *mime.Part, name string) (*msg.Att
 		prop.AttachmentHidden.Put(a, true)
 	}
 	if !p.HasKnownEncoding() {
-		m.Warn(oxmsg.Warning{Kind: oxmsg.Unsupported, Text: fmt.Sprintf("%q stays in the unknown transfer encoding %q", a.Name(), p.Encoding())})
+		text := fmt.Sprintf("%q stays in the unknown transfer encoding %q", a.Name(), p.Encoding())
+		m.Warn(oxmsg.Warning{Kind: oxmsg.Unsupported, Text: text})
 	}
 	if charset := clean(p.Params.Get("charset")); charset != "" {
 		prop.TextAttachmentCharset.Put(a, charset)

@@ -12,6 +12,7 @@ import (
 	"github.com/oxmsg/oxmsg/internal/textutil"
 	"github.com/oxmsg/oxmsg/msg"
 	"github.com/oxmsg/oxmsg/msg/internal/layout"
+	"github.com/oxmsg/oxmsg/msg/internal/mapi"
 	"github.com/oxmsg/oxmsg/msg/prop"
 )
 
@@ -24,15 +25,18 @@ func (r *reader) transportHeaders(h mime.Header) string {
 	return block.String() + "\r\n"
 }
 
-func (r *reader) readHeader(m *msg.Message, h mime.Header) {
+func (r *reader) readHeader(m *msg.Message, h mime.Header) error {
 	m.SetSubject(r.text(h.Get("Subject")))
 	m.SetMessageID(r.raw(firstID(h.Get("Message-ID"))))
-	r.readPeople(m, h)
+	if err := r.readPeople(m, h); err != nil {
+		return err
+	}
 	readDates(m, h)
 	r.readMapped(m, h)
 	r.readFlags(m, h)
 	readWords(m, h)
 	readLanguage(m, h)
+	return nil
 }
 
 // firstID leaves out what stands around the angle brackets, and those too.
@@ -57,14 +61,19 @@ func (r *reader) people(h mime.Header, name string) []msg.Address {
 	return all
 }
 
-func (r *reader) readPeople(m *msg.Message, h mime.Header) {
+func (r *reader) readPeople(m *msg.Message, h mime.Header) error {
 	if from := r.people(h, "From"); len(from) > 0 {
 		m.SetFrom(from[0])
 	}
 	if sender := r.people(h, "Sender"); len(sender) > 0 {
 		m.SetSender(sender[0])
 	}
-	m.SetReplyTo(r.people(h, "Reply-To")...)
+	replyTo := r.people(h, "Reply-To")
+	const entryIDCost = 512
+	if err := r.spend(len(replyTo) * entryIDCost); err != nil {
+		return err
+	}
+	m.SetReplyTo(replyTo...)
 	if h.Has("Disposition-Notification-To") {
 		m.SetReadReceiptTo(cmp.Or(r.people(h, "Disposition-Notification-To")...))
 	}
@@ -72,19 +81,26 @@ func (r *reader) readPeople(m *msg.Message, h mime.Header) {
 	count := 0
 	for kind := msg.To; kind <= msg.Bcc; kind++ {
 		people := r.people(h, kind.String())
-		m.AddRecipients(kind, people[:min(len(people), max(0, layout.MostChildren-count))]...)
+		rows := people[:min(len(people), max(0, layout.MostChildren-count))]
+		if err := r.spend(len(rows) * mapi.RecipientCost); err != nil {
+			return err
+		}
+		m.AddRecipients(kind, rows...)
 		count += len(people)
 	}
 	if count > layout.MostChildren {
 		m.Warn(oxmsg.Warning{Kind: oxmsg.Unsupported, Text: fmt.Sprintf(
-			"a .msg file holds %d recipients: the other %d are only in the transport headers", layout.MostChildren, count-layout.MostChildren)})
+			"a .msg file holds %d recipients: the other %d are only in the transport headers",
+			layout.MostChildren, count-layout.MostChildren)})
 	}
+	return nil
 }
 
 func readDates(m *msg.Message, h mime.Header) {
 	received := h.Get("Received") // the last hop stands first
 	delivered, isDelivered := mime.ParseDate(received[strings.LastIndexByte(received, ';')+1:])
-	if isDelivered = isDelivered && strings.Contains(received, ";"); isDelivered {
+	isDelivered = isDelivered && strings.Contains(received, ";")
+	if isDelivered {
 		prop.MessageDeliveryTime.Put(m, delivered)
 	}
 	if sent, ok := mime.ParseDate(h.Get("Date")); ok {

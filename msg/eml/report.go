@@ -9,7 +9,6 @@ import (
 	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/internal/mime"
 	"github.com/oxmsg/oxmsg/msg"
-	"github.com/oxmsg/oxmsg/msg/internal/layout"
 	"github.com/oxmsg/oxmsg/msg/item"
 	"github.com/oxmsg/oxmsg/msg/prop"
 )
@@ -19,6 +18,35 @@ const (
 	deliveryStatus = "message/delivery-status"
 	readingStatus  = "message/disposition-notification"
 )
+
+// statusKind returns deliveryStatus or readingStatus for those types and for their
+// forms in UTF-8 (RFC 6533), and "" for any other.
+func statusKind(mediaType string) string {
+	if kind := strings.Replace(mediaType, "/global-", "/", 1); kind == deliveryStatus || kind == readingStatus {
+		return kind
+	}
+	return ""
+}
+
+// returnedHeader is the type of the original's header in a report.
+const returnedHeader = "text/rfc822-headers"
+
+func isReturnedHeader(mediaType string) bool {
+	return mediaType == returnedHeader || mediaType == "message/global-headers" || mediaType == "message/rfc822-headers"
+}
+
+// originalHeaders names the original of a report on delivery that does not return
+// it. It is "" if the report does not know it.
+func originalHeaders(r *item.Report) string {
+	var f mime.Fields
+	if r.OriginalSubject != "" {
+		f.Text("Subject", r.OriginalSubject)
+	}
+	if r.OriginalMessageID != "" {
+		f.IDs("Message-ID", r.OriginalMessageID)
+	}
+	return string(f.Bytes())
+}
 
 // reportOf returns nil for a message that is not a report.
 func reportOf(m *msg.Message) *item.Report {
@@ -31,10 +59,15 @@ func reportOf(m *msg.Message) *item.Report {
 
 // readerOf returns who got a report on delivery, whose recipient rows are about
 // other people.
-func readerOf(m *msg.Message) []msg.Address {
+func readerOf(m *msg.Message, r *item.Report) []msg.Address {
 	a := msg.Address{Name: prop.ReceivedByName.Or(m, ""), Email: prop.ReceivedBySmtpAddress.Or(m, "")}
 	if address := prop.ReceivedByEmailAddress.Or(m, ""); a.Email == "" {
 		a = person(mime.Address{Name: a.Name, Email: address})
+	}
+	if a.Email == "" && a.Native != "" && r.Original != nil {
+		if sender := r.Original.Sender(); strings.EqualFold(sender.Native, a.Native) {
+			a.Email = sender.Email
+		}
 	}
 	return []msg.Address{a}
 }
@@ -104,13 +137,14 @@ func (b *builder) report(m *msg.Message, r *item.Report, c *msg.Content, limits 
 	status.Type, status.Text = statusOf(m, r)
 	var returned []msg.File
 	c.Files = slices.DeleteFunc(c.Files, func(f msg.File) bool {
-		if f.MediaType == status.Type && f.Data != nil { // the status as it arrived
-			if stored, failed := fileEntity(f); failed == nil && stored.Type == status.Type {
-				status.Text = stored.Text
+		if statusKind(f.MediaType) == status.Type && f.Data != nil { // the status as it arrived
+			if stored, failed := fileEntity(f); failed == nil && stored.Type == f.MediaType {
+				status = stored
 				return true
 			}
 		}
-		isOriginal := returned == nil && (f.Message != nil && f.Message == r.Original || r.Original == nil && f.MediaType == "text/rfc822-headers")
+		isOriginal := returned == nil &&
+			(f.Message != nil && f.Message == r.Original || r.Original == nil && isReturnedHeader(f.MediaType))
 		if isOriginal {
 			returned = append(returned, f)
 		}
@@ -127,87 +161,10 @@ func (b *builder) report(m *msg.Message, r *item.Report, c *msg.Content, limits 
 	if err != nil {
 		return nil, err
 	}
+	if text := originalHeaders(r); len(original) == 0 && text != "" && r.Outcome.IsDelivery() {
+		original = []*mime.Entity{{Type: returnedHeader, Text: text}}
+	}
 	e := mime.NewMultipart("report", append([]*mime.Entity{first, status}, original...)...)
 	e.Params = []mime.Param{{Name: "report-type", Value: strings.TrimPrefix(status.Type, "message/")}}
 	return e, nil
-}
-
-// findStatus returns the position of a report's second part, or -1.
-func findStatus(root *mime.Part, files []*mime.Part) int {
-	if root.Type != "multipart/report" {
-		return -1
-	}
-	return slices.IndexFunc(files, func(p *mime.Part) bool {
-		return (p.Type == deliveryStatus || p.Type == readingStatus) && p.RawBody().Size() <= smallFile
-	})
-}
-
-// readReport makes the message a report (MS-OXCMAIL 2.2.3.7). The status is also
-// attached, unless the properties hold all that it says.
-func (r *reader) readReport(m *msg.Message, p *mime.Part) error {
-	text, err := p.Text(r.ctx, r.codePage)
-	if err != nil {
-		return err
-	}
-	report := r.parseStatus(text)
-	for _, a := range m.Attachments() {
-		if original := a.Message(); original != nil && report.OriginalSubject == "" {
-			report.OriginalSubject, report.OriginalSent = original.Subject(), original.Date()
-			report.OriginalMessageID = cmp.Or(report.OriginalMessageID, original.MessageID())
-		}
-	}
-	applied := report.Outcome != "" && len(report.Recipients) <= layout.MostChildren && report.Apply(m) == nil
-	if read := reportOf(m); applied && read != nil {
-		if _, again := statusOf(m, read); strings.TrimSpace(again) == strings.TrimSpace(text) {
-			return nil
-		}
-	}
-	a, err := r.attach(m, p)
-	if err == nil && applied {
-		prop.AttachmentHidden.Put(a, true)
-	}
-	return err
-}
-
-// actions are the outcomes of delivery, the gravest last.
-var actions = []item.Outcome{item.OutcomeDelivered, item.OutcomeExpanded, item.OutcomeRelayed, item.OutcomeDelayed, item.OutcomeFailed}
-
-// parseStatus keeps the recipients with the gravest outcome, as a report in
-// Outlook has only one.
-func (r *reader) parseStatus(text string) *item.Report {
-	report, gravest := &item.Report{}, -1
-	for block := range strings.SplitSeq(text, "\r\n\r\n") {
-		h := mime.ParseHeader(strings.TrimLeft(block, "\r\n"))
-		report.Server = cmp.Or(report.Server, untyped(r.text(h.Get("Reporting-MTA"))))
-		report.OriginalMessageID = cmp.Or(report.OriginalMessageID, r.raw(h.Get("Original-Message-ID")))
-		if t, ok := mime.ParseDate(h.Get("Arrival-Date")); ok {
-			report.OriginalSent = t
-		}
-		switch action := strings.ToLower(untyped(h.Get("Disposition"))); {
-		case strings.HasPrefix(action, "displayed"):
-			report.Outcome = item.OutcomeRead
-		case strings.HasPrefix(action, "deleted"):
-			report.Outcome = item.OutcomeNotRead
-		}
-		rank := slices.Index(actions, item.Outcome(strings.ToLower(firstWord(h.Get("Action")))))
-		if rank < 0 || rank < gravest {
-			continue
-		}
-		if rank > gravest {
-			gravest, report.Outcome, report.Recipients = rank, actions[rank], nil
-		}
-		s := item.RecipientStatus{
-			Address: person(mime.Address{Name: r.text(h.Get("X-Display-Name")), Email: untyped(r.text(cmp.Or(h.Get("Final-Recipient"), h.Get("Original-Recipient"))))}),
-			Status:  firstWord(h.Get("Status")), Diagnostic: r.text(h.Get("Diagnostic-Code")),
-			Server: untyped(r.text(h.Get("Remote-MTA"))), Text: r.text(h.Get("X-Supplementary-Info")),
-		}
-		s.Time, _ = mime.ParseDate(h.Get("Last-Attempt-Date"))
-		report.Recipients = append(report.Recipients, s)
-	}
-	return report
-}
-
-func firstWord(value string) string {
-	word, _, _ := strings.Cut(value, " ")
-	return word
 }

@@ -38,6 +38,40 @@ type sorter struct {
 	unsealed bool
 }
 
+// sortMessage sorts all parts of a message. The first is the start of the body even
+// if it has a file name, as that of a web form has. It stays a file as well, unless
+// it is marked as inline and no other text follows.
+func (s *sorter) sortMessage(root *mime.Part) body {
+	b := s.sort(root, asBody)
+	first := root
+	for len(first.Children) > 0 {
+		first = first.Children[0]
+	}
+	if len(s.files) == 0 || s.files[0] != first || !isBodyText(first, asBody) || !isFirstInSequence(root) {
+		return b
+	}
+	disposition, _ := first.Disposition()
+	alone := !slices.ContainsFunc(b.text, hasContent) && !slices.ContainsFunc(b.html, hasContent)
+	switch {
+	case disposition == "inline" && alone:
+		s.files = s.files[1:]
+	case disposition != "inline" && !alone:
+		return b
+	}
+	return body{text: slices.Insert(b.text, 0, first), html: slices.Insert(slices.Clone(b.html), 0, first)}
+}
+
+// isFirstInSequence reports whether the first leaf is neither one of several
+// alternatives nor a resource of a page.
+func isFirstInSequence(p *mime.Part) bool {
+	for ; len(p.Children) > 0; p = p.Children[0] {
+		if p.Type == "multipart/alternative" || p.Type == "multipart/related" {
+			return false
+		}
+	}
+	return true
+}
+
 func (s *sorter) sort(p *mime.Part, where place) body {
 	switch {
 	case len(p.Children) == 0:
@@ -49,7 +83,8 @@ func (s *sorter) sort(p *mime.Part, where place) body {
 	root := -1
 	if p.Type == "multipart/related" {
 		start := firstID(p.Params.Get("start"))
-		root = max(0, slices.IndexFunc(p.Children, func(c *mime.Part) bool { return start != "" && contentID(c) == start }))
+		isStart := func(c *mime.Part) bool { return start != "" && contentID(c) == start }
+		root = max(0, slices.IndexFunc(p.Children, isStart))
 	}
 	var all body
 	for i, child := range p.Children {

@@ -38,7 +38,7 @@ func Write(ctx context.Context, w io.Writer, m *msg.Message, opts *WriteOptions)
 		b.opts = *opts
 	}
 	defer b.spool.Close()
-	root, err := b.message(m, m.Options().Limits)
+	root, err := b.message(m, m.Options().Limits.ForTask("write mail").WithContext(ctx))
 	if err == nil {
 		err = m.Err()
 	}
@@ -83,8 +83,7 @@ func (b *builder) message(m *msg.Message, limits oxmsg.Limits) (*mime.Entity, er
 	if err != nil {
 		return nil, err
 	}
-	writeHeader(&e.Head, m) // last, when all that was lost is known
-	return e, nil
+	return e, writeHeader(&e.Head, m, limits) // last, when all that was lost is known
 }
 
 // sections are a message's parts, sorted by the multipart that they go in.
@@ -110,7 +109,7 @@ func (l *sections) tree() *mime.Entity {
 }
 
 func (b *builder) content(m *msg.Message, limits oxmsg.Limits) (*mime.Entity, error) {
-	c, err := m.Content()
+	c, err := m.ContentContext(b.ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -129,6 +128,10 @@ func (b *builder) sections(m *msg.Message, c *msg.Content, limits oxmsg.Limits) 
 	if err != nil {
 		return nil, err
 	}
+	// Files are written as they are in the input, but bodies may have grown.
+	if err := limits.Spend(oxmsg.LimitExpansion, int64(len(c.Text)+len(c.HTML))); err != nil {
+		return nil, err
+	}
 	var l sections
 	if c.Text != "" {
 		l.alternatives = append(l.alternatives, mime.NewText(mime.TextPlain, c.Text))
@@ -142,7 +145,7 @@ func (b *builder) sections(m *msg.Message, c *msg.Content, limits oxmsg.Limits) 
 	if l.attached, err = b.files(c.Files, "attachment", limits); err != nil {
 		return nil, err
 	}
-	if err := l.addItem(m); err != nil {
+	if err := l.addItem(b.ctx, m); err != nil {
 		return nil, err
 	}
 	if b.opts.AttachRTF {

@@ -24,8 +24,9 @@ const smallFile = 1 << 20
 func (b *builder) files(files []msg.File, disposition string, limits oxmsg.Limits) ([]*mime.Entity, error) {
 	entities := make([]*mime.Entity, len(files))
 	for i, f := range files {
-		var err error
+		err := b.ctx.Err()
 		switch {
+		case err != nil:
 		case f.Message != nil:
 			entities[i], f.Name, err = b.embedded(f, limits)
 		case f.Data == nil:
@@ -62,7 +63,9 @@ func (b *builder) embedded(f msg.File, limits oxmsg.Limits) (*mime.Entity, strin
 func fileEntity(f msg.File) (*mime.Entity, error) {
 	e := &mime.Entity{Type: f.MediaType, Data: io.NewSectionReader(f.Data, 0, f.Data.Size())}
 	switch kind, subtype, _ := strings.Cut(f.MediaType, "/"); {
-	case kind == "message" && (subtype == "delivery-status" || subtype == "disposition-notification" || subtype == "feedback-report"):
+	case kind == "message" && strings.HasPrefix(subtype, "global-"):
+		// These may be encoded (RFC 6533, 4).
+	case statusKind(f.MediaType) != "" || f.MediaType == "message/feedback-report":
 		data, err := readSmall(f.Data)
 		if text := string(data); text != "" && mime.IsSevenBit(text) && mime.WithCRLF(text) == text {
 			return &mime.Entity{Type: f.MediaType, Text: text}, nil

@@ -25,7 +25,7 @@ var ownFields = [...]string{
 // staleFields describe a body that is gone.
 var staleFields = [...]string{
 	"Content-Type", "Content-Transfer-Encoding", "Content-Disposition", "Content-ID", "Content-Length", "Content-MD5",
-	"Lines", "Encoding", classField,
+	"Lines", "Encoding", classField, voteField, buttonsField,
 }
 
 func indexOfField(names []string, field mime.Field) int { return slices.IndexFunc(names, field.Is) }
@@ -37,11 +37,15 @@ type headerWriter struct {
 	added  mime.Header // the names of other fields that came from properties
 }
 
-func writeHeader(f *mime.Fields, m *msg.Message) {
+func writeHeader(f *mime.Fields, m *msg.Message, limits oxmsg.Limits) error {
 	const room = 1024 // for the fields that come from properties
 	text := prop.TransportMessageHeaders.Or(m, "")
+	stored, err := mime.ReadHeader(text, limits)
+	if err != nil {
+		return err
+	}
 	f.Grow(len(text) + room)
-	h := headerWriter{Fields: f, m: m, stored: mime.ParseHeader(text)}
+	h := headerWriter{Fields: f, m: m, stored: stored}
 	var done [len(ownFields)]bool
 	for _, field := range h.stored {
 		switch i := indexOfField(ownFields[:], field); {
@@ -62,11 +66,13 @@ func writeHeader(f *mime.Fields, m *msg.Message) {
 	h.mapped()
 	h.computed()
 	h.receipts()
+	h.voting()
 	h.named()
 	if !isMailClass(m) && !m.IsClass("REPORT") {
 		h.Text(classField, m.Class())
 	}
 	h.losses()
+	return limits.Spend(oxmsg.LimitExpansion, int64(len(f.Bytes())))
 }
 
 // own writes one of ownFields, given the first that is stored or an empty one.
@@ -118,7 +124,7 @@ func (h *headerWriter) addressees(kind msg.RecipientKind) []msg.Address {
 	case r == nil || !r.Outcome.IsDelivery():
 		return h.m.Addresses(kind)
 	case kind == msg.To && !h.stored.Has("To"):
-		return readerOf(h.m)
+		return readerOf(h.m, r)
 	}
 	return nil
 }

@@ -73,7 +73,7 @@ func (x *extraction) message(dir string, m *msg.Message) error {
 	if err != nil {
 		return err
 	}
-	own, err := itemfile.Of(m)
+	own, err := itemfile.Of(x.ctx, m)
 	if err != nil {
 		return err
 	} else if own != nil {

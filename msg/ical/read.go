@@ -11,7 +11,9 @@ import (
 	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/internal/contentline"
 	"github.com/oxmsg/oxmsg/internal/filetype"
+	"github.com/oxmsg/oxmsg/internal/meter"
 	"github.com/oxmsg/oxmsg/msg"
+	"github.com/oxmsg/oxmsg/msg/internal/mapi"
 	"github.com/oxmsg/oxmsg/msg/prop"
 )
 
@@ -53,7 +55,8 @@ func Read(data []byte, opts *Options) ([]*msg.Message, error) {
 			m.SetSubject(e.main.Get("SUMMARY").Text())
 			m.SetText(e.main.Get("DESCRIPTION").Text())
 		}
-		if e.date(m); m.State() == msg.Draft {
+		e.date(m)
+		if m.State() == msg.Draft {
 			m.SetState(msg.Received)
 		}
 		if !e.complete() {
@@ -80,7 +83,7 @@ func Read(data []byte, opts *Options) ([]*msg.Message, error) {
 // several items, or none that Outlook has, leaves the message as it is
 // otherwise. The errors are those of [Read].
 func Apply(m *msg.Message, data []byte, opts *Options) (complete bool, err error) {
-	opts = cmp.Or(opts, &Options{Limits: m.Options().Limits})
+	opts = cmp.Or(opts, &Options{Limits: m.Options().Limits.ForTask("apply calendar")})
 	entries, err := parse(data, opts)
 	if err != nil {
 		return false, err
@@ -100,13 +103,13 @@ func Apply(m *msg.Message, data []byte, opts *Options) (complete bool, err error
 type input struct {
 	limits oxmsg.Limits
 	strict bool
-	spent  int64
+	work   *meter.Meter
 }
 
-// spend counts bytes that several entries may each get a copy of.
+// spend pays for what is about to be built.
 func (in *input) spend(n int) error {
-	in.spent += int64(n)
-	return in.limits.Check(oxmsg.LimitExpansion, in.spent)
+	in.work.Spend(n)
+	return in.work.Err()
 }
 
 // A calendar is one VCALENDAR.
@@ -142,11 +145,13 @@ type entry struct {
 // parse returns at least one entry.
 func parse(data []byte, opts *Options) ([]*entry, error) {
 	in := &input{limits: opts.Limits.ForInput(int64(len(data))), strict: opts.Strict}
+	in.work = meter.New(in.limits, oxmsg.LimitWork)
 	var faults []oxmsg.Warning
-	roots, err := contentline.Parse(data, &contentline.Options{Limits: in.limits, CodePage: opts.CodePage, Warn: func(w oxmsg.Warning) {
+	warn := func(w oxmsg.Warning) {
 		w.Kind = oxmsg.Malformed // nothing is lost, as the original is kept
 		faults = append(faults, w)
-	}})
+	}
+	roots, err := contentline.Parse(data, &contentline.Options{Limits: in.limits, CodePage: opts.CodePage, Warn: warn})
 	if err != nil && !errors.Is(err, oxmsg.ErrFormat) {
 		return nil, err
 	}
@@ -179,7 +184,7 @@ func parse(data []byte, opts *Options) ([]*entry, error) {
 
 func (in *input) entries(root *contentline.Component) []*entry {
 	cal := &calendar{
-		input: in, zones: newZones(root), method: cmp.Or(clipped(keyword(root.Get("METHOD"))), methodPublish),
+		input: in, zones: newZones(root, in.work), method: cmp.Or(clipped(keyword(root.Get("METHOD"))), methodPublish),
 	}
 	product := keyword(root.Get("PRODID"))
 	cal.microsoft = strings.Contains(product, "MICROSOFT")
@@ -198,6 +203,7 @@ func (in *input) entries(root *contentline.Component) []*entry {
 		if c.Name == "VTIMEZONE" {
 			continue
 		}
+		mendZoneIDs(c)
 		uid := strings.TrimSpace(c.Get("UID").Text())
 		e := byUID[[2]string{c.Name, uid}]
 		if e == nil || uid == "" {
@@ -215,6 +221,9 @@ func (in *input) entries(root *contentline.Component) []*entry {
 
 // apply makes m the entry's item, and reports whether there is such an item.
 func (e *entry) apply(m *msg.Message) (converted bool, err error) {
+	if err := e.spend(mapi.MessageCost); err != nil {
+		return false, err
+	}
 	switch e.main.Name {
 	case "VEVENT":
 		err = e.applyEvent(m)
@@ -225,10 +234,11 @@ func (e *entry) apply(m *msg.Message) (converted bool, err error) {
 		return false, e.report(m)
 	}
 	// The views refuse a value before they change anything.
-	if converted = err == nil; errors.Is(err, oxmsg.ErrInvalid) {
+	converted = err == nil
+	if errors.Is(err, oxmsg.ErrInvalid) {
 		e.left, err = []string{e.main.Name + " (" + err.Error() + ")"}, nil
 	}
-	return converted, cmp.Or(err, e.report(m))
+	return converted, cmp.Or(err, e.work.Err(), e.report(m))
 }
 
 // leave notes something that the message does not hold.
@@ -244,12 +254,12 @@ func (e *entry) complete() bool { return len(e.left) == 0 && len(e.faults) == 0 
 func (e *entry) report(m *msg.Message) error {
 	warnings := slices.Clone(e.faults)
 	if len(e.left) > 0 {
-		warnings = append(warnings, oxmsg.Warning{
-			Kind: oxmsg.Unsupported, Text: "the calendar is kept as an attachment for what Outlook cannot hold: " + strings.Join(e.left, ", "),
-		})
+		text := "the calendar is kept as an attachment for what Outlook cannot hold: " + strings.Join(e.left, ", ")
+		warnings = append(warnings, oxmsg.Warning{Kind: oxmsg.Unsupported, Text: text})
 	}
 	for _, w := range warnings {
-		if m.Warn(w); e.strict {
+		m.Warn(w)
+		if e.strict {
 			return w.Err()
 		}
 	}

@@ -13,6 +13,7 @@ import (
 	"github.com/oxmsg/oxmsg/internal/htmltext"
 	"github.com/oxmsg/oxmsg/internal/textutil"
 	"github.com/oxmsg/oxmsg/msg"
+	"github.com/oxmsg/oxmsg/msg/internal/mapi"
 	"github.com/oxmsg/oxmsg/msg/prop"
 )
 
@@ -116,13 +117,15 @@ func (e *entry) fill(m *msg.Message, c *contentline.Component, further string) e
 	for _, p := range c.Properties {
 		name := " " + p.Name + " "
 		mapped := strings.Contains(commonProperties+further, name) && (!seen[p.Name] || strings.Contains(repeatedProperties, name))
-		if seen[p.Name] = true; mapped || isBookkeeping(p) || strings.TrimSpace(p.Value) == "" {
+		seen[p.Name] = true
+		if mapped || isBookkeeping(p) || strings.TrimSpace(p.Value) == "" {
 			continue
 		}
 		// A link to a call, for one, is usually in the text as well.
 		const mostSearches = 20
 		isText := p.Name == "COMMENT" || strings.Contains(p.Value, "://")
-		if searches++; !isText || searches > mostSearches || !strings.Contains(shown, textutil.WithoutSpace(p.Text())) {
+		searches++
+		if !isText || searches > mostSearches || !strings.Contains(shown, textutil.WithoutSpace(p.Text())) {
 			e.leave(p.Name)
 		}
 	}
@@ -173,6 +176,9 @@ func applyMarks(m *msg.Message, c *contentline.Component) {
 func (e *entry) attach(m *msg.Message, c *contentline.Component) error {
 	had := m.Attachments()
 	for p := range c.All("ATTACH") {
+		if err := e.spend(mapi.AttachmentCost + len(had)); err != nil {
+			return err
+		}
 		name := cmp.Or(p.Param("FILENAME"), p.Param("X-FILENAME"), p.Param("X-APPLE-FILENAME"), p.Param("X-LABEL"))
 		value := strings.TrimSpace(p.Value)
 		id, isPart := textutil.CutPrefixFold(value, "cid:")

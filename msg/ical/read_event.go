@@ -23,6 +23,9 @@ const eventProperties = " DTEND LOCATION TRANSP RECURRENCE-ID EXDATE RDATE RESOU
 // 2,048 that a file can hold, with room for those of the mail.
 const mostRows = 1500
 
+// occurrenceCost is the work of finding or storing one occurrence of a series.
+const occurrenceCost = 256
+
 // applyEvent makes m the item of the entry's VEVENTs.
 func (e *entry) applyEvent(m *msg.Message) error {
 	a, start := e.event(e.main)
@@ -48,7 +51,11 @@ func (e *entry) applyEvent(m *msg.Message) error {
 		}
 	}
 	a.Subject = e.subjectFor(m)
+	completeFromMail(a, m)
 	e.addRecipients(a, m)
+	if err := e.spend(len(a.Attendees)*mapi.RecipientCost + len(a.Deleted)*occurrenceCost); err != nil {
+		return err
+	}
 	if err := a.Apply(m); err != nil {
 		return err
 	}
@@ -194,7 +201,8 @@ func (e *entry) setResponse(a *item.Appointment) {
 	if a.Answer == "" && e.method == methodReply {
 		e.leave("a reply without an answer")
 	}
-	if a.Answer = cmp.Or(a.Answer, item.AnswerTentative); e.method == methodReply {
+	a.Answer = cmp.Or(a.Answer, item.AnswerTentative)
+	if e.method == methodReply {
 		return
 	}
 	a.ProposedStart, a.ProposedEnd = a.Start, a.End
@@ -212,6 +220,29 @@ func (e *entry) subjectFor(m *msg.Message) string {
 		e.leave("SUMMARY")
 	}
 	return cmp.Or(m.Subject(), summary)
+}
+
+// completeFromMail finds the people that the calendar knows only by name among
+// those of the mail. A name that two of these have tells nothing.
+func completeFromMail(a *item.Appointment, m *msg.Message) {
+	people := []msg.Address{m.From()}
+	for _, row := range m.Recipients() {
+		people = append(people, row.Address())
+	}
+	emails := map[string]string{}
+	for _, who := range people {
+		name := mapi.NameKey(who.Name)
+		if known, seen := emails[name]; seen && !strings.EqualFold(known, who.Email) {
+			who.Email = ""
+		}
+		emails[name] = who.Email
+	}
+	delete(emails, "")
+	complete := func(who *msg.Address) { who.Email = cmp.Or(who.Email, emails[mapi.NameKey(who.Name)]) }
+	complete(&a.Organizer)
+	for i := range a.Attendees {
+		complete(&a.Attendees[i].Address)
+	}
 }
 
 // addRecipients makes sure that nobody to whom the mail was sent drops out of

@@ -50,6 +50,9 @@ func (e *entry) series(a *item.Appointment, start moment) error {
 	}
 	excluded := map[int64]bool{}
 	for _, v := range e.moments("EXDATE") {
+		if err := e.spend(occurrenceCost); err != nil {
+			return err
+		}
 		excluded[v.instant().Unix()] = true
 		if t := startOn(v.dayIn(start)); !t.IsZero() {
 			a.Deleted = append(a.Deleted, t)
@@ -90,6 +93,9 @@ func (e *entry) moveDeleted(a, plain *item.Appointment, added []moment) {
 		taken[dayOf(x.Start).Unix()] = true
 	}
 	for _, v := range added {
+		if !e.work.Spend(occurrenceCost) {
+			return
+		}
 		to := v.instant()
 		// An occurrence can neither pass another nor share its day.
 		canMove := func(from time.Time) bool {
@@ -104,6 +110,9 @@ func (e *entry) moveDeleted(a, plain *item.Appointment, added []moment) {
 		if i < 0 || v.isDate != a.AllDay || taken[dayOf(to).Unix()] || e.attached >= mostRows {
 			e.leave("RDATE")
 			continue
+		}
+		if !e.work.Spend(exceptionCost(a)) {
+			return
 		}
 		a.Exceptions = append(a.Exceptions, item.Exception{OriginalStart: near[i], Start: to})
 		moved[near[i].Unix()], taken[dayOf(to).Unix()] = true, true
@@ -151,6 +160,13 @@ func (e *entry) skipShortMonths(a *item.Appointment, start moment) {
 	}
 }
 
+// exceptionCost is that of a changed occurrence's message, which has copies of what
+// it shares with its series in several properties.
+func exceptionCost(series *item.Appointment) int {
+	const copies = 8
+	return mapi.MessageCost + copies*(len(series.Subject)+len(series.Location)+len(series.Organizer.String()))
+}
+
 // exception returns how a VEVENT differs from its series.
 func (e *entry) exception(c *contentline.Component, series *item.Appointment, original time.Time) (item.Exception, error) {
 	own, start := e.event(c)
@@ -169,6 +185,9 @@ func (e *entry) exception(c *contentline.Component, series *item.Appointment, or
 		e.leave("a change to all later occurrences")
 	}
 	e.compare(&x, c, own, series)
+	if err := e.spend(exceptionCost(series) + len(x.Attendees)*mapi.RecipientCost); err != nil {
+		return x, err
+	}
 	if own.Sequence > series.Sequence {
 		prop.AppointmentSequence.Put(x.Message, int32(own.Sequence))
 	}

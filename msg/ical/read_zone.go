@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/oxmsg/oxmsg/internal/contentline"
+	"github.com/oxmsg/oxmsg/internal/meter"
 	"github.com/oxmsg/oxmsg/msg/item"
 )
 
@@ -22,6 +23,8 @@ const (
 
 // zones finds the time zones of a calendar.
 type zones struct {
+	// meter keeps the error if the zones cost too much.
+	meter   *meter.Meter
 	defined map[string]*contentline.Component
 	known   map[string]zone
 	// usualID is for dates, and times without a zone.
@@ -49,12 +52,12 @@ func (z zone) isSeasonal() bool {
 	return z.TimeZone != nil && slices.ContainsFunc(z.Rules, func(r item.ZoneRule) bool { return r.Saving != 0 })
 }
 
-func zoneName(id string) string { return strings.Trim(clipped(id), `" `) }
+func zoneName(id string) string { return strings.Trim(clipped(id), "\"' \t\x00") }
 
 func zoneKey(id string) string { return strings.ToLower(zoneName(id)) }
 
-func newZones(root *contentline.Component) *zones {
-	zs := &zones{defined: map[string]*contentline.Component{}, known: map[string]zone{}}
+func newZones(root *contentline.Component, work *meter.Meter) *zones {
+	zs := &zones{meter: work, defined: map[string]*contentline.Component{}, known: map[string]zone{}}
 	for _, c := range root.Children {
 		if id := c.Get("TZID"); c.Name == "VTIMEZONE" && id.Value != "" {
 			zs.usualID = id.Text()
@@ -77,12 +80,20 @@ func (zs *zones) zone(id string) zone {
 	if ok {
 		return z
 	}
+	const zoneCost = 8 << 10
+	if !zs.meter.Spend(zoneCost) {
+		return zone{}
+	}
 	id = zoneName(id)
 	definition := zs.defined[key]
 	if isOneYear(definition) && zoneByName(id).isSeasonal() {
 		definition = nil
 	}
-	if z.exact = locationOf(id, definition); z.exact != nil {
+	if definition != nil && !zs.meter.Spend(len(definition.Children)*zoneCost) {
+		return zone{}
+	}
+	z.exact = locationOf(id, definition)
+	if z.exact != nil {
 		z.TimeZone = item.ZoneOf(time.Date(firstZoneYear, time.June, 1, 0, 0, 0, 0, z.exact))
 	} else {
 		z = zoneByName(id)
@@ -106,11 +117,41 @@ func isOneYear(c *contentline.Component) bool {
 	return true
 }
 
+// mendZoneIDs puts back together a TZID with a colon that was not quoted, as Google
+// writes "DTSTART;TZID=GMT+05:30:20240710T110000".
+func mendZoneIDs(c *contentline.Component) {
+	for i := range c.Properties {
+		p := &c.Properties[i]
+		last := len(p.Params) - 1
+		if last < 0 || p.Params[last].Name != "TZID" || startsWithDate(p.Value) {
+			continue
+		}
+		for at := range len(p.Value) {
+			if p.Value[at] == ':' && startsWithDate(p.Value[at+1:]) {
+				rest, _, _ := strings.Cut(p.Value[:at], ";VALUE=")
+				p.Params[last] = contentline.P("TZID", p.Param("TZID")+":"+rest)
+				p.Value = p.Value[at+1:]
+				break
+			}
+		}
+	}
+}
+
+// startsWithDate takes "20240710" and "2024-07-10".
+func startsWithDate(s string) bool {
+	date := strings.ReplaceAll(s[:min(len(s), len("2024-07-10"))], "-", "")
+	return len(date) >= len(dateLayout) && strings.Trim(date[:len(dateLayout)], "0123456789") == ""
+}
+
 // zoneByName also knows "/mozilla.org/20050126_1/Europe/Berlin" and
-// "tzone://Microsoft/Utc", and guesses from "(UTC+01:00) Amsterdam".
+// "tzone://Microsoft/Utc", and guesses from the offset in a label whose places are
+// unknown.
 func zoneByName(id string) zone {
+	if z := item.LookupZone(id); z != nil {
+		return zone{TimeZone: z}
+	}
 	parts := strings.Split(id, "/")
-	for i := max(len(parts)-3, 0); i < len(parts); i++ {
+	for i := max(len(parts)-3, 1); i < len(parts); i++ {
 		if z := item.LookupZone(strings.Join(parts[i:], "/")); z != nil {
 			return zone{TimeZone: z}
 		}
@@ -118,7 +159,8 @@ func zoneByName(id string) zone {
 	if i := strings.IndexAny(id, "+-"); i >= 0 {
 		if offset, ok := parseOffset(id[i:]); ok {
 			// A bare offset is all there is to know; one with a place may be seasonal.
-			return zone{TimeZone: &item.TimeZone{Name: id, Rules: []item.ZoneRule{{Offset: offset}}}, guessed: i > 3 || len(id) > i+6}
+			fixed := &item.TimeZone{Name: id, Rules: []item.ZoneRule{{Offset: offset}}}
+			return zone{TimeZone: fixed, guessed: i > 3 || len(id) > i+6}
 		}
 	}
 	return zone{guessed: true}

@@ -11,6 +11,7 @@ import (
 	"github.com/oxmsg/oxmsg/internal/contentline"
 	"github.com/oxmsg/oxmsg/internal/textutil"
 	"github.com/oxmsg/oxmsg/msg"
+	"github.com/oxmsg/oxmsg/msg/internal/mapi"
 	"github.com/oxmsg/oxmsg/msg/item"
 )
 
@@ -124,11 +125,13 @@ func unescapeURI(s string) string {
 	return s
 }
 
+var uriEscaper = strings.NewReplacer("%", "%25", " ", "%20", `"`, "%22", "?", "%3F")
+
 func mailto(a msg.Address) string {
 	if a.Email == "" {
 		return noAddress
 	}
-	return "mailto:" + strings.NewReplacer("%", "%25", " ", "%20", `"`, "%22", "?", "%3F").Replace(a.Email)
+	return "mailto:" + uriEscaper.Replace(a.Email)
 }
 
 // addressOf returns who an ORGANIZER or an ATTENDEE is. Apple's have an id for
@@ -137,11 +140,19 @@ func addressOf(p contentline.Property) msg.Address {
 	a := msg.Address{Name: strings.TrimSpace(p.Param("CN"))}
 	value := strings.TrimSpace(p.Value)
 	email, isMail := textutil.CutPrefixFold(value, "mailto:")
-	if !isMail && strings.ContainsAny(value, ":/") {
+	if !isMail && strings.ContainsAny(value, ":/") && !textutil.HasPrefixFold(value, "smtp:") {
 		email = p.Param("EMAIL")
 	}
 	if list, err := msg.ParseAddresses("<" + unescapeURI(email) + ">"); err == nil && len(list) == 1 {
 		a.Email = list[0].Email
+	}
+	for _, text := range [...]string{unescapeURI(email), p.Param("EMAIL"), a.Name} {
+		if name, found := mapi.SplitMailbox(text); a.Email == "" && mapi.HasDomain(found) {
+			if a.Name == "" || a.Name == text {
+				a.Name = cmp.Or(name, a.Name)
+			}
+			a.Email = found
+		}
 	}
 	if a.IsZero() && !strings.EqualFold(value, noAddress) {
 		a.Name = email
@@ -154,7 +165,7 @@ func addressOf(p contentline.Property) msg.Address {
 
 // parseClock returns a date, or a date and a time, as a time in UTC.
 func parseClock(s string) (clock time.Time, isDate, isUTC, ok bool) {
-	s = strings.ToUpper(strings.TrimSpace(s))
+	s = strings.ToUpper(strings.TrimSpace(strings.TrimRight(s, "\x00")))
 	if len(s) > 4 && s[4] == '-' {
 		s = strings.NewReplacer("-", "", ":", "").Replace(s)
 	}

@@ -71,6 +71,32 @@ type writer struct {
 	embed  bool
 	// zoneIDs has the zones that the calendar defines.
 	zoneIDs map[*item.TimeZone]string
+	// from, sender and sent are those of m, which each component needs.
+	from, sender msg.Address
+	sent         time.Time
+	out          *meteredWriter
+}
+
+// lineCost is the work for each byte of generated text, which callers hold in memory.
+const lineCost = 3
+
+// A meteredWriter pays for text before it passes it on.
+type meteredWriter struct {
+	io.Writer
+	limits oxmsg.Limits
+	// free is set while a file is copied, which is as large in the input.
+	free bool
+}
+
+func (w *meteredWriter) Write(p []byte) (int, error) {
+	cost := lineCost * int64(len(p))
+	if w.free {
+		cost = 0
+	}
+	if err := w.limits.Spend(oxmsg.LimitWork, cost); err != nil {
+		return 0, err
+	}
+	return w.Writer.Write(p)
 }
 
 // Write writes the message as a calendar in UTF-8, with a VEVENT for an
@@ -78,7 +104,11 @@ type writer struct {
 // What cannot be expressed is a warning on the message. For a message that is
 // not supported, the error wraps [oxmsg.ErrFormat].
 func Write(w io.Writer, m *msg.Message, opts *WriteOptions) error {
-	out := &writer{Writer: contentline.NewWriter(w), m: m, method: Method(m), embed: opts != nil && opts.Attachments}
+	metered := &meteredWriter{Writer: w, limits: m.Options().Limits.ForTask("write calendar")}
+	out := &writer{
+		Writer: contentline.NewWriter(metered), out: metered, m: m, method: Method(m),
+		embed: opts != nil && opts.Attachments, from: m.From(), sender: m.Sender(), sent: m.Date(),
+	}
 	var err error
 	switch {
 	case item.IsAppointment(m):
@@ -132,7 +162,7 @@ func (w *writer) identity(uid string, stamp, start time.Time) {
 	}
 	w.Text("UID", uid)
 	created, changed := prop.CreationTime.Or(w.m, time.Time{}), prop.LastModificationTime.Or(w.m, time.Time{})
-	for _, t := range [...]time.Time{stamp, w.m.Date(), changed, created, start, time.Unix(0, 0)} {
+	for _, t := range [...]time.Time{stamp, w.sent, changed, created, start, time.Unix(0, 0)} {
 		if mapi.IsTime(t) {
 			w.utc("DTSTAMP", t)
 			break
@@ -166,8 +196,9 @@ func (w *writer) person(name string, a msg.Address, params ...contentline.Param)
 	if a.Email == "" {
 		a.Name = cmp.Or(a.Name, a.Native)
 	}
-	if sender := w.m.Sender(); a.Email != "" && sender.Email != "" && !samePerson(a, sender) && samePerson(a, w.m.From()) {
-		params = append(params, contentline.P("SENT-BY", mailto(sender)))
+	if w.sender != w.from && a.Email != "" && w.sender.Email != "" &&
+		strings.EqualFold(a.Email, w.from.Email) && !strings.EqualFold(a.Email, w.sender.Email) {
+		params = append(params, contentline.P("SENT-BY", mailto(w.sender)))
 	}
 	w.Raw(name, mailto(a), append([]contentline.Param{contentline.P("CN", a.Name)}, params...)...)
 }
@@ -227,6 +258,8 @@ func (w *writer) file(f msg.File, contentID string) error {
 		}
 		f.Data, f.MediaType, f.Name = saved.Cut(), "application/vnd.ms-outlook", strings.TrimSuffix(f.Name, ".msg")+".msg"
 	}
+	w.out.free = true
+	defer func() { w.out.free = false }()
 	w.Binary("ATTACH", io.NewSectionReader(f.Data, 0, f.Data.Size()),
 		contentline.P("ENCODING", "BASE64"), contentline.P("VALUE", "BINARY"), contentline.P("FMTTYPE", f.MediaType),
 		contentline.P("X-FILENAME", f.Name), contentline.P(paramContentID, contentID))

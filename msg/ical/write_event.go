@@ -3,7 +3,6 @@ package ical
 import (
 	"cmp"
 	"strconv"
-	"strings"
 	"time"
 
 	"github.com/oxmsg/oxmsg"
@@ -23,12 +22,7 @@ func (w *writer) appointment() error {
 	if err != nil {
 		return err
 	}
-	// Each changed occurrence repeats what it shares with the series.
-	shared := len(content.Text) + len(a.Subject) + len(a.Location) + len(a.UID) + len(a.Organizer.String()) + len(strings.Join(w.m.Categories(), ","))
-	for _, at := range a.Attendees {
-		shared += len(at.Address.String())
-	}
-	if err := w.m.Options().Limits.Check(oxmsg.LimitExpansion, int64(shared)*int64(len(a.Exceptions))); err != nil {
+	if err := w.checkRepeats(a, content); err != nil {
 		return err
 	}
 	if a.Start.IsZero() && a.Kind == "" {
@@ -40,6 +34,9 @@ func (w *writer) appointment() error {
 		return err
 	}
 	for _, e := range a.Exceptions {
+		if err := w.Flush(); err != nil {
+			return err
+		}
 		own := &msg.Content{}
 		if e.Message != nil {
 			if own, err = e.Message.Content(); err != nil {
@@ -54,6 +51,32 @@ func (w *writer) appointment() error {
 		}
 	}
 	return nil
+}
+
+// checkRepeats refuses, before anything is written, a series whose changed
+// occurrences would repeat more of it than the budget allows.
+func (w *writer) checkRepeats(a *item.Appointment, content *msg.Content) error {
+	const shortestAttendee = 60
+	shared := int64(len(content.Text) + len(a.Subject) + len(a.Location) + len(a.UID) + len(a.Organizer.String()))
+	for _, id := range [...]prop.ID{prop.Keywords.ID(), prop.Contacts.ID(), prop.SearchKey.ID()} {
+		p, _ := w.m.Props().Get(id)
+		shared += p.Value.Size()
+	}
+	var attendees, total int64
+	for _, at := range a.Attendees {
+		attendees += int64(shortestAttendee + len(at.Address.String()))
+	}
+	for _, e := range a.Exceptions {
+		total += shared
+		if e.Attendees == nil {
+			total += attendees
+		}
+	}
+	limits := w.out.limits
+	if lineCost*total > limits.Left(oxmsg.LimitWork) {
+		return &oxmsg.LimitError{Limit: oxmsg.LimitWork, Max: limits.Max(oxmsg.LimitWork)}
+	}
+	return limits.Spend(oxmsg.LimitExpansion, total)
 }
 
 // occurrenceOf returns a changed occurrence as an appointment of its own.

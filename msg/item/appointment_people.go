@@ -63,9 +63,6 @@ const (
 	recipientLeftOut   = 0x20 // of one occurrence
 )
 
-// unsendableKeys list, by role, the attendees that have no recipient row.
-var unsendableKeys = [...]*prop.Key[string]{&prop.NonSendableTo, &prop.NonSendableCc, &prop.NonSendableBcc}
-
 // personKey is equal for two records of one person.
 func personKey(a msg.Address) string { return strings.ToLower(cmp.Or(a.Email, a.Native, a.Name)) }
 
@@ -94,23 +91,24 @@ func (a *Appointment) loadPeople(m *msg.Message) {
 		return
 	}
 	a.Organizer, a.Attendees = loadRows(m)
-	listed := map[string]bool{}
-	for _, at := range a.Attendees {
-		listed[at.Address.Name] = true
-	}
-	for i, key := range unsendableKeys {
-		for name := range strings.SplitSeq(key.Or(m, ""), ";") {
-			if name = strings.TrimSpace(name); name != "" && !listed[name] {
-				a.Attendees = append(a.Attendees, Attendee{Address: msg.Address{Name: name}, Role: roles[i+1]})
-			}
-		}
-	}
+	a.addListed(m)
 	if a.Kind == "" && !stated && len(a.Attendees) == 0 {
 		a.Organizer = msg.Address{}
 		return
 	}
 	a.Organizer = cmp.Or(a.Organizer, m.From())
 	a.Attendees = withoutPerson(a.Attendees, a.Organizer)
+}
+
+// emailsByNative returns the Internet addresses of the meeting's people, by their
+// native addresses in lower case.
+func (a *Appointment) emailsByNative() map[string]string {
+	emails := map[string]string{strings.ToLower(a.Organizer.Native): a.Organizer.Email}
+	for _, at := range a.Attendees {
+		emails[strings.ToLower(at.Address.Native)] = at.Address.Email
+	}
+	delete(emails, "")
+	return emails
 }
 
 func withoutPerson(attendees []Attendee, who msg.Address) []Attendee {
@@ -190,11 +188,14 @@ func (a *Appointment) storePeople(m *msg.Message, old *Appointment) {
 		kind, name := slices.Index(roles, at.Role), cmp.Or(at.Address.Name, at.Address.String())
 		names[0], names[kind] = append(names[0], name), append(names[kind], name)
 	}
+	for _, list := range attendeeLists {
+		list.key.Remove(m)
+		if list.answers != nil {
+			list.answers.Remove(m)
+		}
+	}
 	for i, key := range [...]prop.Key[string]{prop.AllAttendeesString, prop.ToAttendeesString, prop.CcAttendeesString} {
 		store(m, key, strings.Join(names[i], "; "))
-	}
-	for _, key := range unsendableKeys {
-		key.Remove(m)
 	}
 	prop.AppointmentUnsendableRecipients.Remove(m)
 }

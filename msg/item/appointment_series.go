@@ -2,6 +2,7 @@ package item
 
 import (
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/oxmsg/oxmsg"
@@ -25,8 +26,8 @@ func (a *Appointment) loadSeries(m *msg.Message) error {
 		m.Warn(oxmsg.Warning{Kind: oxmsg.Lost, Text: "only the first occurrence of the series is known: " + why})
 	}
 	if len(blob) == 0 || !loadTime(m, prop.ExceptionReplaceTime).IsZero() && !prop.Recurring.Or(m, false) {
-		// A response or a cancellation has no need of the pattern.
-		if prop.Recurring.Or(m, false) && (a.Kind == "" || a.Kind == MeetingRequest) {
+		// A response, a cancellation or one occurrence has no need of the pattern.
+		if prop.Recurring.Or(m, false) && a.loadOriginalStart(m).IsZero() && (a.Kind == "" || a.Kind == MeetingRequest) {
 			lost("it has no pattern")
 		}
 		return nil
@@ -43,14 +44,16 @@ func (a *Appointment) loadSeries(m *msg.Message) error {
 		occurs func(day) bool
 	)
 	err := c.Err()
-	if p.AfterCompletion = false; err == nil {
+	p.AfterCompletion = false
+	if err == nil {
 		first, occurs, err = p.settle(a.Start, from)
 	}
 	if err != nil {
 		lost(err.Error())
 		return nil
 	}
-	if a.Recurrence = &p.Recurrence; p.Calendar != "" {
+	a.Recurrence = &p.Recurrence
+	if p.Calendar != "" {
 		warnOfCalendar(m, a.Recurrence)
 	}
 	a.placeSeries(m, first, from, to)
@@ -65,7 +68,8 @@ func (p *storedPattern) settle(stated time.Time, minute int) (first day, occurs 
 		return p.start, func(day) bool { return true }, nil
 	}
 	if p.start.at(minute).Sub(stated).Abs() <= 14*time.Hour {
-		if first = p.start; p.Frequency == Yearly {
+		first = p.start
+		if p.Frequency == Yearly {
 			p.Month = first.at(0).Month()
 		}
 	} else if first, err = p.inPhase(); err != nil {
@@ -86,7 +90,15 @@ func (p *storedPattern) settle(stated time.Time, minute int) (first day, occurs 
 
 // placeSeries sets the zone and the times of the first occurrence.
 func (a *Appointment) placeSeries(m *msg.Message, first day, from, to int) {
-	if a.Zone = loadSeriesZone(m); a.Zone == nil {
+	a.Zone = loadSeriesZone(m)
+	if a.Zone == nil {
+		// Some programs store only the zone's label.
+		named := LookupZone(strings.TrimSpace(prop.TimeZoneDescription.Or(m, "")))
+		if named != nil && named.At(first.at(from)).Equal(a.Start) {
+			a.Zone = named
+		}
+	}
+	if a.Zone == nil {
 		// The stated start gives the offset away, unless it is of another day.
 		offset := first.at(from).Sub(a.Start)
 		if offset.Abs() > 14*time.Hour {
@@ -106,7 +118,7 @@ func (a *Appointment) placeSeries(m *msg.Message, first day, from, to int) {
 
 func (a *Appointment) loadExceptions(m *msg.Message, stored []storedException, absent []day, occurs func(day) bool) error {
 	attachments, seen := exceptionAttachments(m, a.Zone), map[day]bool{}
-	minute := a.startMinute()
+	minute, emails := a.startMinute(), a.emailsByNative()
 	for _, s := range stored {
 		d := dayOf(s.original)
 		if seen[d] || !occurs(d) || !mapi.IsTime(s.start) || !mapi.IsTime(s.original) {
@@ -117,7 +129,7 @@ func (a *Appointment) loadExceptions(m *msg.Message, stored []storedException, a
 		e := s.exception(a)
 		e.OriginalStart = a.Zone.At(d.at(minute))
 		if attachment := attachments.take(d, s.start); attachment != nil {
-			if err := e.loadMessage(attachment.Message(), a); err != nil {
+			if err := e.loadMessage(attachment.Message(), a, emails); err != nil {
 				return err
 			}
 		}

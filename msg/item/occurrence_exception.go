@@ -1,7 +1,9 @@
 package item
 
 import (
+	"cmp"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/oxmsg/oxmsg/msg"
@@ -75,8 +77,9 @@ func (x *exceptionIndex) rest() []*msg.Attachment {
 	return slices.DeleteFunc(slices.Clone(x.all), func(a *msg.Attachment) bool { return x.taken[a] })
 }
 
-// loadMessage reads what only the embedded message holds.
-func (e *Exception) loadMessage(inner *msg.Message, series *Appointment) error {
+// loadMessage reads what only the embedded message holds. The emails are those
+// of the series' people.
+func (e *Exception) loadMessage(inner *msg.Message, series *Appointment, emails map[string]string) error {
 	e.Message = inner
 	if subject := prop.Subject.Or(inner, ""); subject != "" && subject != valueOr(e.Subject, series.Subject) && e.Subject != nil {
 		e.Subject = &subject // the pattern has it without its prefix, and maybe in 8 bits
@@ -85,7 +88,12 @@ func (e *Exception) loadMessage(inner *msg.Message, series *Appointment) error {
 		e.Location = &location
 	}
 	if _, attendees := loadRows(inner); len(inner.Recipients()) > 0 {
-		if attendees = withoutPerson(attendees, series.Organizer); !slices.Equal(attendees, series.Attendees) {
+		for i := range attendees {
+			who := &attendees[i].Address
+			who.Email = cmp.Or(who.Email, emails[strings.ToLower(who.Native)])
+		}
+		attendees = withoutPerson(attendees, series.Organizer)
+		if !slices.Equal(attendees, series.Attendees) {
 			e.Attendees = attendees
 		}
 	}

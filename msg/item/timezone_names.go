@@ -6,6 +6,8 @@ import (
 	"strings"
 	"sync"
 	"time"
+
+	"github.com/oxmsg/oxmsg/internal/textutil"
 )
 
 //go:generate go test -run TestZoneTable -args -update-zones
@@ -30,8 +32,22 @@ var zonesByName = sync.OnceValue(func() map[string]string {
 })
 
 // LookupZone returns the zone with an IANA or a Windows name, in any letter
-// case, or nil. The rules, from 1996 on, are built in: the host has no say.
+// case, or nil. It also knows the labels that Outlook and Google show, such as
+// "(UTC-05:00) Eastern Time (US & Canada)" and "GMT+05:30". The rules, from 1996
+// on, are built in: the host has no say.
 func LookupZone(name string) *TimeZone {
+	const longestLabel = 260
+	z := zoneNamed(name)
+	if z == nil && len(name) <= longestLabel {
+		z = zoneOfLabel(strings.ToLower(textutil.Squeeze(name)))
+	}
+	if z != nil {
+		z.Name = name
+	}
+	return z
+}
+
+func zoneNamed(name string) *TimeZone {
 	rules, ok := zonesByName()[strings.ToLower(name)]
 	if !ok {
 		return nil

@@ -68,6 +68,7 @@ func TestZoneSources(t *testing.T) {
 	prop.AppointmentTimeZoneDefinitionRecur.Remove(m)
 	prop.AppointmentTimeZoneDefinitionStartDisplay.Remove(m)
 	prop.TimeZoneStruct.Put(m, []byte{1, 2, 3})
+	prop.TimeZoneDescription.Remove(m)
 	calSame(t, calStarts(calMust(item.ReadAppointment(m)), time.Time{}, time.Time{}, "0102T15-07"), "0131T07+09 0201T07+09")
 	calSame(t, calKinds(m), []oxmsg.WarningKind{oxmsg.Malformed, oxmsg.Malformed})
 }

@@ -185,7 +185,7 @@ func (p *writer) notices(m *msg.Message, remote int) {
 }
 
 func (p *writer) files(m *msg.Message, files []msg.File) error {
-	own, err := itemfile.Of(m)
+	own, err := itemfile.Of(p.ctx, m)
 	if own != nil {
 		files = append(files, *own)
 	}

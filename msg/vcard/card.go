@@ -246,7 +246,11 @@ func (c *card) apply(m *msg.Message, known map[string]*card, opts *Options) erro
 	}
 	var view interface{ Apply(*msg.Message) error } = &c.contact
 	if c.isGroup {
-		view = c.group(known)
+		list := c.group(known)
+		if err := opts.Limits.Spend(oxmsg.LimitWork, membersCost(list.Members)); err != nil {
+			return err
+		}
+		view = list
 	}
 	if err := c.report(m, opts.Strict); err != nil {
 		return err
@@ -263,6 +267,16 @@ func (c *card) apply(m *msg.Message, known map[string]*card, opts *Options) erro
 	}
 	c.applyCommon(m)
 	return nil
+}
+
+// membersCost is that of storing each member twice, as an entry id in UTF-16.
+func membersCost(members []msg.Address) int64 {
+	const fixed, perByte = 512, 16
+	var cost int64
+	for _, a := range members {
+		cost += fixed + perByte*int64(len(a.Name)+len(a.Email)+len(a.Native))
+	}
+	return cost
 }
 
 func (c *card) applyCommon(m *msg.Message) {

@@ -14,6 +14,7 @@ import (
 	"github.com/oxmsg/oxmsg/internal/contentline"
 	"github.com/oxmsg/oxmsg/internal/filetype"
 	"github.com/oxmsg/oxmsg/msg"
+	"github.com/oxmsg/oxmsg/msg/internal/mapi"
 )
 
 // Options adjust how cards are read.
@@ -35,7 +36,7 @@ const originalName = "original.vcf"
 // for, its message has a warning and the card itself as an attachment. If there
 // is no card, the error wraps [oxmsg.ErrFormat].
 func Read(data []byte, opts *Options) ([]*msg.Message, error) {
-	opts = cmp.Or(opts, &Options{})
+	opts = forInput(cmp.Or(opts, &Options{}), data)
 	cards, err := parse(data, opts)
 	if err != nil {
 		return nil, err
@@ -62,7 +63,7 @@ func Read(data []byte, opts *Options) ([]*msg.Message, error) {
 // A subject or a body that the message has already stays, and an attachment
 // that is the card's photo becomes the contact's picture.
 func Apply(m *msg.Message, data []byte, opts *Options) (complete bool, err error) {
-	opts = cmp.Or(opts, &Options{Limits: m.Options().Limits})
+	opts = forInput(cmp.Or(opts, &Options{Limits: m.Options().Limits.ForTask("apply card")}), data)
 	cards, err := parse(data, opts)
 	if err != nil {
 		return false, err
@@ -77,6 +78,13 @@ func Apply(m *msg.Message, data []byte, opts *Options) (complete bool, err error
 	return first.complete(), m.Err()
 }
 
+// forInput returns options whose limits have one budget for all the cards in data.
+func forInput(opts *Options, data []byte) *Options {
+	own := *opts
+	own.Limits = own.Limits.ForInput(int64(len(data)))
+	return &own
+}
+
 // parse returns at least one card.
 func parse(data []byte, opts *Options) ([]*card, error) {
 	text := contentline.Narrow(data)
@@ -89,8 +97,12 @@ func parse(data []byte, opts *Options) ([]*card, error) {
 		lines int64
 	)
 	for _, source := range split(text) {
+		if err := opts.Limits.Spend(oxmsg.LimitWork, mapi.CardCost); err != nil {
+			return nil, err
+		}
 		c := &card{source: source}
-		roots, err := contentline.Parse(source, &contentline.Options{Limits: opts.Limits, CodePage: codePage, Warn: c.fault})
+		syntax := &contentline.Options{Limits: opts.Limits, CodePage: codePage, Warn: c.fault}
+		roots, err := contentline.Parse(source, syntax)
 		if err != nil && !errors.Is(err, oxmsg.ErrFormat) {
 			return nil, err
 		}

@@ -3,7 +3,11 @@
 package envelope
 
 import (
+	"cmp"
+	"strings"
+
 	"github.com/oxmsg/oxmsg/msg"
+	"github.com/oxmsg/oxmsg/msg/internal/mapi"
 	"github.com/oxmsg/oxmsg/msg/prop"
 )
 
@@ -49,6 +53,7 @@ func Fill(outer, inner *msg.Message) {
 	for _, id := range [...]prop.ID{prop.MessageCodepage.ID(), prop.MessageLocaleId.ID()} {
 		taken[id] = taken[id] || !outer.IsUnicode()
 	}
+	completeAddresses(outer, inner)
 	if takeRows {
 		outer.ClearRecipients()
 		for _, row := range rows {
@@ -60,5 +65,40 @@ func Fill(outer, inner *msg.Message) {
 		if !taken[p.ID] {
 			outer.Props().Put(p)
 		}
+	}
+}
+
+// completeAddresses gives the people of outer that have no Internet address the one
+// that inner has for the same Exchange mailbox, or else for the same name.
+func completeAddresses(outer, inner *msg.Message) {
+	key := func(a msg.Address) string { return mapi.NameKey(cmp.Or(a.Native, a.Name)) }
+	isSame := func(a, other msg.Address) bool {
+		return key(a) == mapi.NameKey(other.Native) || a.Native == "" && key(a) == mapi.NameKey(other.Name)
+	}
+	if from, packed := outer.From(), inner.From(); from.Email == "" && packed.Email != "" && !from.IsZero() {
+		if isSame(from, packed) {
+			prop.SentRepresentingSmtpAddress.Put(outer, packed.Email)
+		}
+	}
+	emails := map[string]string{}
+	for _, row := range inner.Recipients() {
+		a := row.Address()
+		for _, k := range [...]string{mapi.NameKey(a.Native), mapi.NameKey(a.Name)} {
+			if known, seen := emails[k]; k == "" || seen && !strings.EqualFold(known, a.Email) {
+				emails[k] = "" // namesakes
+			} else {
+				emails[k] = a.Email
+			}
+		}
+	}
+	// All are looked up before any is changed, as a change makes the next look-up start anew.
+	found := map[*msg.Recipient]string{}
+	for _, row := range outer.Recipients() {
+		if a := row.Address(); a.Email == "" && emails[key(a)] != "" {
+			found[row] = emails[key(a)]
+		}
+	}
+	for row, email := range found {
+		prop.SmtpAddress.Put(row, email)
 	}
 }

@@ -5,6 +5,7 @@ package itemfile
 import (
 	"bytes"
 	"cmp"
+	"context"
 	"errors"
 	"strings"
 
@@ -24,20 +25,28 @@ const (
 
 // Of returns the message's .ics or .vcf file, or nil for any other item. One
 // whose properties make no such file gives a warning.
-func Of(m *msg.Message) (*msg.File, error) {
+func Of(ctx context.Context, m *msg.Message) (*msg.File, error) {
+	if !ical.Supports(m) && !vcard.Supports(m) {
+		return nil, nil
+	}
+	// The writers take no context, but obey one in the limits of the message.
+	work, opts := m.Clone(), m.Options()
+	opts.Limits = opts.Limits.WithContext(ctx)
+	work.SetOptions(opts)
 	var out bytes.Buffer
 	var err error
 	f := &msg.File{}
-	switch {
-	case ical.Supports(m):
-		f.Name, f.MediaType, err = ".ics", Calendar, ical.Write(&out, m, nil)
-	case vcard.Supports(m):
-		f.Name, f.MediaType, err = ".vcf", Card, vcard.Write(&out, m, nil)
-	default:
-		return nil, nil
+	if ical.Supports(m) {
+		f.Name, f.MediaType, err = ".ics", Calendar, ical.Write(&out, work, nil)
+	} else {
+		f.Name, f.MediaType, err = ".vcf", Card, vcard.Write(&out, work, nil)
 	}
-	if err != nil && !errors.Is(err, oxmsg.ErrLimit) && m.Err() == nil {
-		m.Warn(oxmsg.Warning{Kind: oxmsg.Lost, Text: "the item cannot be written as an " + f.Name + " file: " + err.Error()})
+	for _, w := range work.Warnings() {
+		m.Warn(w)
+	}
+	if err != nil && !errors.Is(err, oxmsg.ErrLimit) && m.Err() == nil && ctx.Err() == nil {
+		text := "the item cannot be written as an " + f.Name + " file: " + err.Error()
+		m.Warn(oxmsg.Warning{Kind: oxmsg.Lost, Text: text})
 		return nil, nil
 	} else if err != nil {
 		return nil, err

@@ -1,0 +1,11 @@
+package mapi
+
+// What it costs to build an object of a message and to save it, in the units of
+// oxmsg.LimitWork. Each has dozens of properties, however little text it is made
+// from. Text that is copied into it is counted on top.
+const (
+	MessageCost    = 12 << 10
+	CardCost       = 6 << 10 // a contact has fewer than mail
+	AttachmentCost = 4 << 10
+	RecipientCost  = 4 << 10
+)
