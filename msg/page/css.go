@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 	"unicode"
+	"unicode/utf8"
 
 	"github.com/oxmsg/oxmsg/internal/textutil"
 )
@@ -110,16 +111,30 @@ func splitDeclarations(css string) iter.Seq[string] {
 // of Asian fonts. No character beyond ASCII has a meaning in CSS.
 func unescapeLetters(value string) string {
 	const digits = 4
-	pieces := strings.Split(value, `\`)
-	for i, piece := range pieces[1:] {
+	start, rest, found := strings.Cut(value, `\`)
+	if !found {
+		return value
+	}
+	out := []byte(start)
+	for piece := range strings.SplitSeq(rest, `\`) {
 		n, err := strconv.ParseUint(piece[:min(len(piece), digits)], 16, 16)
 		if err == nil && len(piece) >= digits && n > 0xFF && unicode.IsLetter(rune(n)) {
-			pieces[i+1] = string(rune(n)) + strings.TrimPrefix(piece[digits:], " ")
+			out = append(utf8.AppendRune(out, rune(n)), strings.TrimPrefix(piece[digits:], " ")...)
 		} else {
-			pieces[i+1] = `\` + piece
+			out = append(append(out, '\\'), piece...)
 		}
 	}
-	return strings.Join(pieces, "")
+	return string(out)
+}
+
+// isAllowed reports whether a declaration only affects how the body looks, if its
+// value is plain.
+func isAllowed(name, value string) bool {
+	if name == "position" {
+		return strings.EqualFold(value, "relative") || strings.EqualFold(value, "absolute")
+	}
+	return name != "" && strings.TrimFunc(name, isNameCharacter) == "" && !strings.HasPrefix(name, "mso-") &&
+		!slices.Contains(unsafeProperties, name)
 }
 
 // declarations keeps those that only affect how the body looks. A background
@@ -127,12 +142,12 @@ func unescapeLetters(value string) string {
 func (s *sanitizer) declarations(css string) string {
 	var out strings.Builder
 	for declaration := range splitDeclarations(withoutComments(css)) {
+		if !s.work.Spend(costOfStyleByte * (1 + len(declaration))) {
+			break
+		}
 		name, value, found := strings.Cut(declaration, ":")
 		name, value = strings.ToLower(strings.TrimSpace(name)), textutil.Squeeze(unescapeLetters(value))
-		if !found || name == "" || strings.TrimFunc(name, isNameCharacter) != "" ||
-			slices.Contains(unsafeProperties, name) ||
-			strings.HasPrefix(name, "mso-") ||
-			name == "position" && !strings.EqualFold(value, "relative") && !strings.EqualFold(value, "absolute") {
+		if !found || !isAllowed(name, value) {
 			continue
 		}
 		var picture string
@@ -171,13 +186,16 @@ func cutBlock(css string) (block, rest string) {
 	return css, ""
 }
 
+// commentMarks hid a style sheet from early browsers.
+var commentMarks = strings.NewReplacer("<!--", " ", "-->", " ")
+
 // styleSheet confines a sheet's rules to the body. Of the at-rules it keeps only
 // @media, and not within itself.
 func (s *sanitizer) styleSheet(css string, nested bool) string {
 	var out strings.Builder
-	for css = withoutComments(strings.NewReplacer("<!--", " ", "-->", " ").Replace(css)); ; {
+	for css = withoutComments(commentMarks.Replace(css)); ; {
 		prelude, rest, found := strings.Cut(css, "{")
-		if !found {
+		if !found || !s.work.Spend(costOfStyleByte*(1+len(prelude))) {
 			return out.String()
 		}
 		var block string
@@ -197,6 +215,9 @@ func (s *sanitizer) styleSheet(css string, nested bool) string {
 func (s *sanitizer) selectors(list string) string {
 	var kept []string
 	for selector := range strings.SplitSeq(list, ",") {
+		if !s.work.Spend(costOfAttribute) {
+			break
+		}
 		selector = strings.TrimSpace(selector)
 		if selector == "" || !isPlain(selector) || strings.Contains(selector, "&") {
 			continue

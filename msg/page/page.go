@@ -21,6 +21,7 @@ import (
 
 	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/internal/filetype"
+	"github.com/oxmsg/oxmsg/internal/meter"
 	"github.com/oxmsg/oxmsg/internal/reveal"
 	"github.com/oxmsg/oxmsg/internal/safefile"
 	"github.com/oxmsg/oxmsg/msg"
@@ -33,11 +34,13 @@ import (
 //go:embed page.css
 var style string
 
+const policy = `default-src 'none'; img-src data:; style-src 'unsafe-inline'; base-uri 'none'; form-action 'none'`
+
 const head = `<!DOCTYPE html>
 <html>
 <head>
 <meta charset="utf-8">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'; base-uri 'none'; form-action 'none'">
+<meta http-equiv="Content-Security-Policy" content="` + policy + `">
 <meta http-equiv="X-DNS-Prefetch-Control" content="off">
 <meta name="referrer" content="no-referrer">
 <meta name="viewport" content="width=device-width, initial-scale=1">
@@ -61,7 +64,8 @@ type Options struct {
 // attachments to download, the body with its pictures, and then each embedded
 // message in the same way. Signed mail and winmail.dat are opened.
 func Write(ctx context.Context, w io.Writer, m *msg.Message, opts *Options) error {
-	p := &writer{ctx: ctx, out: bufio.NewWriterSize(w, 64<<10), outermost: m}
+	limits := m.Options().Limits.ForTask("page").WithContext(ctx)
+	p := &writer{ctx: ctx, out: bufio.NewWriterSize(&paidWriter{w, limits}, 64<<10), outermost: m, limits: limits}
 	if opts != nil {
 		p.Options = *opts
 	}
@@ -84,8 +88,23 @@ type writer struct {
 	ctx       context.Context
 	out       *bufio.Writer // which keeps its first error
 	outermost *msg.Message
+	limits    oxmsg.Limits
 	bodies    int
 	repeated  int64 // bytes of pictures that were written more than once
+}
+
+// A paidWriter pays for the page, in which an embedded message is once for each
+// message around it.
+type paidWriter struct {
+	w      io.Writer
+	limits oxmsg.Limits
+}
+
+func (p *paidWriter) Write(data []byte) (int, error) {
+	if err := p.limits.Spend(oxmsg.LimitExpansion, int64(len(data))); err != nil {
+		return 0, err
+	}
+	return p.w.Write(data)
 }
 
 // trusted is HTML of our own.
@@ -107,7 +126,7 @@ func (p *writer) message(stored *msg.Message) error {
 		return err
 	}
 	defer m.Release()
-	c, err := m.Content()
+	c, err := m.ContentContext(p.ctx)
 	if err != nil {
 		return err
 	}
@@ -120,11 +139,9 @@ func (p *writer) message(stored *msg.Message) error {
 	p.fields("oxmsg-fields oxmsg-details", details)
 
 	p.bodies++
-	pictures := newGallery(c.Inline)
-	body := sanitizer{scope: classPrefix + strconv.Itoa(p.bodies), picture: pictures.url}
-	if c.HTML == "" || c.Format == msg.FormatText && len(c.Inline) == 0 || !p.sanitize(&body, c.HTML) {
-		body.WriteString(`<div class="oxmsg-text" dir="auto">` +
-			html.EscapeString(strings.ReplaceAll(c.Text, marker, "")) + "</div>")
+	body, pictures, err := p.sanitize(c)
+	if err != nil {
+		return err
 	}
 	p.notices(m.Message, pictures.remote)
 	for i, f := range c.Inline {
@@ -135,7 +152,7 @@ func (p *writer) message(stored *msg.Message) error {
 	if err := p.files(m.Message, c.Files); err != nil {
 		return err
 	}
-	if err := p.body(&body, pictures); err != nil {
+	if err := p.body(body, c.Text, pictures); err != nil {
 		return err
 	}
 	for _, f := range c.Files {
@@ -150,14 +167,28 @@ func (p *writer) message(stored *msg.Message) error {
 	return p.ctx.Err()
 }
 
-func (p *writer) sanitize(s *sanitizer, page string) bool {
-	err := s.body(strings.ReplaceAll(page, marker, ""))
-	if err != nil {
+func (p *writer) scope() string { return classPrefix + strconv.Itoa(p.bodies) }
+
+// sanitize returns the HTML of a body and the pictures that it cites, or no HTML if
+// the body is to be shown as text.
+func (p *writer) sanitize(c *msg.Content) (string, *gallery, error) {
+	pictures := newGallery(c.Inline)
+	if c.HTML == "" || c.Format == msg.FormatText && len(c.Inline) == 0 {
+		return "", pictures, nil
+	}
+	work := meter.Optional(p.limits.ForInput(int64(len(c.HTML))))
+	s := sanitizer{scope: p.scope(), picture: pictures.url, work: work}
+	err := s.body(strings.ReplaceAll(c.HTML, marker, ""))
+	switch {
+	case p.ctx.Err() != nil:
+		return "", nil, p.ctx.Err()
+	case err != nil:
 		p.outermost.Warn(oxmsg.Warning{
 			Kind: oxmsg.Unsupported, Text: "the body is shown as plain text: " + err.Error(),
 		})
+		return "", newGallery(c.Inline), nil
 	}
-	return err == nil
+	return s.out.String(), pictures, nil
 }
 
 func (p *writer) fields(class string, details []item.Detail) {
@@ -230,15 +261,24 @@ func (p *writer) data(mediaType string, fill func(io.Writer) error) error {
 	return encoder.Close()
 }
 
-// body puts each picture in the place of its marker.
-func (p *writer) body(s *sanitizer, g *gallery) error {
-	p.printf(`<article class="oxmsg-body %s">`, s.scope)
+// body writes sanitized HTML with each picture in the place of its marker, or
+// else the plain text.
+func (p *writer) body(sanitized, text string, g *gallery) error {
+	p.printf(`<article class="oxmsg-body %s">`, p.scope())
+	if sanitized == "" {
+		p.printf(`<div class="oxmsg-text" dir="auto">`)
+		writeEscaped(strings.ReplaceAll(text, marker, ""), func(piece string) bool {
+			_, err := p.out.WriteString(piece)
+			return err == nil
+		})
+		p.printf("</div>")
+	}
 	written := make([]bool, len(g.files))
-	for rest := s.String(); rest != ""; {
-		var text, number string
-		text, rest, _ = strings.Cut(rest, marker)
+	for rest := sanitized; rest != ""; {
+		var markup, number string
+		markup, rest, _ = strings.Cut(rest, marker)
 		number, rest, _ = strings.Cut(rest, marker)
-		p.printf("%s", trusted(text))
+		_, _ = p.out.WriteString(markup) // Flush reports the error
 		i, err := strconv.Atoi(number)
 		if err != nil {
 			continue
@@ -247,7 +287,7 @@ func (p *writer) body(s *sanitizer, g *gallery) error {
 			p.repeated += g.files[i].Data.Size()
 		}
 		written[i] = true
-		if err := p.outermost.Options().Limits.Check(oxmsg.LimitExpansion, p.repeated); err != nil {
+		if err := p.limits.Check(oxmsg.LimitExpansion, p.repeated); err != nil {
 			return err
 		}
 		if err := p.data(g.types[i], safefile.Copy(p.ctx, g.files[i].Data)); err != nil {

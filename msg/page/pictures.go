@@ -19,13 +19,17 @@ type gallery struct {
 	files  []msg.File
 	byName map[string]int
 	// types has the media type of each file that is shown, and "" for the others.
-	types []string
+	types    []string
+	examined []bool
 	// remote counts the pictures that are not part of the message.
 	remote int
 }
 
 func newGallery(files []msg.File) *gallery {
-	g := &gallery{files: files, byName: make(map[string]int), types: make([]string, len(files))}
+	g := &gallery{
+		files: files, byName: make(map[string]int),
+		types: make([]string, len(files)), examined: make([]bool, len(files)),
+	}
 	for i, f := range files {
 		g.byName["cid:"+strings.ToLower(f.ContentID)], g.byName[strings.ToLower(f.ContentLocation)] = i, i
 	}
@@ -48,8 +52,8 @@ func (g *gallery) url(target string) string {
 		g.remote++
 		return ""
 	}
-	if g.types[i] == "" {
-		g.types[i] = displayType(g.files[i])
+	if !g.examined[i] {
+		g.types[i], g.examined[i] = displayType(g.files[i]), true
 	}
 	if g.types[i] == "" {
 		return ""
@@ -59,13 +63,13 @@ func (g *gallery) url(target string) string {
 
 // displayTypes are the pictures that browsers show. As a picture, SVG can neither
 // run nor load anything.
-const displayTypes = " image/png image/jpeg image/jpg image/gif image/webp image/bmp image/avif image/svg+xml "
+var displayTypes = newSet("image/png image/jpeg image/jpg image/gif image/webp image/bmp image/avif image/svg+xml")
 
 func displayType(f msg.File) string {
-	if kind, _ := filetype.Sniff(filetype.Head(f.Data)); isAmong(kind.MediaType, displayTypes) {
+	if kind, _ := filetype.Sniff(filetype.Head(f.Data)); displayTypes[kind.MediaType] {
 		return kind.MediaType
 	}
-	if isAmong(f.MediaType, displayTypes) {
+	if displayTypes[f.MediaType] {
 		return f.MediaType
 	}
 	return ""
@@ -74,7 +78,7 @@ func displayType(f msg.File) string {
 func isPictureData(target string) bool {
 	head, data, _ := strings.Cut(target, ";base64,")
 	mediaType, isData := strings.CutPrefix(strings.ToLower(head), "data:")
-	return isData && isAmong(mediaType, displayTypes) && !strings.ContainsFunc(data, func(r rune) bool {
+	return isData && displayTypes[mediaType] && !strings.ContainsFunc(data, func(r rune) bool {
 		return r > 'z' || !isNameCharacter(r) && !strings.ContainsRune("+/= \r\n\t", r)
 	})
 }

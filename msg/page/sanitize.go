@@ -6,64 +6,59 @@ import (
 
 	"golang.org/x/net/html"
 
+	"github.com/oxmsg/oxmsg/internal/meter"
 	"github.com/oxmsg/oxmsg/internal/textutil"
 )
-
-// The elements that are kept. Any other gives way to its content, unless it is
-// one whose content is not text for the reader.
-const (
-	keptElements = " a abbr acronym address b bdi bdo big blockquote br caption center cite code col colgroup dd del dfn div dl dt em " +
-		"figcaption figure font h1 h2 h3 h4 h5 h6 hr i img ins kbd li mark nobr ol p pre q rp rt ruby s samp small span strike strong " +
-		"sub sup table tbody td tfoot th thead time tr tt u ul var wbr "
-	blockElements  = " article aside details fieldset footer form header hgroup legend main nav section summary "
-	hiddenElements = " script title template iframe noembed noframes xml annotation desc "
-	voidElements   = " br col hr img wbr "
-
-	keptAttributes = " align alt bgcolor border bordercolor cellpadding cellspacing clear color colspan dir face height hidden hspace id lang " +
-		"name noshade nowrap reversed rowspan rules size span start title type valign value vspace width "
-)
-
-func isAmong(name, list string) bool {
-	return name != "" && !strings.Contains(name, " ") && strings.Contains(list, " "+name+" ")
-}
 
 // A sanitizer writes the HTML of one body anew, with nothing in it that could
 // run or load anything, or style the page around it.
 type sanitizer struct {
-	strings.Builder
+	out     strings.Builder
+	work    *meter.Meter
+	outline *outline
 	// scope is the class of the element that holds the body.
 	scope string
 	// picture returns a URL that is safe to show in place of the body's, or "".
 	picture func(url string) string
 }
 
+// write pays for text and adds it, and reports whether the work may go on.
+func (s *sanitizer) write(text string) bool {
+	if !s.work.Spend(costOfByte * len(text)) {
+		return false
+	}
+	s.out.WriteString(text)
+	return true
+}
+
 func (s *sanitizer) body(page string) error {
-	root, err := html.ParseWithOptions(strings.NewReader(page), html.ParseOptionEnableScripting(false))
+	var err error
+	if s.outline, err = newOutline(page, s.work); err != nil {
+		return err
+	}
+	root, err := s.outline.parse()
 	if err != nil {
 		return err
 	}
-	for n := range root.Descendants() {
-		if n.Type == html.ElementNode && n.Data == "style" && n.FirstChild != nil {
-			s.WriteString("<style>" + s.styleSheet(n.FirstChild.Data, false) + "</style>")
-		}
+	for _, sheet := range s.outline.sheets {
+		s.write("<style>" + s.styleSheet(sheet, false) + "</style>")
 	}
 	s.children(root)
-	return nil
+	s.outline = nil
+	return s.work.Err()
 }
 
 func (s *sanitizer) children(parent *html.Node) {
 	for n := range parent.ChildNodes() {
 		switch name := n.Data; {
+		case s.work.Err() != nil:
+			return
 		case n.Type == html.TextNode:
-			s.WriteString(html.EscapeString(n.Data))
-		case n.Type != html.ElementNode || name == "style" || isAmong(name, hiddenElements):
-		case n.Namespace != "":
-			s.children(n)
-		case name == "body" || isAmong(name, blockElements):
+			writeEscaped(n.Data, s.write)
+		case n.Type != html.ElementNode || hiddenElements[name]:
+		case sectionElements[name]:
 			s.element("div", n)
-		case name == "textarea" || name == "xmp" || name == "plaintext":
-			s.element("pre", n)
-		case isAmong(name, keptElements):
+		case keptElements[name]:
 			s.element(name, n)
 		default:
 			s.children(n)
@@ -72,9 +67,12 @@ func (s *sanitizer) children(parent *html.Node) {
 }
 
 func (s *sanitizer) element(name string, n *html.Node) {
-	s.WriteString("<" + name)
+	s.write("<" + name)
 	var implied, style string
-	for _, a := range n.Attr {
+	for _, a := range s.outline.attributesOf(n) {
+		if !s.work.Spend(1 + len(a.Val)) {
+			return
+		}
 		switch {
 		case a.Key == "style":
 			style = s.declarations(a.Val)
@@ -85,30 +83,42 @@ func (s *sanitizer) element(name string, n *html.Node) {
 		case n.Data == "body" && a.Key == "text":
 			implied += s.declarations("color:" + a.Val)
 		case a.Key == "class":
-			s.attribute("class", strings.Join(slices.DeleteFunc(strings.Fields(a.Val), isOurClass), " "))
+			s.classes(a.Val)
 		case name == "img" && a.Key == "src":
 			s.attribute("src", s.picture(a.Val))
 		case name == "a" && a.Key == "href" && isSafeLink(a.Val):
 			s.attribute("href", strings.TrimSpace(a.Val))
 			s.attribute("rel", "noopener noreferrer")
-		case isAmong(a.Key, keptAttributes):
-			s.WriteString(" " + a.Key + `="` + html.EscapeString(a.Val) + `"`)
+		case keptAttributes[a.Key]:
+			s.writeAttribute(a.Key, a.Val)
 		}
 	}
 	s.attribute("style", implied+style)
-	s.WriteByte('>')
+	s.write(">")
 	if name == "pre" {
-		s.WriteByte('\n') // which a parser drops, so that one in the text stays
+		s.write("\n") // which a parser drops, so that one in the text stays
 	}
-	if !isAmong(name, voidElements) {
+	if !voidElements[name] {
 		s.children(n)
-		s.WriteString("</" + name + ">")
+		s.write("</" + name + ">")
 	}
 }
 
 func (s *sanitizer) attribute(name, value string) {
 	if value != "" {
-		s.WriteString(" " + name + `="` + html.EscapeString(value) + `"`)
+		s.writeAttribute(name, value)
+	}
+}
+
+func (s *sanitizer) writeAttribute(name, value string) {
+	s.write(" " + name + `="`)
+	writeEscaped(value, s.write)
+	s.write(`"`)
+}
+
+func (s *sanitizer) classes(list string) {
+	if s.work.Spend(costOfStyleByte * len(list)) {
+		s.attribute("class", strings.Join(slices.DeleteFunc(strings.Fields(list), isOurClass), " "))
 	}
 }
 

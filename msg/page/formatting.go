@@ -1,0 +1,150 @@
+package page
+
+import "slices"
+
+// formatting follows the parser's list of active formatting elements (HTML
+// Standard 13.2.4.3), to tell how many nodes a token can add to the tree. Those
+// that a block has closed are copied into each later block, so a few bytes can
+// make hundreds. Where the parser's choice is not certain, the count is too high.
+type formatting struct {
+	// scopes has the body, and then each open table.
+	scopes []scope
+	blocks int  // how many start tags of blocks there were
+	closed bool // a tag may have closed formatting since the last text
+}
+
+// A scope is the body or a table. Formatting does not reach into a cell or out of it.
+type scope struct {
+	cell   string // the name of the table's open cell, if there is one
+	active []activeElement
+}
+
+type activeElement struct {
+	name       string
+	attributes int // their number in the outline
+	blocks     int // of formatting, when it started
+}
+
+// The end tag of a formatting element moves it out of at most adoptionRounds
+// blocks, and each round copies at most adoptionCopies elements.
+const (
+	adoptionRounds = 8
+	adoptionCopies = 4
+)
+
+func newFormatting() formatting { return formatting{scopes: make([]scope, 1, 8)} }
+
+func (f *formatting) innermost() *scope { return &f.scopes[len(f.scopes)-1] }
+
+func (f *formatting) cell() string { return f.innermost().cell }
+
+func (f *formatting) betweenCells() bool { return len(f.scopes) > 1 && f.cell() == "" }
+
+// current returns the scope that formatting goes to. Between cells, that is the
+// one around the table.
+func (f *formatting) current() *scope {
+	if f.betweenCells() {
+		return &f.scopes[len(f.scopes)-2]
+	}
+	return f.innermost()
+}
+
+func (f *formatting) count() int { return len(f.current().active) }
+
+func (f *formatting) endCell() { *f.innermost() = scope{} }
+
+func (f *formatting) endTable() {
+	if len(f.scopes) > 1 {
+		f.scopes = f.scopes[:len(f.scopes)-1]
+	}
+}
+
+// reopened returns how many elements text or a phrase can open again.
+func (f *formatting) reopened() int {
+	if !f.closed {
+		return 0
+	}
+	f.closed = false
+	return f.count()
+}
+
+// start follows a start tag, and returns how many other nodes it can add.
+func (f *formatting) start(name string, attributes int) int {
+	switch {
+	case formattingElements[name]:
+		return f.add(activeElement{name, attributes, f.blocks})
+	case phraseElements[name]:
+		return f.reopened()
+	case name == "table":
+		if f.betweenCells() {
+			f.endTable()
+		}
+		f.scopes = append(f.scopes, scope{})
+		f.blocks += adoptionRounds // no end tag is sure to reach past a table
+	case cellElements[name] && len(f.scopes) > 1:
+		f.innermost().cell = name
+	}
+	nodes := 0
+	if hiddenElements[name] || name == "legend" || name == "rp" || name == "rt" {
+		nodes = f.reopened()
+	}
+	f.blocks++
+	f.closed = true
+	return nodes
+}
+
+func (f *formatting) add(e activeElement) int {
+	const mostOfAKind = 3
+	nodes := f.reopened()
+	s := f.current()
+	isLike := func(other activeElement) bool { return other.name == e.name && other.attributes == e.attributes }
+	if (e.name == "a" || e.name == "nobr") && f.last(e.name) >= 0 {
+		// These two end the one before.
+		nodes += f.end(e.name) + f.reopened()
+	}
+	alike := 0
+	for _, other := range s.active {
+		if isLike(other) {
+			alike++
+		}
+	}
+	if alike >= mostOfAKind {
+		first := slices.IndexFunc(s.active, isLike)
+		s.active = slices.Delete(s.active, first, first+1)
+	}
+	s.active = append(s.active, e)
+	return nodes
+}
+
+// last returns the index of the latest active element of a name, or -1.
+func (f *formatting) last(name string) int {
+	for i, e := range slices.Backward(f.current().active) {
+		if e.name == name {
+			return i
+		}
+	}
+	return -1
+}
+
+// end follows an end tag, and returns how many nodes it can add.
+func (f *formatting) end(name string) int {
+	if name == "br" {
+		return f.reopened()
+	}
+	if name == "table" {
+		f.endTable()
+	}
+	f.closed = true
+	if !formattingElements[name] {
+		return 0
+	}
+	s, i := f.current(), f.last(name)
+	if i < 0 {
+		return 0
+	}
+	rounds := min(f.blocks-s.active[i].blocks, adoptionRounds)
+	if rounds < adoptionRounds {
+		s.active = slices.Delete(s.active, i, i+1)
+	}
+	return rounds * adoptionCopies
+}
