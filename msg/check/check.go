@@ -53,6 +53,7 @@ func File(ctx context.Context, r io.ReaderAt, size int64, opts *Options) ([]Find
 	if opts != nil {
 		c.limits = opts.Limits
 	}
+	c.limits = c.limits.ForInput(size)
 	m, err := msg.Read(r, size, &msg.Options{Limits: c.limits})
 	if err == nil {
 		defer m.Close()
@@ -165,7 +166,7 @@ func (c *checker) messageFile(root *cfb.Entry, m *msg.Message) error {
 
 // decode reads all that a message has, for the warnings that this gives.
 func (c *checker) decode(m *msg.Message) error {
-	if _, err := m.Content(); err != nil {
+	if _, err := m.ContentContext(c.ctx); err != nil {
 		return err
 	}
 	if _, err := m.RTF(); err != nil {

@@ -45,7 +45,7 @@ type Options struct {
 // Names are made safe for any system, and no existing file
 // is replaced: a name that is taken gets a number.
 func To(ctx context.Context, dir string, m *msg.Message, opts *Options) ([]string, error) {
-	x := extraction{ctx: ctx}
+	x := extraction{ctx: ctx, limits: m.Options().Limits.ForTask("extract").WithContext(ctx)}
 	if opts != nil {
 		x.Options = *opts
 	}
@@ -64,12 +64,13 @@ func To(ctx context.Context, dir string, m *msg.Message, opts *Options) ([]strin
 type extraction struct {
 	Options
 	ctx     context.Context
+	limits  oxmsg.Limits
 	folder  *safefile.Folder
 	written []string
 }
 
 func (x *extraction) message(dir string, m *msg.Message) error {
-	c, err := m.Content()
+	c, err := m.ContentContext(x.ctx)
 	if err != nil {
 		return err
 	}
@@ -147,6 +148,11 @@ func (x *extraction) bytes(name string, data []byte) error {
 }
 
 func (x *extraction) write(name string, fill func(io.Writer) error) error {
+	// Making a file takes the system about as long as this much work.
+	const costOfFile = 8 << 10
+	if err := x.limits.Spend(oxmsg.LimitWork, costOfFile); err != nil {
+		return err
+	}
 	path := x.folder.Reserve(name)
 	if err := safefile.Write(path, fill, nil); err != nil {
 		return err

@@ -35,6 +35,14 @@ func Read(ctx context.Context, r io.Reader, opts *Options) (*msg.Message, error)
 		return nil, err
 	}
 	data = []byte(mime.DecodeFile(data, "", 0))
+	dec := decoder{ctx: ctx}
+	if opts != nil {
+		dec.Options = *opts
+	}
+	dec.Limits = dec.Limits.ForInput(int64(len(data)))
+	if err := dec.Limits.Spend(oxmsg.LimitWork, costOfDecoding(data)); err != nil {
+		return nil, err
+	}
 	var stated struct{ Version int }
 	if json.Unmarshal(data, &stated) == nil && (stated.Version < 0 || stated.Version > Version) {
 		return nil, fmt.Errorf("%w: the document has version %d, and this release reads up to %d",
@@ -46,11 +54,6 @@ func Read(ctx context.Context, r io.Reader, opts *Options) (*msg.Message, error)
 	} else if d == nil {
 		return nil, fmt.Errorf("%w: the document is null", oxmsg.ErrInvalid)
 	}
-	dec := decoder{ctx: ctx}
-	if opts != nil {
-		dec.Options = *opts
-	}
-	dec.Limits = dec.Limits.ForInput(int64(len(data)))
 	m := d.start(dec.Limits)
 	if err := dec.message(m, d); err != nil {
 		_ = m.Close()
@@ -109,6 +112,10 @@ type decoder struct {
 	ctx context.Context
 }
 
+func (dec decoder) spend(n int) error {
+	return dec.Limits.WithContext(dec.ctx).Spend(oxmsg.LimitWork, int64(n))
+}
+
 // isFull tells a document that Write made from one that sets a few properties
 // of a new message.
 func (d *document) isFull() bool { return d.Digests != nil && len(d.Properties) > 0 }
@@ -125,7 +132,7 @@ func (d *document) start(limits oxmsg.Limits) *msg.Message {
 // message applies the properties first, and then each field that says something
 // else than they do.
 func (dec decoder) message(m *msg.Message, d *document) error {
-	if err := dec.ctx.Err(); err != nil {
+	if err := dec.spend(costOfMessage); err != nil {
 		return err
 	}
 	if err := dec.properties(m, d.Properties); err != nil {

@@ -53,6 +53,9 @@ func (dec decoder) attachments(m *msg.Message, d *document) error {
 }
 
 func (dec decoder) attachment(m *msg.Message, f *attachment) (*msg.Attachment, error) {
+	if err := dec.spend(costOfAttachment); err != nil {
+		return nil, err
+	}
 	a, err := dec.content(m, f)
 	if err != nil {
 		return nil, err

@@ -83,7 +83,7 @@ func (dec decoder) rows(d *document) ([]*row, error) {
 			if err == nil && p.text == "" && p.IsZero() && stored.Len() == 0 && !d.isFull() {
 				err = errors.New("it names nobody")
 			}
-			if err != nil {
+			if err = cmp.Or(err, dec.spend(costOfRecipient*len(addresses))); err != nil {
 				return nil, at(strings.ToLower(kind.String()), i, err)
 			}
 			for _, a := range addresses {
@@ -117,6 +117,9 @@ func (dec decoder) recipients(m *msg.Message, d *document) error {
 				break
 			}
 			run = append(run, r.address)
+		}
+		if err := dec.spend(costOfValue * i); err != nil {
+			return err
 		}
 		i += copy(added[i:], m.AddRecipients(rows[i].kind, run...))
 	}

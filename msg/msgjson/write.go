@@ -10,6 +10,7 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/cfb"
 	"github.com/oxmsg/oxmsg/internal/reveal"
 	"github.com/oxmsg/oxmsg/internal/safefile"
@@ -30,7 +31,8 @@ type WriteOptions struct {
 // Write writes a message as indented JSON. Attachments are streamed.
 func Write(ctx context.Context, w io.Writer, m *msg.Message, opts *WriteOptions) error {
 	opts = cmp.Or(opts, &WriteOptions{})
-	e := encoder{ctx: ctx, brief: opts.Brief, keys: opts.SMIME}
+	limits := m.Options().Limits.ForTask("json").WithContext(ctx)
+	e := encoder{ctx: ctx, brief: opts.Brief, keys: opts.SMIME, limits: limits}
 	d, err := e.message(m)
 	if err != nil {
 		return err
@@ -54,6 +56,9 @@ type encoder struct {
 	brief bool
 	keys  *smime.Options
 	blobs []func(io.Writer) error
+
+	limits oxmsg.Limits
+	depth  int // how many messages are around the current one
 }
 
 func (e *encoder) blob(write func(io.Writer) error) *blob {
@@ -115,8 +120,11 @@ func (e *encoder) message(m *msg.Message) (*document, error) {
 	if categories := m.Categories(); len(categories) > 0 {
 		d.Categories = &categories
 	}
-	c, err := m.Content()
+	c, err := m.ContentContext(e.ctx)
 	if err != nil {
+		return nil, err
+	}
+	if err := e.spendOnText(c.Text, c.HTML); err != nil {
 		return nil, err
 	}
 	if err := e.people(d, m); err != nil {
@@ -128,6 +136,9 @@ func (e *encoder) message(m *msg.Message) (*document, error) {
 	}
 	for _, b := range d.bindings() {
 		if *b.field, err = b.read(m); err != nil {
+			return nil, err
+		}
+		if err := e.spend(len(*b.field) + indentation(*b.field, e.depth+1)); err != nil {
 			return nil, err
 		}
 	}
@@ -163,7 +174,8 @@ func (e *encoder) protection(m *msg.Message) (*protection, error) {
 	p := &protection{Kind: kind.String()}
 	if r.Opened != nil {
 		p.Signatures = r.Opened.Signatures
-		p.Content, err = (&encoder{ctx: e.ctx, brief: true, keys: e.keys}).message(r.Message)
+		inner := encoder{ctx: e.ctx, brief: true, keys: e.keys, limits: e.limits, depth: e.depth + 1}
+		p.Content, err = inner.message(r.Message)
 	}
 	return p, err
 }
@@ -201,7 +213,14 @@ func (e *encoder) people(d *document, m *msg.Message) error {
 			*lists[kind] = append(*lists[kind], personOf(a))
 		}
 	}
-	return nil
+	size := 0
+	for _, list := range append(lists[:], &d.ReplyTo) {
+		for _, p := range *list {
+			size += costOfProperty + len(p.Name) + len(p.Email) + len(p.Native) +
+				linesOfObject*indentation(nil, e.depth)
+		}
+	}
+	return e.spend(size)
 }
 
 func (e *encoder) attachment(a *msg.Attachment) (out attachment, err error) {
@@ -211,7 +230,9 @@ func (e *encoder) attachment(a *msg.Attachment) (out attachment, err error) {
 	}
 	switch a.Method() {
 	case msg.MethodMessage:
+		e.depth++
 		out.Message, err = e.message(a.Message())
+		e.depth--
 	case msg.MethodStorage:
 		out.Data = e.storage(a.Storage())
 	case msg.MethodValue:
@@ -243,6 +264,13 @@ func (e *encoder) properties(h prop.Holder) ([]property, error) {
 		}
 		out, err := describe(p)
 		if err != nil {
+			return nil, err
+		}
+		size := costOfProperty + len(out.Name) + len(out.ID) + len(out.Value) + linesOfObject*indentation(nil, e.depth)
+		if isList(p.Value.Type()) {
+			size += indentation(out.Value, e.depth+2)
+		}
+		if err := e.spend(size); err != nil {
 			return nil, err
 		}
 		if storage := p.Value.Storage(); storage != nil {

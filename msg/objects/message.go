@@ -33,9 +33,6 @@ func (w *walker) message(m *msg.Message, p place) error {
 	p.codePage = m.CodePage()
 	body, err := m.RTF()
 	if err == nil {
-		err = w.spend(int64(len(body)), p)
-	}
-	if err == nil {
 		err = w.document(body, p.at("body"))
 	}
 	if err := w.warnIfUnreadable(err, p.at("body")); err != nil {

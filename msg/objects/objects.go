@@ -55,21 +55,21 @@ type Found struct {
 // neither RTF nor a compound file, the error wraps [oxmsg.ErrFormat].
 func Walk(ctx context.Context, r io.ReaderAt, size int64, visit func(*Found) error, opts *Options) error {
 	w := newWalker(ctx, visit, opts)
-	return w.file(io.NewSectionReader(r, 0, size), place{limits: w.Limits.ForInput(size)})
+	return w.file(io.NewSectionReader(r, 0, size), place{limits: w.Limits.ForInput(size).WithContext(ctx)})
 }
 
 // WalkMessage is [Walk] for a message that is open. The limits are the message's,
 // and the faults of its own properties stay in [msg.Message.Warnings].
 func WalkMessage(ctx context.Context, m *msg.Message, visit func(*Found) error, opts *Options) error {
-	return newWalker(ctx, visit, opts).message(m, place{limits: m.Options().Limits})
+	limits := m.Options().Limits.ForTask("objects").WithContext(ctx)
+	return newWalker(ctx, visit, opts).message(m, place{limits: limits})
 }
 
 type walker struct {
 	Options
-	ctx      context.Context
-	visit    func(*Found) error
-	stopped  bool  // visit has failed
-	searched int64 // the bytes of all nested files
+	ctx     context.Context
+	visit   func(*Found) error
+	stopped bool // visit has failed
 }
 
 func newWalker(ctx context.Context, visit func(*Found) error, opts *Options) *walker {
@@ -124,10 +124,12 @@ func (w *walker) warn(path string, warnings ...oxmsg.Warning) {
 	}
 }
 
-// spend counts the bytes of a nested file against the budget.
-func (w *walker) spend(size int64, p place) error {
-	w.searched += size
-	return p.limits.Check(oxmsg.LimitExpansion, w.searched)
+// spend pays for searching a nested file.
+func (p place) spend(size int64) error {
+	// Its directory and objects are built in memory, and are a part of its size.
+	const costOfFile, shareInMemory = 2 << 10, 4
+	return cmp.Or(p.limits.Spend(oxmsg.LimitExpansion, size),
+		p.limits.Spend(oxmsg.LimitWork, costOfFile+size/shareInMemory))
 }
 
 // sniff returns the extension that the start of a file suggests.
@@ -162,6 +164,9 @@ func (w *walker) file(r *io.SectionReader, p place) error {
 	if r.Size() > math.MaxInt32 {
 		return fmt.Errorf("%w: an RTF document of over 2 GiB", oxmsg.ErrUnsupported)
 	}
+	if err := p.limits.Spend(oxmsg.LimitWork, r.Size()); err != nil {
+		return err
+	}
 	document := make([]byte, r.Size())
 	if _, err := io.ReadFull(io.NewSectionReader(r, 0, r.Size()), document); err != nil {
 		return err
@@ -178,7 +183,7 @@ func (w *walker) nested(r *io.SectionReader, p place) error {
 	if p, err = p.enter(); err != nil {
 		return err
 	}
-	if err := w.spend(r.Size(), p); err != nil {
+	if err := p.spend(r.Size()); err != nil {
 		return err
 	}
 	return w.warnIfUnreadable(w.file(r, p), p)
@@ -236,6 +241,10 @@ func (w *walker) root(root *cfb.Entry, p place) error {
 }
 
 func (w *walker) read(storage *cfb.Entry, p place) (*oleobj.Object, error) {
+	p, err := p.enter() // which gives the object a budget for tasks of its own
+	if err != nil {
+		return nil, err
+	}
 	return oleobj.Read(storage, &oleobj.Options{Limits: p.limits, CodePage: cmp.Or(w.CodePage, p.codePage)})
 }
 
@@ -281,6 +290,11 @@ func (w *walker) storage(e *cfb.Entry, p place) error {
 func (w *walker) object(o *oleobj.Object, label string, p place) error {
 	inner, err := p.enter()
 	if err = cmp.Or(w.ctx.Err(), err); err != nil {
+		return err
+	}
+	// The visit may make a file or two, and keep the path.
+	const costOfVisit = 8 << 10
+	if err := p.limits.Spend(oxmsg.LimitWork, costOfVisit+int64(len(p.path))); err != nil {
 		return err
 	}
 	err = w.visit(&Found{Object: o, Path: p.path, Depth: p.depth, Label: label})

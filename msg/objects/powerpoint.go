@@ -50,14 +50,18 @@ func (w *walker) presentation(storage *cfb.Entry, p place) error {
 
 func (w *walker) record(r *io.SectionReader, compressed bool, p place) error {
 	if compressed {
+		// This is paid even if the data turns out to be damaged.
+		const costOfInflater = 16 << 10
+		if err := p.limits.Spend(oxmsg.LimitWork, costOfInflater); err != nil {
+			return err
+		}
 		var kept spool.Spool
 		defer kept.Close()
 		var err error
-		if r, err = inflate(&kept, r, p.limits.Max(oxmsg.LimitExpansion)-w.searched); err != nil {
+		if r, err = inflate(&kept, r, p); err != nil {
 			return err
 		}
-	}
-	if err := w.spend(r.Size(), p); err != nil {
+	} else if err := p.spend(r.Size()); err != nil {
 		return err
 	}
 	f, err := cfb.Read(r, r.Size(), &cfb.Options{Limits: p.limits})
@@ -75,9 +79,9 @@ func (w *walker) record(r *io.SectionReader, compressed bool, p place) error {
 	return w.object(o, "", p)
 }
 
-// inflate stops soon after it has passed the budget. PowerPoint often leaves
+// inflate pays for each piece before it is made. PowerPoint often leaves
 // out the end of the compressed data, so the stated size decides if it is whole.
-func inflate(kept *spool.Spool, r io.Reader, budget int64) (*io.SectionReader, error) {
+func inflate(kept *spool.Spool, r io.Reader, p place) (*io.SectionReader, error) {
 	var stated [4]byte
 	_, err := io.ReadFull(r, stated[:])
 	if err == nil {
@@ -87,11 +91,18 @@ func inflate(kept *spool.Spool, r io.Reader, budget int64) (*io.SectionReader, e
 		return nil, fmt.Errorf("%w: a compressed object: %w", oxmsg.ErrCorrupt, err)
 	}
 	size := int64(wire.NewCursor(stated[:]).U32())
-	if _, err := io.CopyN(kept, r, min(size-1, budget)+1); err != nil {
-		if _, isIO := errors.AsType[*fs.PathError](err); !isIO {
-			err = fmt.Errorf("%w: a compressed object: %w", oxmsg.ErrCorrupt, err)
+	for size > 0 {
+		piece := min(size, 256<<10)
+		size -= piece
+		if err := p.spend(piece); err != nil {
+			return nil, err
 		}
-		return nil, err
+		if _, err := io.CopyN(kept, r, piece); err != nil {
+			if _, isIO := errors.AsType[*fs.PathError](err); !isIO {
+				err = fmt.Errorf("%w: a compressed object: %w", oxmsg.ErrCorrupt, err)
+			}
+			return nil, err
+		}
 	}
 	return kept.Cut(), nil
 }

@@ -9,7 +9,6 @@ import "slices"
 type formatting struct {
 	// scopes has the body, and then each open table.
 	scopes []scope
-	blocks int  // how many start tags of blocks there were
 	closed bool // a tag may have closed formatting since the last text
 }
 
@@ -17,12 +16,13 @@ type formatting struct {
 type scope struct {
 	cell   string // the name of the table's open cell, if there is one
 	active []activeElement
+	blocks []string // the names of those that may still be open
 }
 
 type activeElement struct {
 	name       string
 	attributes int // their number in the outline
-	blocks     int // of formatting, when it started
+	depth      int // the fewest blocks that were open since it started
 }
 
 // The end tag of a formatting element moves it out of at most adoptionRounds
@@ -31,6 +31,27 @@ const (
 	adoptionRounds = 8
 	adoptionCopies = 4
 )
+
+func (s *scope) isInnermost(block string) bool {
+	return len(s.blocks) > 0 && s.blocks[len(s.blocks)-1] == block
+}
+
+func (s *scope) startBlock(name string) {
+	endsTheOneBefore := name == "p" || name == "li" || name == "dd" || name == "dt"
+	if !endsTheOneBefore || !s.isInnermost(name) {
+		s.blocks = append(s.blocks, name)
+	}
+}
+
+func (s *scope) endBlock(name string) {
+	if !s.isInnermost(name) || name == "form" { // whose end tag the parser may ignore
+		return
+	}
+	s.blocks = s.blocks[:len(s.blocks)-1]
+	for i := range s.active {
+		s.active[i].depth = min(s.active[i].depth, len(s.blocks))
+	}
+}
 
 func newFormatting() formatting { return formatting{scopes: make([]scope, 1, 8)} }
 
@@ -72,7 +93,7 @@ func (f *formatting) reopened() int {
 func (f *formatting) start(name string, attributes int) int {
 	switch {
 	case formattingElements[name]:
-		return f.add(activeElement{name, attributes, f.blocks})
+		return f.add(activeElement{name, attributes, len(f.current().blocks)})
 	case phraseElements[name]:
 		return f.reopened()
 	case name == "table":
@@ -80,15 +101,15 @@ func (f *formatting) start(name string, attributes int) int {
 			f.endTable()
 		}
 		f.scopes = append(f.scopes, scope{})
-		f.blocks += adoptionRounds // no end tag is sure to reach past a table
 	case cellElements[name] && len(f.scopes) > 1:
 		f.innermost().cell = name
+	case !tableParts[name] && !voidElements[name]:
+		f.current().startBlock(name)
 	}
 	nodes := 0
 	if hiddenElements[name] || name == "legend" || name == "rp" || name == "rt" {
 		nodes = f.reopened()
 	}
-	f.blocks++
 	f.closed = true
 	return nodes
 }
@@ -136,14 +157,17 @@ func (f *formatting) end(name string) int {
 	}
 	f.closed = true
 	if !formattingElements[name] {
+		if !f.betweenCells() {
+			f.current().endBlock(name)
+		}
 		return 0
 	}
 	s, i := f.current(), f.last(name)
 	if i < 0 {
 		return 0
 	}
-	rounds := min(f.blocks-s.active[i].blocks, adoptionRounds)
-	if rounds < adoptionRounds {
+	rounds := min(len(s.blocks)-s.active[i].depth, adoptionRounds)
+	if rounds < adoptionRounds-1 && !f.betweenCells() {
 		s.active = slices.Delete(s.active, i, i+1)
 	}
 	return rounds * adoptionCopies

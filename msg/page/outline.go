@@ -228,8 +228,8 @@ func (r *meteredReader) Read(p []byte) (int, error) {
 	r.reads++
 	if r.reads > 2 && !r.paid {
 		// This may be one tag with ever more attributes.
-		for _, c := range p[:n] {
-			if c <= ' ' || c == '/' || c == '"' || c == '\'' {
+		for i := 1; i < n; i++ {
+			if isSeparator(p[i-1]) && !isSeparator(p[i]) {
 				cost += costOfAttribute
 			}
 		}
@@ -239,6 +239,8 @@ func (r *meteredReader) Read(p []byte) (int, error) {
 	}
 	return n, err
 }
+
+func isSeparator(c byte) bool { return c <= ' ' || c == '/' || c == '"' || c == '\'' }
 
 // writeEscaped escapes text in pieces, for as long as write returns true.
 func writeEscaped(text string, write func(string) bool) {

@@ -39,7 +39,8 @@ const chargeEvery = 16 << 10
 // mustStop reports whether an error is no fault of the content: a limit, or the
 // end of the context.
 func mustStop(err error) bool {
-	return errors.Is(err, oxmsg.ErrLimit) || errors.Is(err, context.Canceled) || errors.Is(err, context.DeadlineExceeded)
+	return errors.Is(err, oxmsg.ErrLimit) || errors.Is(err, context.Canceled) ||
+		errors.Is(err, context.DeadlineExceeded)
 }
 
 // spend pays for work. If that fails, the reading ends.

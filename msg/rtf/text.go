@@ -19,8 +19,12 @@ func Text(rtf []byte, opts *Options) (string, error) {
 		return deencapsulate(rtf, opts)
 	case FromHTML:
 		// What such a document shows to readers of plain RTF is often poor.
-		page, err := deencapsulate(rtf, opts)
-		return htmltext.Plain(page), err
+		own := opts.forInput(rtf)
+		page, err := deencapsulate(rtf, &own)
+		if err != nil {
+			return "", err
+		}
+		return htmltext.PlainWithin(page, own.Limits)
 	}
 	return visibleText(rtf, opts)
 }
