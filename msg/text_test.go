@@ -27,6 +27,8 @@ func TestCodePageOfStrings(t *testing.T) {
 		"RTF":                              {russian, fx.Props{0x10090102: fx.RTF(`{\rtf1\ansi\ansicpg1251 x}`)}, "Привет"},
 		"UTF-8 from other software":        {"Grüße", fx.Props{0x3FDE0003: 65001}, "Grüße"},
 		"Greek under an English locale":    {"\xc3\xe5\xe9\xe1 \xf3\xef\xf5", fx.Props{0x3FDE0003: 28597, 0x3FF10003: 1033}, "Γεια σου"},
+		"Hebrew by its RTF":                {"\xf1\xe9\xeb\xe5\xed", fx.Props{0x3FF10003: 1033, 0x10090102: fx.RTF(`{\rtf1\ansicpg1255 x}`)}, "סיכום"},
+		"an undefined byte":                {"Pawe\xb3 \xaf \x81", fx.Props{0x3FFD0003: 1250}, "Paweł Ż \uFFFD"},
 		"Hebrew under an English locale":   {"\xf9\xec\xe5\xed", fx.Props{0x3FDE0003: 1255, 0x3FF10003: 1033}, "שלום"},
 		"Japanese under an English locale": {"\x93\xfa\x96\x7b\x8c\xea", fx.Props{0x3FDE0003: 50220, 0x3FF10003: 1033}, "日本語"},
 		"Polish under an English locale":   {"Pawe\xb3", fx.Props{0x3FDE0003: 28592, 0x3FF10003: 1033}, "Paweł"},

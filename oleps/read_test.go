@@ -277,3 +277,25 @@ func TestErrorsAndLimits(t *testing.T) {
 	_, err := oleps.Read(iotest.ErrReader(iotest.ErrTimeout), nil)
 	fails(t, "reader", err, iotest.ErrTimeout)
 }
+
+func TestScriptCodeOfAMacintosh(t *testing.T) {
+	for script, c := range map[int]struct{ stored, want string }{
+		1:  {"\x89\xef\x8b\x63", "会議"},
+		2:  {"\xb7\x7c", "會"},
+		3:  {"\xc8\xb8", "회"},
+		6:  {"\xb0\xe1", "Αα"},
+		7:  {"\x9f\xed", "Ян"},
+		25: {"\xbb\xe1", "会"},
+		29: {"\xfc\x97d\x90", "Łódź"},
+	} {
+		s := parse(t, pack(oleps.FormatSummary, codePage(script), stored{2, lpstr(c.stored)}))
+		equal(t, "title", s.Summary().Title, c.want)
+		check(t, s.Sets[0].Put(3, oleps.ValueOf("edited")))
+		equal(t, "title after an edit", parse(t, encode(t, s)).Summary().Title, c.want)
+	}
+}
+
+func TestTextThatCannotBeInTheStatedCodePage(t *testing.T) {
+	s := parse(t, pack(oleps.FormatSummary, codePage(65001), stored{2, lpstr("caf\xE9")}))
+	equal(t, "title", s.Summary().Title, "café")
+}

@@ -183,19 +183,17 @@ func (e Evidence) weigh(w *weighing, text []byte, unnamed []int) {
 			named = true
 		}
 	}
+	hasLead := false
 	for _, cp := range e.Stated {
 		try(cp)
-	}
-	if named && w.isMostlySound(w.best) {
-		handicap += hintOnly
-	}
-	// A wrong label often has the script right.
-	for _, cp := range e.Stated {
-		if script := ANSI(cp); script != 0 {
-			try(script)
-			if script == ShiftJIS {
-				try(eucJP)
-			}
+		// A wrong label often has the script right.
+		try(ANSI(cp))
+		if ANSI(cp) == ShiftJIS {
+			try(eucJP)
+		}
+		if !hasLead && w.best == cp && w.isMostlySound(cp) {
+			hasLead = true
+			handicap += hintOnly
 		}
 	}
 	for _, cp := range e.Hinted {
@@ -211,7 +209,12 @@ func (e Evidence) weigh(w *weighing, text []byte, unnamed []int) {
 	}
 	w.try(unnamed[0], min(handicap, others))
 	for i, cp := range unnamed[1:] {
-		w.try(cp, others+3*i)
+		handicap = others + 3*i // the order settles near ties
+		if IsLatin(ANSI(cp)) {
+			// Western names from several countries can pass for one Eastern language.
+			handicap += 12 * w.high
+		}
+		w.try(cp, handicap)
 	}
 }
 
@@ -298,7 +301,7 @@ type sample struct {
 
 func sampleOf(text []byte) sample {
 	// Of the two ASCII bytes kept after a run, the first may end a character.
-	const mostHigh, before, after = 256, 1, 2
+	const mostHigh, before, after = 128, 1, 2
 	s := sample{text: make([]byte, 0, min(len(text), 2*mostHigh))}
 	for len(text) > 0 {
 		n := asciiPrefix(text)

@@ -73,16 +73,49 @@ var languages = [...]language{
 // A use says what a letter costs in one of the languages.
 type use struct{ language, cost int }
 
-var letterUses = sync.OnceValue(func() map[rune][]use {
-	uses := make(map[rune][]use)
+// A character is what the cost of a text needs to know of one.
+type character struct {
+	kind         kind
+	upper, lower bool
+	endsWord     bool // it is the form that a letter has at the end of a word
+	uses         []use
+}
+
+// A characterTable has the alphabets ready, since every reading looks up every letter.
+type characterTable struct {
+	alphabets [0xE80]character // up to the end of Thai
+	uses      map[rune][]use
+}
+
+var characters = sync.OnceValue(func() *characterTable {
+	t := &characterTable{uses: make(map[rune][]use)}
 	for i, l := range languages {
 		letters := []rune(l.letters)
 		for rank, r := range letters {
-			uses[r] = append(uses[r], use{i, l.first + (l.last-l.first)*rank/(len(letters)-1)})
+			t.uses[r] = append(t.uses[r], use{i, l.first + (l.last-l.first)*rank/(len(letters)-1)})
 		}
 	}
-	return uses
+	for i := range t.alphabets {
+		r := rune(i)
+		c := character{kind: kindOf(r), upper: unicode.IsUpper(r), uses: t.uses[r]}
+		c.lower = unicode.IsLower(r) && r != 'ß' // which also stands among capitals
+		if c.upper && c.uses == nil {
+			c.uses = t.uses[unicode.ToLower(r)]
+		}
+		t.alphabets[i] = c
+	}
+	for _, r := range "ςךםןףץة" {
+		t.alphabets[r].endsWord = true
+	}
+	return t
 })
+
+func (t *characterTable) lookup(r rune) character {
+	if int(r) < len(t.alphabets) {
+		return t.alphabets[r]
+	}
+	return character{kind: kindOf(r), uses: t.uses[r]}
+}
 
 // An everydaySet is the characters that an East Asian standard puts first, as
 // those in daily use.
@@ -122,7 +155,7 @@ func decodeRange(cp, first, last int, leastTrail byte) func() *runeSet {
 }
 
 // A kind is a class of characters that keep the same company.
-type kind int
+type kind uint8
 
 const (
 	separator   kind = iota // ASCII that is no letter
@@ -175,19 +208,16 @@ func textCost(text string, script int) int {
 		savings [len(languages)]int // against a text whose every letter is foreign
 		at      context
 	)
-	uses := letterUses()
+	table := characters()
 	for _, r := range text {
-		k := kindOf(r)
-		cost += at.advance(r, k)
+		c := table.lookup(r)
+		cost += at.advance(r, c)
 		if r < utf8.RuneSelf {
 			continue
 		}
-		own := characterCost(r, k, script)
+		own := characterCost(r, c.kind, script)
 		cost += own
-		if r != 'İ' {
-			r = unicode.ToLower(r)
-		}
-		for _, u := range uses[r] {
+		for _, u := range c.uses {
 			savings[u.language] += max(0, own-u.cost)
 		}
 	}
@@ -203,7 +233,7 @@ func characterCost(r rune, k kind, script int) int {
 	case punctuation, joiner:
 		return punctuationCost
 	case symbol:
-		if r >= 0x2100 && MultiByte(script) { // it takes two bytes
+		if r >= 0x2100 && isEastAsian(script) { // it takes two bytes
 			return symbolCost + 30
 		}
 		return symbolCost
@@ -222,59 +252,61 @@ func characterCost(r rune, k kind, script int) int {
 	return foreignCost
 }
 
+func isEastAsian(cp int) bool { return cp == ShiftJIS || cp == 936 || cp == 949 || cp == 950 }
+
 // A context is what stands before a character.
 type context struct {
-	previous         rune
-	kind, kindBefore kind // of the last character, and of the one before it
-	accents          int  // how many accented letters the text ends in
-	inOtherScript    bool // the last letter was not Latin
+	previous      rune
+	last          character // which is previous
+	kindBefore    kind      // of the character before it
+	accents       int       // how many accented letters the text ends in
+	inOtherScript bool      // the last letter was not Latin
 }
 
 // advance moves past a character, and returns what it costs to have it there.
-func (c *context) advance(r rune, k kind) int {
-	cost := c.spellingCost(r, k) + c.caseCost(r, k)
-	if k.isLetter() {
-		if !k.isLatin() && !c.inOtherScript {
+func (at *context) advance(r rune, c character) int {
+	cost := at.spellingCost(r, c.kind) + at.caseCost(c)
+	if c.kind.isLetter() {
+		if !c.kind.isLatin() && !at.inOtherScript {
 			cost += 55 // a change of script
 		}
-		c.inOtherScript = !k.isLatin()
+		at.inOtherScript = !c.kind.isLatin()
 	}
-	if k == accented {
-		c.accents++
+	if c.kind == accented {
+		at.accents++
 	} else {
-		c.accents = 0
+		at.accents = 0
 	}
-	c.previous, c.kind, c.kindBefore = r, k, c.kind
+	at.previous, at.last, at.kindBefore = r, c, at.last.kind
 	return cost
 }
 
-func (c *context) spellingCost(r rune, k kind) int {
-	isSign := func(k kind) bool { return k == symbol || k == punctuation }
+func (at *context) spellingCost(r rune, k kind) int {
 	inAlphabet := func(k kind) bool { return k.isLatin() || k == alphabetic }
-	switch {
-	case k == accented && c.accents > 0: // accents seldom come in rows
-		return min(15*c.accents*c.accents, 50)
-	case k == alphabetic && c.kind.isLatin(), k.isLatin() && c.kind == alphabetic: // two alphabets in a word
+	switch last := at.last.kind; {
+	case k == accented && at.accents > 0: // accents seldom come in rows
+		return min(15*at.accents*at.accents, 50)
+	case k == alphabetic && last.isLatin(), k.isLatin() && last == alphabetic: // two alphabets in a word
 		return 90
-	case k >= ideograph && c.kind.isLatin(), k.isLatin() && c.kind >= ideograph:
+	case k >= ideograph && last.isLatin(), k.isLatin() && last >= ideograph:
 		return 35
-	case k == alphabetic && strings.ContainsRune("ςךםןףץة", c.previous): // these end a word
+	case k == alphabetic && at.last.endsWord:
 		return 80
-	case inAlphabet(k) && isSign(c.kind) && inAlphabet(c.kindBefore): // a sign inside a word
+	case inAlphabet(k) && (last == symbol || last == punctuation) && inAlphabet(at.kindBefore): // inside a word
 		return 60
-	case k == symbol && r != c.previous && c.kind != separator:
+	case k == symbol && r != at.previous && last != separator:
 		return 20
 	}
 	return 0
 }
 
-func (c *context) caseCost(r rune, k kind) int {
+func (at *context) caseCost(c character) int {
 	switch {
-	case r < utf8.RuneSelf && c.previous < utf8.RuneSelf, k > alphabetic, !unicode.IsUpper(r):
+	case !c.upper, c.kind == asciiLetter && at.previous < utf8.RuneSelf:
 		return 0
-	case unicode.IsLower(c.previous) && c.previous != 'ß':
+	case at.last.lower:
 		return 80
-	case k == asciiLetter:
+	case c.kind == asciiLetter:
 		return 0
 	}
 	return 12

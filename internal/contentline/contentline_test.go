@@ -146,3 +146,33 @@ func FuzzParse(f *testing.F) {
 		}
 	})
 }
+
+func TestCharsetIsWeighed(t *testing.T) {
+	for line, want := range map[string]string{
+		"FN;CHARSET=utf-8:Zo\xeb":                     "Zoë",
+		"FN;CHARSET=iso-2022-jp:\x89\xef\x8bc":        "会議",
+		"FN;CHARSET=windows-1250:Pawe\xb3 \xaf. \x81": "Paweł Ż. \uFFFD",
+		"FN:\x1b$B2q5D\x1b(B":                         "会議",
+	} {
+		roots, err := Parse([]byte("BEGIN:VCARD\r\n"+line+"\r\nEND:VCARD\r\n"), nil)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got := roots[0].Properties[0].Value; got != want {
+			t.Errorf("%q: got %q, want %q", line, got, want)
+		}
+	}
+}
+
+func TestParseSpendsTheBudget(t *testing.T) {
+	for name, lines := range map[string]string{
+		"lines":      strings.Repeat("A:\n", 20_000),
+		"parameters": "A" + strings.Repeat(";B", 20_000) + ":",
+		"values":     "A;B=" + strings.Repeat(",", 50_000) + ":",
+	} {
+		_, err := Parse([]byte("BEGIN:VCARD\n"+lines), &Options{Limits: oxmsg.Limits{Work: 1}})
+		if !errors.Is(err, oxmsg.ErrLimit) {
+			t.Errorf("%s within 1 MiB of work: got %v, want a limit", name, err)
+		}
+	}
+}

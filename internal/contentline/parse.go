@@ -2,6 +2,7 @@ package contentline
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"slices"
 	"strconv"
@@ -34,9 +35,9 @@ func Parse(data []byte, opts *Options) ([]*Component, error) {
 	if opts != nil {
 		p.Options = *opts
 	}
-	work := meter.New(p.Limits.ForInput(int64(len(data))), oxmsg.LimitWork)
-	if !work.Spend(len(data)) {
-		return nil, work.Err()
+	p.work = meter.New(p.Limits.ForInput(int64(len(data))), oxmsg.LimitWork)
+	if !p.work.Spend(len(data)) {
+		return nil, p.work.Err()
 	}
 	data = Narrow(data)
 	p.text = string(data)
@@ -48,12 +49,15 @@ func Parse(data []byte, opts *Options) ([]*Component, error) {
 			return nil, err
 		}
 		line := p.unfold()
-		if !work.Spend(lineCost(line)) {
-			return nil, work.Err()
+		if !p.work.Spend(lineCost(line)) {
+			return nil, p.work.Err()
 		}
 		if err := p.add(line); err != nil {
 			return nil, err
 		}
+	}
+	if err := p.work.Err(); err != nil {
+		return nil, err
 	}
 	if len(p.roots) == 0 {
 		return nil, fmt.Errorf("no BEGIN line: %w", oxmsg.ErrFormat)
@@ -83,6 +87,7 @@ func lineCost(line string) int {
 
 type parser struct {
 	Options
+	work    *meter.Meter
 	text    string // not yet read
 	roots   []*Component
 	open    []*Component
@@ -318,6 +323,10 @@ func (p *parser) decode(s string, cp int) string {
 			return s
 		}
 		return codepage.Evidence{Stated: []int{cp}}.Decode([]byte(s))
+	}
+	const weighingCost = 1500 // the time that trying every code page can take
+	if likeliest := cmp.Or(cp, p.CodePage); !codepage.Valid(likeliest, []byte(s)) && !p.work.Spend(weighingCost) {
+		return ""
 	}
 	return codepage.Evidence{Stated: []int{cp, p.CodePage}}.Decode([]byte(s))
 }

@@ -62,39 +62,23 @@ func BodyStart(page string) int {
 	return 0
 }
 
-// A startTag is where a tag stands in a page, and the tokenizer that has just read it.
-type startTag struct {
-	start, end int
-	tokenizer  *html.Tokenizer
-}
-
-// startTags lists the tags of one name. What only looks like one, in a comment, a
-// script or an attribute, is left out.
-func startTags(page string, name atom.Atom) iter.Seq[startTag] {
-	return func(yield func(startTag) bool) {
+// startTags stops a tokenizer at each tag of one name. What only looks like one, in a
+// comment, a script or an attribute, is passed over.
+func startTags(page string, name atom.Atom) iter.Seq[*tokenizer] {
+	return func(yield func(*tokenizer) bool) {
 		// The tokenizer is slow beside a search, and most pages have these tags early.
 		last := lastOpening(page, name.String())
 		if last < 0 {
 			return
 		}
-		z := html.NewTokenizer(strings.NewReader(page))
-		for at := 0; at <= last; {
-			kind := z.Next()
-			if kind == html.ErrorToken {
+		for z := searchTokenizer(page); z.end <= last; {
+			switch z.next() {
+			case html.ErrorToken:
 				return
-			}
-			t := startTag{at, at + len(z.Raw()), z}
-			at = t.end
-			if kind != html.StartTagToken && kind != html.SelfClosingTagToken {
-				continue
-			}
-			text, _ := z.TagName()
-			tag := atom.Lookup(text)
-			if kind == html.SelfClosingTagToken || isFallback(tag) {
-				z.NextIsNotRawText()
-			}
-			if tag == name && !yield(t) {
-				return
+			case html.StartTagToken, html.SelfClosingTagToken:
+				if z.tag == name && !yield(z) {
+					return
+				}
 			}
 		}
 	}
@@ -120,7 +104,7 @@ func declarations(page string) iter.Seq2[int, int] {
 	return func(yield func(int, int) bool) {
 		for t := range startTags(page, atom.Meta) {
 			start, end := label(page[t.start:t.end])
-			if start < end && declaresCharset(t.tokenizer) && !yield(t.start+start, t.start+end) {
+			if start < end && declaresCharset(t) && !yield(t.start+start, t.start+end) {
 				return
 			}
 		}
@@ -129,9 +113,9 @@ func declarations(page string) iter.Seq2[int, int] {
 
 // declaresCharset tells a <meta> tag that declares a charset from one that merely
 // speaks of it, as a description may.
-func declaresCharset(z *html.Tokenizer) bool {
+func declaresCharset(z *tokenizer) bool {
 	declares := true
-	for key, value := range attributes(z) {
+	for key, value := range z.attributes() {
 		switch string(key) {
 		case "charset":
 			return true

@@ -103,9 +103,9 @@ func ReplaceContentIDs(page string, urls map[string]string) string {
 // Sources returns the values of the page's src and background attributes.
 func Sources(page string) map[string]bool {
 	sources := make(map[string]bool)
-	z := html.NewTokenizer(strings.NewReader(page))
-	for kind := z.Next(); kind != html.ErrorToken; kind = z.Next() {
-		for key, value := range attributes(z) {
+	z := searchTokenizer(page)
+	for kind := z.next(); kind != html.ErrorToken; kind = z.next() {
+		for key, value := range z.attributes() {
 			if string(key) == "src" || string(key) == "background" {
 				sources[string(value)] = true
 			}

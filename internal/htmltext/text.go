@@ -25,18 +25,14 @@ func Plain(page string) string {
 // a link follows its text in angle brackets, as in Outlook. Its errors are those of
 // [oxmsg.Limits.Spend].
 func PlainWithin(page string, limits oxmsg.Limits) (string, error) {
-	const tokenCost = 2
 	w := plainWriter{work: meter.New(limits.ForInput(int64(len(page))), oxmsg.LimitWork)}
-	source := meteredPage{page: page, work: w.work}
-	z := html.NewTokenizer(&source)
+	z := newTokenizer(page, w.work)
 	for {
-		kind := z.Next()
-		if !w.work.Spend(tokenCost) {
-			return "", w.work.Err()
-		}
-		source.token += len(z.Raw())
-		switch kind {
+		switch z.next() {
 		case html.ErrorToken:
+			if err := w.work.Err(); err != nil {
+				return "", err
+			}
 			return string(bytes.TrimRight(w.out, " \t\r\n")), nil
 		case html.TextToken:
 			if !w.hidden {
@@ -47,10 +43,8 @@ func PlainWithin(page string, limits oxmsg.Limits) (string, error) {
 		case html.SelfClosingTagToken:
 			w.open(z)
 			w.hidden = false
-			z.NextIsNotRawText()
 		case html.EndTagToken:
-			name, _ := z.TagName()
-			w.close(atom.Lookup(name))
+			w.close(z.tag)
 		}
 	}
 }
@@ -67,13 +61,8 @@ type plainWriter struct {
 	linkFrom int    // where its text starts in out
 }
 
-func (w *plainWriter) open(z *html.Tokenizer) {
-	name, _ := z.TagName()
-	tag := atom.Lookup(name)
-	if isFallback(tag) {
-		z.NextIsNotRawText()
-	}
-	switch tag {
+func (w *plainWriter) open(z *tokenizer) {
+	switch tag := z.tag; tag {
 	case atom.Script, atom.Style, atom.Title:
 		w.hidden = true
 	case atom.Br:
@@ -81,9 +70,9 @@ func (w *plainWriter) open(z *html.Tokenizer) {
 	case atom.Td, atom.Th:
 		w.gap = '\t'
 	case atom.A:
-		w.link, w.linkFrom = attribute(z, "href"), len(w.out)
+		w.link, w.linkFrom = z.attribute("href"), len(w.out)
 	case atom.Img:
-		w.text([]byte(attribute(z, "alt")))
+		w.text([]byte(z.attribute("alt")))
 	case atom.Li:
 		w.item()
 	default:
@@ -110,11 +99,19 @@ func (w *plainWriter) close(tag atom.Atom) {
 		w.lists = w.lists[:max(len(w.lists)-1, 0)]
 	case atom.A:
 		_, target, absolute := strings.Cut(w.link, ":")
-		if absolute && !bytes.Contains(w.out[w.linkFrom:], []byte(strings.Trim(target, "/"))) {
+		if absolute && !shows(w.out[w.linkFrom:], []byte(strings.Trim(target, "/"))) {
 			w.text([]byte(" <" + w.link + ">"))
 		}
 		w.link = ""
 	}
+}
+
+// shows reports whether the text of a link has its target. A long target is looked
+// for by its start, since a search for all of it can take quadratic time.
+func shows(text, target []byte) bool {
+	const longest = 1024
+	at := bytes.Index(text, target[:min(len(target), longest)])
+	return at >= 0 && bytes.HasPrefix(text[at:], target)
 }
 
 // block starts a new line at either end of a block element.

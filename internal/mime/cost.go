@@ -2,6 +2,7 @@ package mime
 
 import (
 	"bytes"
+	"unicode/utf8"
 
 	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/internal/codepage"
@@ -26,9 +27,16 @@ func (n *partCount) add(limits oxmsg.Limits) error {
 	return limits.Spend(oxmsg.LimitWork, partCost)
 }
 
-// markCosts has the size of what a byte of a header can start: a field, an address,
-// a phrase, a parameter or an encoded word.
-var markCosts = [256]uint8{'\n': 48, '\r': 48, ',': 96, ';': 96, '<': 96, ':': 32, '=': 32, '?': 32}
+// byteCosts has the size of what a byte of a header can start: a field, an address, a
+// phrase or a parameter. Encoded words and 8-bit text pay for the time that choosing
+// their character set can take.
+var byteCosts = func() [256]uint8 {
+	costs := [256]uint8{'\n': 48, '\r': 48, ',': 96, ';': 96, '<': 96, ':': 32, '=': 32, '?': 250}
+	for c := utf8.RuneSelf; c < len(costs); c++ {
+		costs[c] = 16
+	}
+	return costs
+}()
 
 // headerCost is the cost of a header's text, and of all that [ParseHeader],
 // [ParseAddresses], [ParseParams] and [DecodeWords] can make of it. So these need no
@@ -37,7 +45,7 @@ func headerCost[T string | []byte](text T) int {
 	const copies = 3 // as it is, unfolded, and decoded
 	cost := copies * len(text)
 	for i := range len(text) {
-		cost += int(markCosts[text[i]])
+		cost += int(byteCosts[text[i]])
 	}
 	return cost
 }

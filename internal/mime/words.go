@@ -98,7 +98,7 @@ func escapeRawBytes(s string) string {
 		start := len(s) - len(rest) - len("?=") - len(w.text)
 		out = append(out, s[:start]...)
 		// A word that is never closed must not take in the lines after it.
-		mend := !w.base64 && !utf8.ValidString(w.text) && !strings.Contains(w.text, "\n")
+		mend := !w.base64 && !strings.Contains(w.text, "\n")
 		for _, c := range []byte(w.text) {
 			if mend && c >= utf8.RuneSelf {
 				out = appendEscaped(out, '=', c)

@@ -1,0 +1,50 @@
+package msg_test
+
+import (
+	"mime"
+	"testing"
+
+	fx "github.com/oxmsg/oxmsg/internal/fixture"
+)
+
+func encodedWord(text string) string { return mime.BEncoding.Encode("utf-8", text) }
+
+func TestSubjectAgainstTheHeaders(t *testing.T) {
+	for name, c := range map[string]struct{ stored, sent, want string }{
+		"question marks":        {"Per?odo ??", "Período 会議", "Período 会議"},
+		"look-alikes":           {"Zam\xf3wienie z L\xf3dz", "Zamówienie z Łódź", "Zamówienie z Łódź"},
+		"emoji":                 {"Hi ??!", "Hi 😀!", "Hi 😀!"},
+		"new prefix":            {"AW: ?????", "Re: Отчёт", "AW: Отчёт"},
+		"other white space":     {"a  ?", "a я", "a  я"},
+		"edited":                {"Done: ?????", "Отчёт", "Done: ?????"},
+		"translated":            {"Hello", "Отчёт", "Hello"},
+		"accent taken off":      {"Periodo", "Período", "Periodo"},
+		"question mark added":   {"Caf\xe9?", "Café", "Café?"},
+		"question mark for dot": {"Caf\xe9?", "Café.", "Café?"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			headers := "Subject: " + encodedWord(c.sent) + "\r\n\r\n"
+			m := fx.Message{Props: fx.Props{0x3FFD0003: 1252, 0x0037001E: c.stored, 0x007D001E: headers}}.Open(t)
+			fx.Equal(t, m.Subject(), c.want)
+		})
+	}
+}
+
+func TestUnicodeSubjectIsNeverDegraded(t *testing.T) {
+	m := fx.Message{Props: fx.Props{0x0037001F: "Lodz", 0x007D001F: "Subject: " + encodedWord("Łodz")}}.Open(t)
+	fx.Equal(t, m.Subject(), "Lodz")
+}
+
+func TestEncodedWordInAStoredSubject(t *testing.T) {
+	word := encodedWord("Zoë")
+	m := fx.Message{Props: fx.Props{0x0037001F: word}}.Open(t)
+	fx.Equal(t, m.Subject(), "Zoë")
+	m.SetSubject(word)
+	fx.Equal(t, fx.Reopen(t, m).Subject(), word)
+}
+
+func TestRawBytesInEightBitHeaders(t *testing.T) {
+	headers := "X-A: =?koi8-r?Q?\xf1\xce?=\r\nX-B: Grüße\r\n\r\n"
+	m := fx.Message{Props: fx.Props{0x3FFD0003: 1252, 0x007D001E: headers}}.Open(t)
+	fx.Equal(t, []string{m.Header("X-A"), m.Header("X-B")}, []string{"Ян", "Grüße"})
+}
