@@ -174,7 +174,7 @@ type entryReader struct {
 func (r *entryReader) Read(p []byte) (int, error) {
 	n, err := r.ReadCloser.Read(p)
 	r.left -= int64(n)
-	ended := err == io.EOF //nolint:errorlint // as io.Reader says
+	ended := err == io.EOF
 	switch {
 	case r.left < 0:
 		return 0, fmt.Errorf("%w: the entry is larger than the archive says", oxmsg.ErrCorrupt)

@@ -49,7 +49,8 @@ func TestOnlyEntryMayTakeTheWholeBudget(t *testing.T) {
 func TestArchivesInArchivesShareOneBudget(t *testing.T) {
 	inner := fx.ZIP(t, "a.msg", spaces(1_500_000))
 	same(t, "two archives that each fit the budget",
-		[]string{"a.msg refused", "a.msg refused"}, outcomes(t, twoMiB, "a.zip", fx.ZIP(t, "1.zip", inner, "2.zip", inner)))
+		[]string{"a.msg refused", "a.msg refused"}, outcomes(t, twoMiB, "a.zip",
+			fx.ZIP(t, "1.zip", inner, "2.zip", inner)))
 }
 
 func TestNoLimitRefusesNothing(t *testing.T) {
@@ -110,7 +111,8 @@ func TestArchiveOfManyMessagesPasses(t *testing.T) {
 		pairs = pairs[:200]
 	}
 	read := 0
-	for m, err := range source.Messages(t.Context(), &source.Options{Store: single("a.zip", fx.ZIP(t, pairs...))}, "a.zip") {
+	for m, err := range source.Messages(t.Context(), &source.Options{Store: single("a.zip", fx.ZIP(t, pairs...))},
+		"a.zip") {
 		fx.Check(t, err)
 		fx.Must(m.Content())(t)
 		read++

@@ -53,7 +53,7 @@ func (s *Set) load(ctx context.Context, r io.Reader, most int64) (content, error
 		n, err = r.Read(c.data[size:])
 		size += n
 	}
-	if err != nil && err != io.EOF { //nolint:errorlint // as io.Reader says
+	if err != nil && err != io.EOF {
 		return content{}, errors.Join(err, c.close())
 	}
 	c.data = c.data[:size:size]

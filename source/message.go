@@ -78,7 +78,8 @@ func (f *File) stored(ctx context.Context) (*msg.Message, error) {
 	}
 	r := f.content.SectionReader
 	mail := &eml.Options{
-		Limits: opts.Limits, Strict: opts.Strict, CodePage: opts.CodePage, Draft: f.opts.Draft, KeepTNEF: f.opts.KeepTNEF,
+		Limits: opts.Limits, Strict: opts.Strict, CodePage: opts.CodePage, Draft: f.opts.Draft,
+		KeepTNEF: f.opts.KeepTNEF,
 	}
 	switch {
 	case t.Format == TNEF:

@@ -57,7 +57,7 @@ func TestEMLXEndsBeforeItsPropertyList(t *testing.T) {
 
 func TestIncompleteEMLXIsALoss(t *testing.T) {
 	whole := emlx(note("a"))
-	for name, content := range map[string]string{"1.partial.emlx": whole, "cut.emlx": whole[:strings.Index(whole, "xt")]} {
+	for name, content := range map[string]string{"1.partial.emlx": whole, "cut.emlx": whole[:len(whole)-20]} {
 		warnings := fx.Must(read(t, name, content, nil))(t).Warnings()
 		if len(warnings) != 1 || warnings[0].Kind != oxmsg.Lost {
 			t.Errorf("%s gives %v", name, warnings)
@@ -76,7 +76,7 @@ func TestUnwrapOpensWinmail(t *testing.T) {
 }
 
 func TestUnwrapOpensSignedMail(t *testing.T) {
-	const signed = "Subject: a\nContent-Type: multipart/signed; protocol=\"application/pkcs7-signature\"; boundary=b\n\n" +
+	const signed = "Content-Type: multipart/signed; protocol=\"application/pkcs7-signature\"; boundary=b\n\n" +
 		"--b\nContent-Type: text/plain\n\ninside\n--b\nContent-Type: application/pkcs7-signature\n\nAA==\n--b--\n"
 	m := fx.Must(read(t, "", signed, &source.Options{Unwrap: true}))(t)
 	defer m.Close()
@@ -151,5 +151,6 @@ func TestArchiveFormatIsPluggedIn(t *testing.T) {
 	opts := &source.Options{Archives: []source.ArchiveFormat{lineFormat{}}}
 	opts.Store = single("a.zip", fx.ZIP(t, "list", "LINES\none\ntwo\ncut\n"))
 	same(t, "a cut archive of a new format in a ZIP archive",
-		[]string{"a.zip/list/x/one.eml: one", "a.zip/list/x/two.eml: two", "a.zip/list: error"}, subjects(t, opts, "a.zip"))
+		[]string{"a.zip/list/x/one.eml: one", "a.zip/list/x/two.eml: two", "a.zip/list: error"}, subjects(t, opts,
+			"a.zip"))
 }

@@ -163,7 +163,8 @@ func (s *Set) expand(ctx context.Context, item Item, yield yieldFunc) bool {
 }
 
 func (s *Set) enters(item Item) bool {
-	if s.opts.Rules == FirstRules && item.Format != Mbox && (item.Format != ZIP || formatByName(item.Ref.Name()) != ZIP) {
+	isNamedZIP := item.Format == ZIP && formatByName(item.Ref.Name()) == ZIP
+	if s.opts.Rules == FirstRules && item.Format != Mbox && !isNamedZIP {
 		return false
 	}
 	return s.IsContainer(item.Format) && (s.opts.Enter == nil || s.opts.Enter(item))
@@ -171,8 +172,9 @@ func (s *Set) enters(item Item) bool {
 
 func (s *Set) entryItem(outer Item, e entry) Item {
 	item := Item{
-		Ref: outer.Ref.child(e.Step), Rel: outer.Rel, Named: outer.Named, Format: cmp.Or(e.format, formatByName(e.Name)),
-		Size: e.size, Version: cmp.Or(e.version, outer.Version), Changed: outer.Changed, Modified: e.modified,
+		Ref: outer.Ref.child(e.Step), Rel: outer.Rel, Named: outer.Named,
+		Format: cmp.Or(e.format, formatByName(e.Name)),
+		Size:   e.size, Version: cmp.Or(e.version, outer.Version), Changed: outer.Changed, Modified: e.modified,
 	}
 	if len(e.Folder) > 0 && s.opts.Rules != FirstRules {
 		item.Maildir = isMaildirMessage(e.Folder[len(e.Folder)-1], e.Name, false)

@@ -2,7 +2,6 @@ package source
 
 import (
 	"archive/zip"
-	"compress/bzip2"
 	"context"
 	"encoding/binary"
 	"errors"
@@ -10,6 +9,7 @@ import (
 	"hash/crc32"
 	"io"
 	"math"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -21,7 +21,6 @@ import (
 // These are from PKWARE's APPNOTE.TXT.
 const (
 	zipDeflate64   = 9 // Windows uses it for files of more than 2 GiB
-	zipBzip2       = 12
 	zipEncrypted   = 1 << 0
 	zipUnicodePath = 0x7075
 	zipCodePage    = 437
@@ -31,6 +30,8 @@ type zipArchive struct {
 	files   []*zip.File
 	entries []Entry
 	r       *io.SectionReader
+	// tooLong is the compressed size from which entries cannot all fit in the archive.
+	tooLong uint64
 }
 
 func readZIP(r *io.SectionReader, opts *Options) (Archive, error) {
@@ -41,7 +42,6 @@ func readZIP(r *io.SectionReader, opts *Options) (Archive, error) {
 	directory.RegisterDecompressor(zipDeflate64, func(r io.Reader) io.ReadCloser {
 		return io.NopCloser(deflate64.NewReader(r))
 	})
-	directory.RegisterDecompressor(zipBzip2, func(r io.Reader) io.ReadCloser { return io.NopCloser(bzip2.NewReader(r)) })
 	z := &zipArchive{r: r}
 	decode := zipNameDecoder(directory.File, opts)
 	for _, f := range directory.File {
@@ -53,10 +53,31 @@ func readZIP(r *io.SectionReader, opts *Options) (Archive, error) {
 		z.files = append(z.files, f)
 		z.entries = append(z.entries, Entry{
 			Path: name, CRC: f.CRC32, Modified: f.Modified.UTC(),
-			Size: int64(min(f.UncompressedSize64, math.MaxInt64)), Stored: int64(min(f.CompressedSize64, uint64(r.Size()))),
+			Size:   int64(min(f.UncompressedSize64, math.MaxInt64)),
+			Stored: int64(min(f.CompressedSize64, uint64(r.Size()))),
 		})
 	}
+	z.tooLong = firstOverlap(z.entries, r.Size())
 	return z, nil
+}
+
+// firstOverlap returns the smallest stored size at which the entries, taken from the
+// smallest up, need more than twice the archive. They then share their data, which
+// would be decoded again for each. One entry with a damaged size does not reach that.
+func firstOverlap(entries []Entry, size int64) uint64 {
+	sizes := make([]int64, len(entries))
+	for i, e := range entries {
+		sizes[i] = e.Stored
+	}
+	slices.Sort(sizes)
+	var total int64
+	for _, stored := range sizes {
+		total += stored
+		if total > 2*size {
+			return uint64(stored)
+		}
+	}
+	return math.MaxUint64
 }
 
 // zipNameDecoder returns what reads the names in an archive. Windows writes them in
@@ -115,6 +136,9 @@ func (z *zipArchive) Open(ctx context.Context, index int) (io.ReadCloser, error)
 	f := z.files[index]
 	if f.Flags&zipEncrypted != 0 {
 		return nil, ErrPassword
+	}
+	if f.CompressedSize64 >= z.tooLong {
+		return nil, fmt.Errorf("%w: the entry overlaps others", oxmsg.ErrCorrupt)
 	}
 	r, err := f.Open()
 	if errors.Is(err, zip.ErrAlgorithm) {

@@ -48,7 +48,8 @@ func TestCodePageOptionSettlesAShortName(t *testing.T) {
 func TestUnicodePathField(t *testing.T) {
 	withField := func(sumOf string) string {
 		field := binary.LittleEndian.AppendUint32([]byte{0x75, 0x70, 5 + 6, 0, 1}, crc32.ChecksumIEEE([]byte(sumOf)))
-		return fx.ZIPWith(t, func(h *zip.FileHeader) { h.Extra = append(field, "я.msg"...) }, "_.msg", "")
+		field = append(field, "я.msg"...)
+		return fx.ZIPWith(t, func(h *zip.FileHeader) { h.Extra = field }, "_.msg", "")
 	}
 	same(t, "a field that fits", []string{"a.zip/я.msg"}, namesIn(t, withField("_.msg"), source.Options{}))
 	same(t, "a field of a renamed entry", []string{"a.zip/_.msg"}, namesIn(t, withField("old"), source.Options{}))
@@ -98,6 +99,19 @@ func TestFaultsOfAnEntryAreNotIOErrors(t *testing.T) {
 			same(t, "IsIOError", false, source.IsIOError(err))
 		})
 	}
+}
+
+func TestEntriesThatShareTheirDataAreRefused(t *testing.T) {
+	content := strings.Repeat("x", 1000)
+	archive := rawZIP(t, zip.FileHeader{}, content, content)
+	const endSize = 22
+	start, end := strings.LastIndex(archive, "PK\x01\x02"), []byte(archive[len(archive)-endSize:])
+	directory := strings.Repeat(archive[max(start, 0):len(archive)-endSize], 5)
+	binary.LittleEndian.PutUint16(end[8:], 5)
+	binary.LittleEndian.PutUint16(end[10:], 5)
+	binary.LittleEndian.PutUint32(end[12:], uint32(len(directory)))
+	_, err := onlyEntry(t, archive[:max(start, 0)]+directory+string(end))
+	fx.Fails(t, err, oxmsg.ErrCorrupt, "overlaps")
 }
 
 func withoutTemporaryFolder(t *testing.T) {

@@ -44,7 +44,8 @@ func TestContainersFlagOpensThem(t *testing.T) {
 	profile(t)
 	fx.Run(t, run, "", 0, "--containers", "-o", "out", "in")
 	wantFiles(t, "out", "Inbox/000001.msg", "Inbox/000002.msg", "Inbox/Plans/000001.msg",
-		"Maildir/1772357400.M1.host.msg", "Maildir/Work/2026/1772357401.M2.host.msg", "a.msg", "old/ann.msg", "old/b.msg")
+		"Maildir/1772357400.M1.host.msg", "Maildir/Work/2026/1772357401.M2.host.msg",
+		"a.msg", "old/ann.msg", "old/b.msg")
 }
 
 func TestNamedMaildirIsOpened(t *testing.T) {

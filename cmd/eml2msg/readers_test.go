@@ -44,7 +44,8 @@ func ourReading(t *testing.T, m *msg.Message) reading {
 	for _, a := range m.Attachments() {
 		if a.Method() == msg.MethodValue {
 			r.Files = append(r.Files, []byte(a.Name()))
-			r.Digests = append(r.Digests, fmt.Sprintf("%x", sha256.Sum256(fx.Must(io.ReadAll(fx.Must(a.Open())(t)))(t))))
+			r.Digests = append(r.Digests,
+				fmt.Sprintf("%x", sha256.Sum256(fx.Must(io.ReadAll(fx.Must(a.Open())(t)))(t))))
 		} else if a.Message() != nil {
 			r.Messages++
 		}
@@ -79,7 +80,8 @@ func TestOtherReaders(t *testing.T) {
 		}
 	}
 	t.Run("Apache POI", func(t *testing.T) {
-		compare(t, testenv.Run(t, testenv.Program(t, "java"), append([]string{"-cp", testenv.POI(t), "testdata/Read.java"}, paths...)...))
+		compare(t, testenv.Run(t, testenv.Program(t, "java"),
+			append([]string{"-cp", testenv.POI(t), "testdata/Read.java"}, paths...)...))
 	})
 	t.Run("msgreader", func(t *testing.T) {
 		node := testenv.Program(t, "node")
@@ -95,13 +97,16 @@ func TestOtherReaders(t *testing.T) {
 			prop.TransportMessageHeaders.Remove(m)
 			testenv.Run(t, testenv.Program(t, "msgconvert"), "--outfile", bare+".eml", fx.Write(t, bare, fx.Save(t, m)))
 			mail := testenv.ReadFile(t, bare+".eml")
-			got, want := ourReading(t, fx.Must(eml.Read(t.Context(), bytes.NewReader(mail), int64(len(mail)), nil))(t)), ourReading(t, m)
-			fx.Equal(t, fmt.Sprintf("%q %q %d", got.Subject, got.Recipients, got.Messages), fmt.Sprintf("%q %q %d", want.Subject, want.Recipients, want.Messages))
+			got, want := ourReading(t, fx.Must(eml.Read(t.Context(), bytes.NewReader(mail), int64(len(mail)),
+				nil))(t)), ourReading(t, m)
+			fx.Equal(t, fmt.Sprintf("%q %q %d", got.Subject, got.Recipients, got.Messages),
+				fmt.Sprintf("%q %q %d", want.Subject, want.Recipients, want.Messages))
 			// With a character beyond Latin-1 in a header, msgconvert encodes the body twice.
 			if once, err := charmap.ISO8859_1.NewEncoder().Bytes(got.Text); err == nil && utf8.Valid(once) {
 				got.Text = once
 			}
-			fx.Contains(t, strings.Join(strings.Fields(string(got.Text)), " "), strings.Join(strings.Fields(string(want.Text)), " "))
+			fx.Contains(t, strings.Join(strings.Fields(string(got.Text)), " "),
+				strings.Join(strings.Fields(string(want.Text)), " "))
 			fx.Contains(t, strings.Join(got.Digests, " "), want.Digests...)
 		}
 	})

@@ -58,7 +58,8 @@ func TestBadArchiveAndBadEntryAreNamed(t *testing.T) {
 func TestFolderFlagSelects(t *testing.T) {
 	t.Chdir(t.TempDir())
 	mail := string(mailWith(t, "Plan", ""))
-	fx.Write(t, "in.zip", fx.ZIP(t, "Inbox/a.msg", mail, "Inbox/Plans/b.msg", mail, "Inbox 2/c.msg", mail, "d.msg", mail))
+	fx.Write(t, "in.zip", fx.ZIP(t, "Inbox/a.msg", mail, "Inbox/Plans/b.msg", mail, "Inbox 2/c.msg", mail, "d.msg",
+		mail))
 	fx.Run(t, run, "", 0, "--folder", "inbox", "-o", "out", "in.zip")
 	wantFiles(t, "out", "in/Inbox/Plans/b.eml", "in/Inbox/a.eml")
 

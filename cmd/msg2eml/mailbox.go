@@ -49,7 +49,7 @@ func (b *mailboxFile) serve(c *cli.Conversion, inputs []string) error {
 func (b *mailboxFile) readHeld() error {
 	info, err := os.Stat(b.path)
 	if err != nil || !info.Mode().IsRegular() {
-		return nil //nolint:nilerr // opening it for writing gives the better error
+		return nil // opening it for writing gives the better error
 	}
 	f, err := os.Open(b.path)
 	if err != nil {

@@ -90,7 +90,8 @@ func TestDamage(t *testing.T) {
 }
 
 func TestUsage(t *testing.T) {
-	for _, args := range [][]string{{}, {"--nonsense"}, {"-o", "x", "--mbox", "y", "a"}, {"-o", "-", "a", "b"}, {"--codepage", "klingon", "a"}} {
+	for _, args := range [][]string{{}, {"--nonsense"}, {"-o", "x", "--mbox", "y", "a"}, {"-o", "-", "a", "b"},
+		{"--codepage", "klingon", "a"}} {
 		fx.Run(t, run, "", 2, args...)
 	}
 	help, _ := fx.Run(t, run, "", 0, "--help")
@@ -119,16 +120,19 @@ func TestRealObjectsComeOutAsFiles(t *testing.T) {
 		}, nil))
 	}
 	mail, _ := fx.Run(t, run, string(fx.Save(t, m)), 0, "-")
-	files := fx.Must(fx.Must(eml.Read(t.Context(), strings.NewReader(mail), int64(len(mail)), nil))(t).Content())(t).Files
+	files := fx.Must(fx.Must(eml.Read(t.Context(), strings.NewReader(mail), int64(len(mail)),
+		nil))(t).Content())(t).Files
 	starts := map[string]string{
-		".doc": "\xD0\xCF", ".xls": "\xD0\xCF", ".ppt": "\xD0\xCF", ".msg": "\xD0\xCF", ".docx": "PK", ".xlsx": "PK", ".pptx": "PK", ".zip": "PK",
+		".doc": "\xD0\xCF", ".xls": "\xD0\xCF", ".ppt": "\xD0\xCF", ".msg": "\xD0\xCF", ".docx": "PK",
+		".xlsx": "PK", ".pptx": "PK", ".zip": "PK",
 		".pdf": "%PDF", ".jpg": "\xFF\xD8", ".svg": "<", ".html": "<",
 	}
 	seen := make(map[string]bool)
 	for _, f := range files {
 		extension := filepath.Ext(f.Name)
 		seen[extension] = true
-		if start, known := starts[extension]; !known || !strings.HasPrefix(strings.TrimLeft(fx.Text(t, f), "\uFEFF\r\n"), start) {
+		if start, known := starts[extension]; !known ||
+			!strings.HasPrefix(strings.TrimLeft(fx.Text(t, f), "\uFEFF\r\n"), start) {
 			t.Errorf("%s starts with %.8q", f.Name, fx.Text(t, f))
 		}
 	}

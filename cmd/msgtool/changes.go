@@ -75,7 +75,8 @@ func (c *changes) given(flag string) bool { return c.cmd.Flags().Changed(flag) }
 
 // apply makes the changes that the flags ask for.
 func (c *changes) apply(ctx context.Context, m *msg.Message) error {
-	for _, path := range slices.Concat(c.files, c.inline, c.objects, []string{c.textFile, c.htmlFile, c.html, c.rtfFile}) {
+	bodies := []string{c.textFile, c.htmlFile, c.html, c.rtfFile}
+	for _, path := range slices.Concat(c.files, c.inline, c.objects, bodies) {
 		if cli.SameFile(path, c.output) && !cli.SameFile(path, c.cmd.Flags().Arg(0)) {
 			return cli.Usagef("the output would replace %s", path)
 		}
@@ -192,7 +193,8 @@ func (c *changes) applyBody(m *msg.Message) error {
 		}
 		return cli.About(c.rtfFile, m.SetRTF(document))
 	}
-	if ext := strings.ToLower(filepath.Ext(c.html)); (ext == ".html" || ext == ".htm") && !strings.Contains(c.html, "<") {
+	ext := strings.ToLower(filepath.Ext(c.html))
+	if (ext == ".html" || ext == ".htm") && !strings.Contains(c.html, "<") {
 		c.htmlFile = c.html
 	}
 	for _, body := range [...]struct {

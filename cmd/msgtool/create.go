@@ -24,7 +24,7 @@ both: the flags then change what the JSON describes.
 
 The message is a draft unless --state says otherwise. Paths in the JSON count
 from its folder, and must stay inside that unless --any-path is given.`,
-		Example: `  msgtool create -o plan.msg --to ann@example.com --subject Plan --html "<p>See the plan.</p>" --attach plan.pdf
+		Example: `  msgtool create -o plan.msg --to ann@example.com --subject Plan --html "<p>Hi</p>" --attach plan.pdf
   msgtool create -o plan.msg plan.json
   msgtool show --json old.msg | msgtool create -o new.msg - --subject "Second try"`,
 		Args: cobra.MaximumNArgs(1),
@@ -66,7 +66,7 @@ func (t *tool) startMessage(ctx context.Context, source string, anyPath bool) (*
 		return nil, err
 	}
 	folder := filepath.Dir(source)
-	m, err := msgjson.Read(ctx, bytes.NewReader(data), &msgjson.Options{Limits: t.read.Limits, Open: func(path string) (fs.File, error) {
+	open := func(path string) (fs.File, error) {
 		if !filepath.IsAbs(path) {
 			path = filepath.Join(folder, path)
 		}
@@ -74,7 +74,8 @@ func (t *tool) startMessage(ctx context.Context, source string, anyPath bool) (*
 			return os.Open(path)
 		}
 		return openInside(folder, path)
-	}})
+	}
+	m, err := msgjson.Read(ctx, bytes.NewReader(data), &msgjson.Options{Limits: t.read.Limits, Open: open})
 	return m, cli.About(source, err)
 }
 

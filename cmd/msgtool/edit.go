@@ -39,13 +39,16 @@ winmail.dat or .eml file into a .msg file.`,
 	var r removals
 	inPlace := cmd.Flags().Bool("in-place", false, "replace FILE")
 	cmd.Flags().StringArrayVar(&r.properties, "delete", nil, "delete the property with this `name` or tag")
-	cmd.Flags().StringArrayVar(&r.attachments, "remove-attachment", nil, "remove the attachments with this `name`, or the one with this number from 1")
-	cmd.Flags().StringArrayVar(&r.recipients, "remove-recipient", nil, "remove the recipients with this `address` or name, or the one with this number from 1")
+	cmd.Flags().StringArrayVar(&r.attachments, "remove-attachment", nil,
+		"remove the attachments with this `name`, or the one with this number from 1")
+	cmd.Flags().StringArrayVar(&r.recipients, "remove-recipient", nil,
+		"remove the recipients with this `address` or name, or the one with this number from 1")
 	cmd.MarkFlagsOneRequired("output", "in-place")
 	cmd.MarkFlagsMutuallyExclusive("output", "in-place")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if *inPlace {
-			if c.output = args[0]; c.output == cli.Std {
+			c.output = args[0]
+			if c.output == cli.Std {
 				return cli.Usagef("--in-place needs a file, not standard input")
 			}
 		}
@@ -64,7 +67,8 @@ winmail.dat or .eml file into a .msg file.`,
 				return err
 			}
 			if cli.SameFile(args[0], c.output) && !c.force && slices.ContainsFunc(m.Warnings(), isLoss) {
-				return errors.New("it is damaged, and saving over it would drop what could not be read; give -o another file, or use --force")
+				return errors.New("it is damaged, and saving over it would drop what could not be read; " +
+					"give -o another file, or use --force")
 			}
 			return c.save(cmd.Context(), m)
 		})
@@ -84,13 +88,15 @@ func (t *tool) isCompound(ctx context.Context, path string) bool {
 // unprotected returns the message whose body and attachments the flags can change.
 // Those of signed or encrypted mail are inside its one attachment.
 func (c *changes) unprotected(ctx context.Context, m *msg.Message) (*msg.Message, error) {
-	flags := "text text-file html html-file rtf-file attach inline attach-message attach-object attach-link remove-attachment"
+	flags := "text text-file html html-file rtf-file attach inline " +
+		"attach-message attach-object attach-link remove-attachment"
 	kind := smime.Detect(m)
 	if kind == smime.None || !slices.ContainsFunc(strings.Fields(flags), c.given) {
 		return m, nil
 	}
 	if !c.force {
-		return nil, fmt.Errorf("it is %v, and its content cannot change without losing that; --force removes the protection", kind)
+		return nil, fmt.Errorf("it is %v, and its content cannot change without losing that; "+
+			"--force removes the protection", kind)
 	}
 	opened, err := smime.Open(ctx, m, c.smime)
 	if err != nil {
@@ -102,7 +108,8 @@ func (c *changes) unprotected(ctx context.Context, m *msg.Message) (*msg.Message
 func isLoss(w oxmsg.Warning) bool { return w.Kind == oxmsg.Lost }
 
 func (r *removals) apply(c *changes, m *msg.Message) error {
-	attachments, err := pick("attachment", m.Attachments(), r.attachments, func(a *msg.Attachment) []string { return []string{a.Name(), a.Name() + ".msg"} })
+	namesOf := func(a *msg.Attachment) []string { return []string{a.Name(), a.Name() + ".msg"} }
+	attachments, err := pick("attachment", m.Attachments(), r.attachments, namesOf)
 	if err != nil {
 		return err
 	}
@@ -133,7 +140,8 @@ func pick[T any](noun string, all []T, wanted []string, names func(T) []string) 
 	for _, want := range wanted {
 		before := len(picked)
 		for _, candidate := range all {
-			if want != "" && slices.ContainsFunc(names(candidate), func(name string) bool { return strings.EqualFold(name, want) }) {
+			isWanted := func(name string) bool { return strings.EqualFold(name, want) }
+			if want != "" && slices.ContainsFunc(names(candidate), isWanted) {
 				picked = append(picked, candidate)
 			}
 		}

@@ -46,7 +46,8 @@ and 2 for wrong usage.`,
 	root.PersistentFlags().BoolVarP(&env.Verbose, "verbose", "v", false, "show every warning")
 	var keys cli.Keys
 	keys.AddFlags(root.PersistentFlags())
-	root.PersistentFlags().StringArrayVar(&keys.Roots, "trust", nil, "trust signers whose certificates lead to one in this PEM `file`")
+	root.PersistentFlags().StringArrayVar(&keys.Roots, "trust", nil,
+		"trust signers whose certificates lead to one in this PEM `file`")
 	cli.AddReadFlags(root.PersistentFlags(), &t.read)
 	root.AddCommand(
 		t.showCommand(), t.createCommand(), t.editCommand(), t.extractCommand(), t.checkCommand(),
@@ -60,7 +61,8 @@ and 2 for wrong usage.`,
 			return err
 		}
 		err := cmd.ValidateFlagGroups()
-		if started = err == nil; started {
+		started = err == nil
+		if started {
 			t.smime, err = keys.Load()
 		}
 		return err

@@ -32,14 +32,17 @@ func refuse(t *testing.T, status int, args ...string) string {
 
 func TestShow(t *testing.T) {
 	inFolder(t)
-	fx.Contains(t, tell(t, "show", "mail.msg"), "RE: Plan für März", "Ann Müller <ann@example.com>", "1 Mar 2026 09:30:00 UTC", "plan.pdf (application/pdf, 13 bytes)", "Grüße")
-	fx.Contains(t, tell(t, "show", "mail.msg", "--props"), "PidTagSubject (0037) string = RE: Plan", "Recipient 2", "Attachment 4", "    PidTagSubject (0037) string = Earlier")
+	fx.Contains(t, tell(t, "show", "mail.msg"), "RE: Plan für März", "Ann Müller <ann@example.com>",
+		"1 Mar 2026 09:30:00 UTC", "plan.pdf (application/pdf, 13 bytes)", "Grüße")
+	fx.Contains(t, tell(t, "show", "mail.msg", "--props"), "PidTagSubject (0037) string = RE: Plan", "Recipient 2",
+		"Attachment 4", "    PidTagSubject (0037) string = Earlier")
 }
 
 func TestControlCharactersAreEscaped(t *testing.T) {
 	inFolder(t)
 	const hostile = "a\x1b[2J\u009b\u202e\x07b"
-	tell(t, "create", "-o", "a.msg", "--subject", hostile, "--text", hostile, "--attach-link", hostile, "--category", hostile)
+	tell(t, "create", "-o", "a.msg", "--subject", hostile, "--text", hostile, "--attach-link", hostile,
+		"--category", hostile)
 	all := tell(t, "show", "a.msg") + tell(t, "show", "--props", "a.msg") + tell(t, "show", "--json", "a.msg") +
 		tell(t, "extract", "-o", "out", "a.msg") + refuse(t, 1, "show", hostile)
 	fx.Lacks(t, all, "\x1b", "\u009b", "\u202e", "\x07")
@@ -47,10 +50,13 @@ func TestControlCharactersAreEscaped(t *testing.T) {
 
 func TestCreate(t *testing.T) {
 	inFolder(t)
-	tell(t, "create", "-o", "a.oft", "--to", "Ann <ann@example.com>, bob@example.com", "--bcc", "eve@example.com", "--subject", "Plan",
-		"--html", fx.Write(t, "body.html", "<meta charset=windows-1251>\xc4\xe0 <img src=cid:a.png>"), "--inline", fx.Write(t, "a.png", fx.PNG(1, 1)),
+	tell(t, "create", "-o", "a.oft", "--to", "Ann <ann@example.com>, bob@example.com", "--bcc", "eve@example.com",
+		"--subject", "Plan",
+		"--html", fx.Write(t, "body.html", "<meta charset=windows-1251>\xc4\xe0 <img src=cid:a.png>"), "--inline",
+		fx.Write(t, "a.png", fx.PNG(1, 1)),
 		"--attach", "body.html", "--attach-object", "a.png", "--attach-message", "mail.msg", "--set", "Keywords=red", "--set", "Keywords=blue")
-	fx.Contains(t, tell(t, "show", "a.oft"), "Ann <ann@example.com>; bob@example.com", "Bcc:", "red; blue", "draft", "body.html", "(message)", "Inline:      a.png", "Да")
+	fx.Contains(t, tell(t, "show", "a.oft"), "Ann <ann@example.com>; bob@example.com", "Bcc:", "red; blue", "draft",
+		"body.html", "(message)", "Inline:      a.png", "Да")
 	fx.Contains(t, tell(t, "show", "--json", "a.oft"), `"template": true`)
 	fx.Contains(t, tell(t, "objects", "a.oft"), "attachment 3: file (Package): a.png")
 	fx.Contains(t, refuse(t, 2, "create", "-o", "b.msg", "--to", "nobody"), "--to", "nobody")
@@ -67,14 +73,16 @@ func TestCreateFromJSON(t *testing.T) {
 
 func TestEdit(t *testing.T) {
 	inFolder(t)
-	tell(t, "edit", "--in-place", "mail.msg", "--remove-attachment", "PLAN.pdf", "--remove-recipient", "2", "--text", "new",
+	tell(t, "edit", "--in-place", "mail.msg", "--remove-attachment", "PLAN.pdf", "--remove-recipient", "2",
+		"--text", "new",
 		"--set", "Importance=2", "--set", "6901/int16=7", "--delete", "1035001F")
 	listed := tell(t, "show", "--props", "mail.msg")
 	fx.Contains(t, listed, "PidTagImportance (0017) int32 = 2", "6901 int16 = 7")
 	fx.Lacks(t, listed, "plan.pdf", "chen@", "Grüße", "PidTagInternetMessageId")
 	before := fx.Tree(t, ".")
 	fx.Contains(t, refuse(t, 1, "edit", "--in-place", "mail.msg", "--set", "DisplayTo=x"), "read-only", "--force")
-	fx.Contains(t, refuse(t, 1, "edit", "--in-place", "mail.msg", "--remove-attachment", "none"), `no attachment "none"`)
+	fx.Contains(t, refuse(t, 1, "edit", "--in-place", "mail.msg", "--remove-attachment", "none"),
+		`no attachment "none"`)
 	refuse(t, 2, "edit", "mail.msg")
 	fx.Equal(t, maps.Equal(fx.Tree(t, "."), before), true)
 }
@@ -112,9 +120,12 @@ func TestObjectsOpenInOtherPrograms(t *testing.T) {
 	text := func(pdf string) string { return string(testenv.Run(t, testenv.Program(t, "pdftotext"), pdf, "-")) }
 	documents := []string{filepath.Join(folder, "Document.pdf")}
 	office, converted := testenv.Program(t, "soffice"), t.TempDir()
-	args := []string{"-env:UserInstallation=file://" + t.TempDir(), "--headless", "--convert-to", "pdf", "--outdir", converted}
-	for i, name := range []string{"Document (2).doc", "Document.docx", "Worksheet.xls", "Worksheet.xlsx", "Presentation.ppt", "Presentation.pptx"} {
-		args = append(args, fx.Write(t, filepath.Join(folder, fmt.Sprint(i, filepath.Ext(name))), testenv.ReadFile(t, filepath.Join(folder, name))))
+	args := []string{"-env:UserInstallation=file://" + t.TempDir(), "--headless", "--convert-to", "pdf", "--outdir",
+		converted}
+	for i, name := range []string{"Document (2).doc", "Document.docx", "Worksheet.xls", "Worksheet.xlsx",
+		"Presentation.ppt", "Presentation.pptx"} {
+		args = append(args, fx.Write(t, filepath.Join(folder, fmt.Sprint(i, filepath.Ext(name))),
+			testenv.ReadFile(t, filepath.Join(folder, name))))
 		documents = append(documents, filepath.Join(converted, fmt.Sprint(i, ".pdf")))
 	}
 	testenv.Run(t, office, args...)
@@ -145,7 +156,8 @@ func TestInputsAreNotReplaced(t *testing.T) {
 
 func TestExportAndView(t *testing.T) {
 	inFolder(t)
-	_, said := fx.Run(t, run, "", 0, "export", "-o", "out", "--dedupe", "global", "--time-zone", "Asia/Tokyo", "--fields", "TIME_SENT=When", "mail.msg", "mail.msg")
+	_, said := fx.Run(t, run, "", 0, "export", "-o", "out", "--dedupe", "global", "--time-zone", "Asia/Tokyo",
+		"--fields", "TIME_SENT=When", "mail.msg", "mail.msg")
 	fx.Contains(t, said, "budget.xlsx", "absent", "2 inputs: 0 produced, 1 duplicate, 1 exception; 5 documents")
 	fx.Contains(t, fx.Tree(t, "out")["VOL001/DATA/VOL001.csv"], "When", "18:30:00")
 	refuse(t, 1, "export", "-o", "other", "missing.msg")

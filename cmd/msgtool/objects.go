@@ -59,7 +59,8 @@ followed, and no file is replaced.`,
 	r := &objectsRun{tool: t, listed: []listedObject{}}
 	output := cmd.Flags().StringP("output", "o", "", "extract the objects into this `folder`")
 	asJSON := cmd.Flags().Bool("json", false, "print JSON")
-	cmd.Flags().BoolVar(&r.previews, "previews", false, "with -o, also write the picture that each object stores of itself")
+	cmd.Flags().BoolVar(&r.previews, "previews", false,
+		"with -o, also write the picture that each object stores of itself")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		f, err := t.open(cmd.Context(), args[0])
 		if err != nil {
@@ -75,7 +76,8 @@ followed, and no file is replaced.`,
 			}
 		}
 		r.ctx = cmd.Context()
-		err = objects.Walk(r.ctx, f, f.Size(), r.visit, &objects.Options{Limits: t.read.Limits, CodePage: t.read.CodePage, Warn: r.warn})
+		err = objects.Walk(r.ctx, f, f.Size(), r.visit,
+			&objects.Options{Limits: t.read.Limits, CodePage: t.read.CodePage, Warn: r.warn})
 		if err == nil && t.read.Strict && len(r.warnings) > 0 {
 			err = r.warnings[0].Err()
 		}
@@ -97,7 +99,10 @@ followed, and no file is replaced.`,
 func (r *objectsRun) warn(w oxmsg.Warning) { r.warnings = append(r.warnings, w) }
 
 func (r *objectsRun) visit(o *objects.Found) error {
-	l := listedObject{Path: o.Path, Depth: o.Depth, Kind: o.Kind().String(), Class: o.Class(), ProgID: o.ProgID(), UserType: o.UserType(), Label: o.Label}
+	l := listedObject{
+		Path: o.Path, Depth: o.Depth, Kind: o.Kind().String(), Class: o.Class(),
+		ProgID: o.ProgID(), UserType: o.UserType(), Label: o.Label,
+	}
 	if link, ok := o.Link(); ok {
 		l.Link = link.String()
 	}
@@ -115,7 +120,8 @@ func (r *objectsRun) addFile(l *listedObject, o *objects.Found) error {
 		return unlessAbsent(err)
 	}
 	defer f.Close()
-	if l.Name, l.MediaType, l.Size = f.Name, f.MediaType, f.Size(); f.Damaged {
+	l.Name, l.MediaType, l.Size = f.Name, f.MediaType, f.Size()
+	if f.Damaged {
 		r.warn(oxmsg.Warning{Kind: oxmsg.Lost, Path: o.Path, Text: fmt.Sprintf("part of %q is missing", f.Name)})
 	}
 	if r.folder == nil {
@@ -130,7 +136,8 @@ func (r *objectsRun) addPreview(l *listedObject, o *objects.Found) error {
 	if err != nil {
 		return unlessAbsent(err)
 	}
-	l.Preview = r.folder.Reserve(cmp.Or(strings.TrimSuffix(l.Name, path.Ext(l.Name)), "Link") + " preview" + p.Extension)
+	stem := cmp.Or(strings.TrimSuffix(l.Name, path.Ext(l.Name)), "Link")
+	l.Preview = r.folder.Reserve(stem + " preview" + p.Extension)
 	return safefile.Write(l.Preview, func(w io.Writer) error {
 		_, err := w.Write(p.Data)
 		return err

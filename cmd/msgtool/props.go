@@ -15,8 +15,8 @@ import (
 	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/cfb"
 	"github.com/oxmsg/oxmsg/internal/cli"
-	"github.com/oxmsg/oxmsg/internal/filetype"
 	"github.com/oxmsg/oxmsg/oleps"
+	"github.com/oxmsg/oxmsg/source"
 )
 
 // propsRun is one run of the props command.
@@ -73,7 +73,8 @@ func (p *propsRun) run(ctx context.Context, path string, f file) error {
 	opts := &oleps.Options{Limits: p.read.Limits, CodePage: p.read.CodePage, AnyName: true}
 	compound, err := cfb.Read(f, f.Size(), &cfb.Options{Limits: p.read.Limits, Strict: p.read.Strict})
 	if errors.Is(err, oxmsg.ErrFormat) {
-		return fmt.Errorf("%w: this is not a compound file; it is %s", oxmsg.ErrFormat, filetype.Describe(filetype.Head(f)))
+		t, err := source.Detect(path, f, f.Size())
+		return cmp.Or(err, fmt.Errorf("%w: this is not a compound file; it is %s", oxmsg.ErrFormat, t.Description))
 	} else if err != nil {
 		return err
 	}

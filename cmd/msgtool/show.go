@@ -29,11 +29,13 @@ func (t *tool) showCommand() *cobra.Command {
 	}
 	props := cmd.Flags().Bool("props", false, "list every property by name; with --verbose, long values whole")
 	asJSON := cmd.Flags().Bool("json", false, "print the JSON form, which \"create\" reads")
-	brief := cmd.Flags().Bool("brief", false, "leave out the body, or from JSON the properties and the content of attachments")
+	brief := cmd.Flags().Bool("brief", false,
+		"leave out the body, or from JSON the properties and the content of attachments")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		return t.withMessage(cmd.Context(), args[0], func(m *msg.Message) error {
 			if *asJSON {
-				return msgjson.Write(cmd.Context(), cli.SafeJSON(t.Stdout), m, &msgjson.WriteOptions{Brief: *brief, SMIME: t.smime})
+				opts := &msgjson.WriteOptions{Brief: *brief, SMIME: t.smime}
+				return msgjson.Write(cmd.Context(), cli.SafeJSON(t.Stdout), m, opts)
 			}
 			out := bufio.NewWriter(t.Stdout)
 			if *props {
@@ -114,7 +116,8 @@ func (t *tool) printBag(w io.Writer, h prop.Holder, indent string) {
 	const longestText, longestBinary, largestWhole = 200, 64, 16 << 20
 	for p := range h.Props().All() {
 		text := fmt.Sprintf("(%d bytes)", p.Value.Size())
-		if size := p.Value.Size(); size <= longestBinary || size <= largestWhole && (t.Verbose || p.Value.Type() != prop.TypeBinary) {
+		size := p.Value.Size()
+		if size <= longestBinary || size <= largestWhole && (t.Verbose || p.Value.Type() != prop.TypeBinary) {
 			text = p.Value.String()
 		}
 		if short := fmt.Sprintf("%.*s", longestText, text); short != text && !t.Verbose {

@@ -130,7 +130,8 @@ func About(path string, err error) error {
 	if err == nil || path == "" {
 		return err
 	}
-	if named, ok := err.(*fs.PathError); ok && named.Path == path { //nolint:errorlint // only the outermost error's text starts with its path
+	named, ok := err.(*fs.PathError) //nolint:errorlint // only the outermost error's text starts with its path
+	if ok && named.Path == path {
 		err = named.Err
 	}
 	return fmt.Errorf("%s: %w", label(path), err)

@@ -103,6 +103,9 @@ func (p *places) next(item source.Item, number int) (string, error) {
 	return filepath.Join(p.folder, p.names.Unique(stem+p.extension)), nil
 }
 
+// mostFolders is how many levels a container may add. Deeper ones become one folder.
+const mostFolders = 32
+
 // outputStem returns the path of an item's output below the output folder, without
 // an extension. Names from the disk stay as they are. Those from a container are a
 // stranger's, and are made safe.
@@ -123,8 +126,12 @@ func outputStem(item source.Item) string {
 	default:
 		return filepath.FromSlash(trimExtension(item.Rel))
 	}
+	folders := item.Folder()
+	if deepest := fromDisk + mostFolders; len(folders) > deepest {
+		folders = append(folders[:deepest], strings.Join(folders[deepest:], "_"))
+	}
 	var parts []string
-	for i, folder := range item.Folder() {
+	for i, folder := range folders {
 		switch {
 		case folder == "" || folder == ".":
 		case i < fromDisk && folder != "..":

@@ -12,7 +12,8 @@ import (
 
 // isUnsafe reports whether a terminal would obey r, or reorder text for it.
 func isUnsafe(r rune) bool {
-	return unicode.IsControl(r) || r == '\u2028' || r == '\u2029' || '\u202A' <= r && r <= '\u202E' || '\u2066' <= r && r <= '\u2069'
+	return unicode.IsControl(r) || r == '\u2028' || r == '\u2029' || '\u202A' <= r && r <= '\u202E' ||
+		'\u2066' <= r && r <= '\u2069'
 }
 
 // Line makes a stranger's text safe to print as part of one line: control

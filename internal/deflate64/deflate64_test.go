@@ -92,7 +92,7 @@ func TestLongestMatchAtTheGreatestDistance(t *testing.T) {
 func TestCutStreamIsAnError(t *testing.T) {
 	want := sample(2000)
 	whole := deflate(t, want, flate.DefaultCompression)
-	for size := range len(whole) {
+	for size := range whole {
 		got, err := io.ReadAll(NewReader(bytes.NewReader(whole[:size])))
 		if !errors.Is(err, io.ErrUnexpectedEOF) || !bytes.HasPrefix(want, got) {
 			t.Fatalf("cutting at %d gives %d bytes and %v", size, len(got), err)

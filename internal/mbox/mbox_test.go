@@ -105,7 +105,8 @@ func TestReader(t *testing.T) {
 
 func TestFaults(t *testing.T) {
 	broken := errors.New("broken")
-	r := NewReader(io.MultiReader(strings.NewReader("From jo\n"+strings.Repeat("A: b\n", 999)), iotest.ErrReader(broken)))
+	r := NewReader(io.MultiReader(strings.NewReader("From jo\n"+strings.Repeat("A: b\n", 999)),
+		iotest.ErrReader(broken)))
 	if err := errors.Join(r.Next(), r.Next()); !errors.Is(err, broken) {
 		t.Errorf("reading gives %v", err)
 	}

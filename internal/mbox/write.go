@@ -33,7 +33,8 @@ func NewWriter(w io.Writer, sender string, date time.Time) *Writer {
 	if sender == "" || strings.ContainsFunc(sender, func(r rune) bool { return r <= ' ' || r > '~' }) {
 		sender = "MAILER-DAEMON"
 	}
-	if date = date.UTC(); date.Year() < 1970 || date.Year() > 9999 {
+	date = date.UTC()
+	if date.Year() < 1970 || date.Year() > 9999 {
 		date = time.Unix(0, 0).UTC()
 	}
 	mw := &Writer{out: bufio.NewWriterSize(w, bufferSize)}

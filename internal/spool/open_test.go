@@ -49,7 +49,8 @@ func TestOpenErrors(t *testing.T) {
 		t.Fatal(err)
 	}
 	var opened Input
-	for path, want := range map[string]error{file: io.ErrUnexpectedEOF, dir: oxmsg.ErrFormat, file + "2": fs.ErrNotExist} {
+	for path, want := range map[string]error{file: io.ErrUnexpectedEOF, dir: oxmsg.ErrFormat,
+		file + "2": fs.ErrNotExist} {
 		_, err := Open(path, func(in Input, _ int64) (int, error) {
 			opened = in
 			return 0, io.ErrUnexpectedEOF
