@@ -29,12 +29,14 @@ type Options struct {
 }
 
 // Write makes the file at path hold what fill writes, or on any failure leaves
-// it as it was. A file that it replaces keeps its permissions, and a symbolic
-// link its target. A device or a pipe is simply written to.
+// it as it was. A file that it replaces keeps its permissions, owner and
+// extended attributes, as far as this process may set them, and a symbolic link
+// its target. A device or a pipe is simply written to.
 func Write(path string, fill func(io.Writer) error, opts *Options) error {
 	old, err := os.Lstat(path)
 	if err == nil && old.Mode()&fs.ModeSymlink != 0 {
-		if old, err = os.Stat(path); err == nil && old.Mode().IsRegular() {
+		old, err = os.Stat(path)
+		if err == nil && old.Mode().IsRegular() {
 			path, err = filepath.EvalSymlinks(path)
 		}
 	}
@@ -76,6 +78,8 @@ func replace(path string, old fs.FileInfo, fill func(io.Writer) error, opts Opti
 		return aboutFinal(err, temp, path)
 	}
 	if old != nil {
+		keepOwner(f, old)
+		keepAttributes(f, path)
 		// This only undoes the umask, which some file systems cannot do.
 		_ = f.Chmod(mode)
 	}
