@@ -10,25 +10,30 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/oxmsg/oxmsg"
-	"github.com/oxmsg/oxmsg/internal/batch"
 	"github.com/oxmsg/oxmsg/internal/cli"
 	"github.com/oxmsg/oxmsg/msg/export"
+	"github.com/oxmsg/oxmsg/source"
 )
 
 func (t *tool) exportCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "export -o OUT INPUT...",
-		Short: "Make an e-discovery volume from files, folders and ZIP archives of mail",
+		Short: "Make an e-discovery volume from files, folders, archives and stores of mail",
 		Long: `Make a volume that a review platform loads: numbered natives, their text, a
 Concordance DAT, a CSV and a manifest.
 
-Inputs are .msg, .oft, .eml and TNEF files, and folders, ZIP archives and mailboxes
-of them. Run the same command again to resume an export that was stopped.
+Inputs are .msg, .oft, .eml, .emlx and TNEF files, and folders, archives, mailboxes
+and .pst or .ost files of them.
+
+Run the same command again to resume an export that was stopped, or with other
+--fields to write its load files anew. Give another --volume to add new inputs to
+the same folder: the numbers go on, and the earlier volumes stay as they are.
 
 The fields are: ` + strings.Join(export.FieldNames(), ", ") + ".",
 		Example: `  msgtool export -o matter mail
   msgtool export -o matter --prefix ABC --custodian-folders --dedupe global --time-zone Europe/London collection
-  msgtool export -o matter --fields FIRSTBATES=BEGDOC,SUBJECT,LINK=NATIVEPATH mail.zip`,
+  msgtool export -o matter --fields FIRSTBATES=BEGDOC,SUBJECT,LINK=NATIVEPATH mail.zip
+  msgtool export -o matter --volume VOL002 --dedupe global --custodian Ann more.pst`,
 		Args: cobra.MinimumNArgs(1),
 	}
 	var opts export.Options
@@ -40,12 +45,17 @@ The fields are: ` + strings.Join(export.FieldNames(), ", ") + ".",
 	f.IntVar(&opts.Digits, "digits", 8, "pad numbers to `N` digits")
 	f.StringVar(&opts.Volume, "volume", "VOL001", "the `name` of the volume")
 	f.StringVar(&opts.Custodian, "custodian", "", "the `name` of whose mail this is")
-	f.BoolVar(&opts.CustodianFolders, "custodian-folders", false, "take each folder directly inside an input for a custodian")
-	f.StringVar((*string)(&opts.Deduplicate), "dedupe", "", "leave out duplicate families, in the `scope` global or custodian")
+	f.BoolVar(&opts.CustodianFolders, "custodian-folders", false,
+		"take each folder directly inside an input for a custodian")
+	f.StringVar((*string)(&opts.Deduplicate), "dedupe", "",
+		"leave out duplicate families, in the `scope` global or custodian")
 	zone.addFlag(cmd)
-	fields := f.StringSlice("fields", nil, "the columns of the load files, each as `NAME` or NAME=HEADING (default all)")
+	fields := f.StringSlice("fields", nil,
+		"the columns of the load files, each as `NAME` or NAME=HEADING (default all)")
 	f.BoolVar(&opts.Pictures, "inline", false, "also make documents of the pictures that bodies show")
 	f.BoolVar(&opts.AllFiles, "all-files", false, "also export the files in folders and archives that are not mail")
+	f.BoolVar(&opts.RelativeSources, "relative-sources", false, "record each input's path from the folder that is named")
+	f.BoolVar(&opts.TextBOM, "text-bom", false, "start each text file with a byte order mark")
 	f.IntVarP(&opts.Workers, "jobs", "j", 0, "process `N` files at once (default: one for each processor)")
 	quiet := f.BoolP("quiet", "q", false, "show no progress and no closing count")
 	cmd.MarkFlagsOneRequired("output")
@@ -58,7 +68,8 @@ The fields are: ` + strings.Join(export.FieldNames(), ", ") + ".",
 		}
 		for _, field := range *fields {
 			name, heading, _ := strings.Cut(field, "=")
-			opts.Fields = append(opts.Fields, export.Field{Name: strings.TrimSpace(name), Heading: strings.TrimSpace(heading)})
+			name, heading = strings.TrimSpace(name), strings.TrimSpace(heading)
+			opts.Fields = append(opts.Fields, export.Field{Name: name, Heading: heading})
 		}
 		opts.Read, opts.Location, opts.SMIME, opts.Stdin = t.read, zone.Location, t.smime, t.Stdin
 		return t.export(cmd.Context(), *out, args, &opts, *quiet)
@@ -76,30 +87,52 @@ func (t *tool) export(ctx context.Context, out string, paths []string, opts *exp
 	cli.ExpectManyFiles()
 	var progress *cli.Progress
 	if !quiet && cli.IsTerminal(t.Stderr) {
-		total := 0
-		for range batch.Walk(paths) {
-			total++
-		}
-		progress = t.Progress(total)
+		progress = t.Progress(countFiles(ctx, paths))
 	}
 	opts.Progress = func(c export.Counts) { progress.Update(int(c.Inputs + c.Ignored)) }
 	opts.Exception = func(r export.Record) { t.Say("%s: %s (%s): %s: %s", r.Source, r.ID, r.Name, r.Status, r.Reason) }
-	c, err := export.Run(ctx, out, paths, opts)
-	if progress.Clear(); errors.Is(err, oxmsg.ErrInvalid) {
-		return cli.Usagef("%v", err)
-	} else if err != nil {
-		return err
+	counts, err := export.Run(ctx, out, paths, opts)
+	progress.Clear()
+	if err != nil {
+		return usageIfInvalid(err)
 	}
-	if c.Damaged > 0 {
+	if counts.Damaged > 0 {
 		t.SetFailed()
 	}
 	if !quiet {
-		line := fmt.Sprintf("%s: %d produced, %s, %s; %s", cli.Plural(c.Inputs, "input"), c.Produced,
-			cli.Plural(c.Duplicates, "duplicate"), cli.Plural(c.Exceptions, "exception"), cli.Plural(c.Documents, "document"))
-		if c.Ignored > 0 {
-			line += "; ignored " + cli.Plural(c.Ignored, "other file")
-		}
-		t.Say("%s", line)
+		t.Say("%s", closingCount(counts))
 	}
 	return nil
+}
+
+func usageIfInvalid(err error) error {
+	if errors.Is(err, oxmsg.ErrInvalid) {
+		return cli.Usagef("%v", err)
+	}
+	return err
+}
+
+func countFiles(ctx context.Context, paths []string) (n int) {
+	set := source.NewSet(nil)
+	defer set.Close()
+	for range set.Files(ctx, paths...) {
+		n++
+	}
+	return n
+}
+
+func closingCount(c export.Counts) string {
+	line := fmt.Sprintf("%s: %d produced, %s, %s", cli.Plural(c.Inputs, "input"), c.Produced,
+		cli.Plural(c.Duplicates, "duplicate"), cli.Plural(c.Exceptions, "exception"))
+	if c.Culled > 0 {
+		line += fmt.Sprintf(", %d culled", c.Culled)
+	}
+	line += "; " + cli.Plural(c.Documents, "document")
+	if n := c.ExceptionDocuments; n > 0 {
+		line += fmt.Sprintf(": %d whole, %s", c.Documents-n, cli.Plural(n, "exception"))
+	}
+	if c.Ignored > 0 {
+		line += "; ignored " + cli.Plural(c.Ignored, "other file")
+	}
+	return line
 }

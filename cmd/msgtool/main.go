@@ -51,7 +51,7 @@ and 2 for wrong usage.`,
 	cli.AddReadFlags(root.PersistentFlags(), &t.read)
 	root.AddCommand(
 		t.showCommand(), t.createCommand(), t.editCommand(), t.extractCommand(), t.checkCommand(),
-		t.propsCommand(), t.objectsCommand(), t.viewCommand(), t.exportCommand(),
+		t.propsCommand(), t.objectsCommand(), t.viewCommand(), t.exportCommand(), t.verifyCommand(),
 	)
 
 	// Any error before a subcommand starts is about the command line.

@@ -1,10 +1,10 @@
 // Package export turns collections of mail into a volume that an e-discovery
 // review platform loads. docs/ediscovery.md describes the volume.
 //
-// [Run] does it all on one machine. Its steps are also here one by one, for a
-// cluster engine: [Process] turns one input into its [Family] and depends on
-// nothing else, [Family.Key] says which families are duplicates, and
-// [Numbering.Assign] gives a family its numbers.
+// [Run] does it all on one machine, and [Verify] checks the result. For a program
+// that stores documents in a way of its own, [Process] turns one input into its
+// [Family] and depends on nothing else, [Family.Key] says which families are
+// duplicates, and [Numbering.Assign] gives a family its numbers.
 package export
 
 import (
@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/oxmsg/oxmsg/internal/spool"
+	"github.com/oxmsg/oxmsg/internal/stage"
 	"github.com/oxmsg/oxmsg/msg"
 )
 
@@ -61,7 +62,7 @@ type Metadata struct {
 
 	// Mail is empty unless the document is a message.
 	Mail
-	// Authorship comes from the property sets of a compound file.
+	// Authorship comes from the document itself. A message has only its two times.
 	Authorship
 }
 
@@ -100,6 +101,19 @@ type Mail struct {
 	// ConversationTimes are those of the first message and of each reply up to
 	// this one, if the index holds plausible ones.
 	ConversationTimes []time.Time `json:"conversation_times,omitempty"`
+
+	// Draft is set for mail that was never sent. It has no Sent and no Received.
+	Draft bool `json:"draft,omitempty"`
+	// Sender is who sent the message on behalf of From, if anybody did.
+	Sender msg.Address `json:"sender,omitzero"`
+	// Sensitivity is "normal", "personal", "private" or "confidential".
+	Sensitivity string `json:"sensitivity,omitempty"`
+	InReplyTo   string `json:"in_reply_to,omitempty"`
+	// OmittedPictures counts those that the body shows, unless they are documents.
+	OmittedPictures int `json:"omitted_pictures,omitempty"`
+	// DuplicateHash is what a volume tells duplicates by. It is stricter than
+	// ContentHash, which takes "1 250" and "12 50" for the same.
+	DuplicateHash string `json:"duplicate_hash,omitempty"`
 }
 
 // Authorship is the metadata of an Office 97-2003 document or other compound file.
@@ -123,7 +137,9 @@ type Document struct {
 	// Text is its text. It is empty if there is none.
 	Text string
 
-	charset string // that the sender states for a text file
+	charset        string // that the sender states for a text file
+	isInternetMail bool   // or a message inside such mail
+	threadKeys     []stage.Key
 }
 
 // A Family is an input and all that it holds.
@@ -137,8 +153,24 @@ type Family struct {
 
 // Key is the same for families that are duplicates. For one that is not a whole
 // and readable message, that takes identical bytes. It is "" if those could not
-// be read.
+// be read. [Run] also asks for the same [Mail.DuplicateHash].
 func (f *Family) Key() string { return cmp.Or(f.Documents[0].ContentHash, f.Documents[0].SHA256) }
+
+// date returns the one date that stands for the whole family, or the zero time.
+func (f *Family) date() time.Time {
+	top := &f.Documents[0]
+	return cmp.Or(top.Sent, top.Received, top.Start, top.Modified, top.Created)
+}
+
+// offsets says how far each document's first number is from the family's. One more
+// follows, which is how many numbers the family takes.
+func (f *Family) offsets() []int64 {
+	offsets := make([]int64, len(f.Documents)+1)
+	for i := range f.Documents {
+		offsets[i+1] = offsets[i] + 1
+	}
+	return offsets
+}
 
 // Close releases the natives. It leaves the input open.
 func (f *Family) Close() error {

@@ -2,14 +2,12 @@ package export
 
 import (
 	"cmp"
-	"fmt"
 	"path"
 	"slices"
 	"strconv"
 	"strings"
 	"time"
 
-	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/msg"
 )
 
@@ -22,21 +20,30 @@ type Field struct {
 }
 
 // FieldNames lists all fields, in their default order.
-func FieldNames() []string {
-	var names []string
-	for _, c := range allColumns(time.UTC) {
-		names = append(names, c.heading)
-	}
-	return names
-}
+func FieldNames() []string { return headings(allColumns(time.UTC)) }
 
 type column struct {
 	heading string
 	value   func(*Record) string
 }
 
-func selectColumns(fields []Field, zone *time.Location) ([]column, error) {
-	all := allColumns(zone)
+func headings(columns []column) []string {
+	names := make([]string, len(columns))
+	for i, c := range columns {
+		names[i] = c.heading
+	}
+	return names
+}
+
+func values(columns []column, r *Record) []string {
+	row := make([]string, len(columns))
+	for i, c := range columns {
+		row[i] = c.value(r)
+	}
+	return row
+}
+
+func selectColumns(fields []Field, all []column) ([]column, error) {
 	if len(fields) == 0 {
 		return all, nil
 	}
@@ -44,11 +51,11 @@ func selectColumns(fields []Field, zone *time.Location) ([]column, error) {
 	for _, f := range fields {
 		i := slices.IndexFunc(all, func(c column) bool { return strings.EqualFold(c.heading, f.Name) })
 		if i < 0 {
-			return nil, fmt.Errorf("%w: there is no field %q", oxmsg.ErrInvalid, f.Name)
+			return nil, invalidf("there is no field %q", f.Name)
 		}
 		heading := cmp.Or(f.Heading, all[i].heading)
 		if slices.ContainsFunc(chosen, func(c column) bool { return strings.EqualFold(c.heading, heading) }) {
-			return nil, fmt.Errorf("%w: two fields are called %q", oxmsg.ErrInvalid, heading)
+			return nil, invalidf("two fields are called %q", heading)
 		}
 		chosen = append(chosen, column{heading, all[i].value})
 	}
@@ -81,6 +88,10 @@ func (r *Record) custodians() string {
 	return strings.Join(slices.DeleteFunc(slices.Compact(all), func(s string) bool { return s == "" }), "; ")
 }
 
+func (r *Record) duplicatePaths() string {
+	return joined(r.Duplicates, func(o Origin) string { return o.Source })
+}
+
 // ofMail is empty for a document that is not a message.
 func ofMail(value func(*Record) string) func(*Record) string {
 	return func(r *Record) string {
@@ -98,14 +109,39 @@ func yesNo(b bool) string {
 	return "N"
 }
 
-func allColumns(zone *time.Location) []column {
-	const date, clock = "01/02/2006", "15:04:05"
-	format := func(t time.Time, layout string) string {
+// The layouts of a date and a time of day.
+const date, clock = "01/02/2006", "15:04:05"
+
+func formatIn(zone *time.Location) func(t time.Time, layout string) string {
+	return func(t time.Time, layout string) string {
 		if t.IsZero() {
 			return ""
 		}
 		return t.In(zone).Format(layout)
 	}
+}
+
+// allColumns adds to those of the first release. A new one goes at the end, as some
+// programs find a column by its place.
+func allColumns(zone *time.Location) []column {
+	format := formatIn(zone)
+	return append(firstColumns(zone), []column{
+		{"VOLUME", func(r *Record) string { return r.Volume }},
+		{"FAMILY_DATE", func(r *Record) string { return format(r.FamilyDate, date) }},
+		{"FAMILY_TIME", func(r *Record) string { return format(r.FamilyDate, clock) }},
+		{"FAMILY_DATETIME", func(r *Record) string { return format(r.FamilyDate, date+" "+clock) }},
+		{"DRAFT", ofMail(func(r *Record) string { return yesNo(r.Draft) })},
+		{"SENDER", func(r *Record) string { return r.Sender.String() }},
+		{"SENSITIVITY", func(r *Record) string { return r.Sensitivity }},
+		{"IN_REPLY_TO", func(r *Record) string { return r.InReplyTo }},
+		{"THREAD_GROUP", func(r *Record) string { return string(r.ThreadGroup) }},
+		{"OMITTED_PICTURES", ofMail(func(r *Record) string { return strconv.Itoa(r.OmittedPictures) })},
+		{"DUPLICATE_HASH", func(r *Record) string { return r.DuplicateHash }},
+	}...)
+}
+
+func firstColumns(zone *time.Location) []column {
+	format := formatIn(zone)
 	return []column{
 		{"FIRSTBATES", func(r *Record) string { return string(r.ID) }},
 		{"LASTBATES", func(r *Record) string { return string(r.ID) }},
@@ -113,12 +149,14 @@ func allColumns(zone *time.Location) []column {
 		{"ENDATTACH", func(r *Record) string { return string(r.FamilyEnd) }},
 		{"ATTACHRANGE", func(r *Record) string { return string(r.FamilyStart + " - " + r.FamilyEnd) }},
 		{"PARENT_BATES", func(r *Record) string { return string(r.ParentID) }},
-		{"CHILD_BATES", func(r *Record) string { return joined(r.ChildIDs, func(id Ref) string { return string(id) }) }},
+		{"CHILD_BATES", func(r *Record) string {
+			return joined(r.ChildIDs, func(id Ref) string { return string(id) })
+		}},
 		{"CUSTODIAN", func(r *Record) string { return r.Custodian }},
 		{"ALL_CUSTODIANS", (*Record).custodians},
 		{"PATH", func(r *Record) string { return r.Source }},
-		{"INTFILEPATH", func(r *Record) string { return path.Dir(r.Source) }},
-		{"DUPLICATE_PATHS", func(r *Record) string { return joined(r.Duplicates, func(o Origin) string { return o.Source }) }},
+		{"INTFILEPATH", func(r *Record) string { return cmp.Or(r.Folder, path.Dir(r.Source)) }},
+		{"DUPLICATE_PATHS", (*Record).duplicatePaths},
 		{"KIND", func(r *Record) string { return string(r.Kind) }},
 		{"STATUS", func(r *Record) string { return string(r.Status) }},
 		{"REASON", func(r *Record) string { return r.Reason }},

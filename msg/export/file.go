@@ -8,6 +8,7 @@ import (
 	"crypto/sha1"
 	"crypto/sha256"
 	"encoding/hex"
+	"hash"
 	"io"
 	"strings"
 
@@ -25,15 +26,18 @@ import (
 func (d *Document) hash(ctx context.Context) error {
 	a, b, c := md5.New(), sha1.New(), sha256.New()
 	err := safefile.Copy(ctx, d.Native)(io.MultiWriter(a, b, c))
-	d.Size, d.MD5, d.SHA1, d.SHA256 = d.Native.Size(), hex.EncodeToString(a.Sum(nil)), hex.EncodeToString(b.Sum(nil)), hex.EncodeToString(c.Sum(nil))
+	d.Size = d.Native.Size()
+	d.MD5, d.SHA1, d.SHA256 = hexSum(a), hexSum(b), hexSum(c)
 	return err
 }
 
-func digestOf(ctx context.Context, r *io.SectionReader) (string, error) {
+func hashOf(ctx context.Context, r *io.SectionReader) (string, error) {
 	h := sha256.New()
 	err := safefile.Copy(ctx, r)(h)
-	return hex.EncodeToString(h.Sum(nil)), err
+	return hexSum(h), err
 }
+
+func hexSum(h hash.Hash) string { return hex.EncodeToString(h.Sum(nil)) }
 
 const needsPassword = "it is protected by a password"
 
@@ -59,18 +63,22 @@ func (p *processor) describeFile(i int, head []byte, limits oxmsg.Limits) error 
 		if err != nil {
 			return err
 		}
-		if d.Text, err = rtf.Text(document, &rtf.Options{Limits: limits}); err != nil || !bytes.Contains(document, []byte(`\objdata`)) {
+		d.Text, err = rtf.Text(document, &rtf.Options{Limits: limits})
+		if err != nil || !bytes.Contains(document, []byte(`\objdata`)) {
 			return err
 		}
 		return p.objects(i, limits)
 	case isText(d.MediaType, head), isText(byName, head), kind.Extension == ".mbox":
 		data, err := readText(d.Native)
-		if d.MediaType == "text/html" || byName == "text/html" || kind.Extension == ".html" {
-			d.Text = htmltext.Plain(decodeText(data, cmp.Or(d.charset, htmltext.Charset(string(head))), p.opts.Read.CodePage))
-		} else {
-			d.Text = decodeText(data, d.charset, p.opts.Read.CodePage)
+		if err != nil {
+			return err
 		}
-		return err
+		if d.MediaType == "text/html" || byName == "text/html" || kind.Extension == ".html" {
+			page := decodeText(data, cmp.Or(d.charset, htmltext.Charset(string(head))), p.opts.Read.CodePage)
+			d.Text, err = htmltext.PlainWithin(page, limits.WithContext(p.ctx))
+			return err
+		}
+		d.Text = decodeText(data, d.charset, p.opts.Read.CodePage)
 	}
 	return nil
 }
@@ -127,6 +135,6 @@ func hasPassword(root *cfb.Entry) bool {
 	const wordFlags, wordEncrypted = 11, 1 // in the file information block
 	const excelSecondRecord, excelFilePass = 20, 0x2F
 	word, excel := start("WordDocument"), start("Workbook")
-	return root.Child("EncryptedPackage") != nil || root.Child("EncryptedSummary") != nil || word[wordFlags]&wordEncrypted != 0 ||
-		excel[excelSecondRecord] == excelFilePass && excel[excelSecondRecord+1] == 0
+	return root.Child("EncryptedPackage") != nil || root.Child("EncryptedSummary") != nil ||
+		word[wordFlags]&wordEncrypted != 0 || excel[excelSecondRecord] == excelFilePass && excel[excelSecondRecord+1] == 0
 }

@@ -55,7 +55,7 @@ func delivered(t *testing.T, out string) map[string]string {
 	t.Helper()
 	files := fx.Tree(t, out)
 	for name := range files {
-		if name == "export.json" || strings.HasPrefix(name, "ledger/") {
+		if name == "export.json" || strings.HasSuffix(name, ".ledger.jsonl") {
 			delete(files, name)
 		}
 	}

@@ -1,10 +1,10 @@
 package export
 
 import (
+	"bytes"
 	"cmp"
 	"crypto/md5"
 	"crypto/sha256"
-	"encoding/binary"
 	"encoding/hex"
 	"fmt"
 	"slices"
@@ -13,8 +13,11 @@ import (
 	"time"
 	"unicode"
 
+	"golang.org/x/net/html"
+
+	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/internal/htmltext"
-	"github.com/oxmsg/oxmsg/internal/wire"
+	"github.com/oxmsg/oxmsg/internal/stage"
 	"github.com/oxmsg/oxmsg/msg"
 	"github.com/oxmsg/oxmsg/msg/prop"
 )
@@ -39,18 +42,55 @@ func MessageHash(messageID string) string {
 	return hex.EncodeToString(sum[:])
 }
 
-func withoutSpace(text string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsSpace(r) {
-			return -1
-		}
-		return r
-	}, text)
+// identity returns what a family shares with its duplicates, given its first
+// document. One that is not a whole message has only those with the same bytes.
+func identity(top *Metadata) stage.Key {
+	hash := cmp.Or(top.DuplicateHash, top.ContentHash, top.SHA256)
+	if hash == "" {
+		return stage.Key{}
+	}
+	return stage.NewKey(hash)
 }
 
-// contentHash is version 1 of the hash that docs/ediscovery.md publishes. Any
-// change to it needs a new version.
-func contentHash(m *msg.Message, c *msg.Content, digests []string, nativeHash string) string {
+// A digest is what an attachment adds to the two hashes of its message. Only an
+// attached message adds to the second.
+type digest struct{ content, duplicate string }
+
+// digest takes the name that the document is attached under.
+func (d *Document) digest(name string) digest {
+	content := cmp.Or(d.ContentHash, d.SHA256, d.Link)
+	if d.Kind != KindPicture && d.Kind != KindMessage {
+		content += " " + name
+	}
+	return digest{content, d.DuplicateHash}
+}
+
+// setHashes sets the hashes of a whole message. docs/ediscovery.md publishes both, so
+// any change to one needs a new version.
+func (d *Document) setHashes(
+	m *msg.Message, c *msg.Content, digests []digest, opts *ProcessOptions, limits oxmsg.Limits,
+) error {
+	// The two forms of a body can say different things.
+	shown, err := htmltext.PlainWithin(c.HTML, limits)
+	if err != nil {
+		return err
+	}
+	var contents, messages []string
+	for _, attached := range digests {
+		contents = append(contents, attached.content)
+		if attached.duplicate != "" {
+			messages = append(messages, attached.duplicate)
+		}
+	}
+	d.ContentHash = contentHash(m, c, shown, sortedLines(contents), d.SHA256)
+	if !opts.firstRules {
+		d.DuplicateHash = "1:" + hashFields(d.ContentHash,
+			words(m.Subject()), words(c.Text), words(shown), linkTargets(c.HTML), sortedLines(messages))
+	}
+	return nil
+}
+
+func contentHash(m *msg.Message, c *msg.Content, shown, attachments, nativeHash string) string {
 	seconds := func(t time.Time) string {
 		if t.IsZero() {
 			return ""
@@ -62,79 +102,86 @@ func contentHash(m *msg.Message, c *msg.Content, digests []string, nativeHash st
 		for i, a := range addresses {
 			keys[i] = strings.ToLower(cmp.Or(a.Email, a.Native, a.Name))
 		}
-		slices.Sort(keys)
-		return strings.Join(keys, "\n")
+		return sortedLines(keys)
 	}
 	// The content of other items is in too many properties to list.
-	if m.IsClass("IPM.Note") || m.IsClass("IPM.Schedule") || m.IsClass("REPORT") || m.IsClass("IPM.Post") {
+	if isMailItem(m) {
 		nativeHash = ""
 	}
-	// The two forms of a body can say different things.
-	var shown string
-	if c.Format != msg.FormatRTF {
-		shown = htmltext.Plain(c.HTML)
+	if c.Format == msg.FormatRTF {
+		shown = ""
 	}
-	h := sha256.New()
-	for _, field := range [...]string{
+	return "1:" + hashFields(
 		strings.ToLower(m.Class()), seconds(m.Date()), people(m.From()),
 		people(m.Addresses(msg.To)...), people(m.Addresses(msg.Cc)...), people(m.Addresses(msg.Bcc)...),
-		withoutSpace(m.Subject()), withoutSpace(c.Text), withoutSpace(shown), prop.VerbResponse.Or(m, ""),
-		seconds(timeOf(m, prop.AppointmentStartWhole)), seconds(timeOf(m, prop.AppointmentEndWhole)), prop.Location.Or(m, ""),
-		strings.Join(slices.Sorted(slices.Values(digests)), "\n"), nativeHash,
-	} {
+		withoutSpace(storedSubject(m)), withoutSpace(c.Text), withoutSpace(shown), prop.VerbResponse.Or(m, ""),
+		seconds(timeOf(m, prop.AppointmentStartWhole)), seconds(timeOf(m, prop.AppointmentEndWhole)),
+		prop.Location.Or(m, ""), attachments, nativeHash,
+	)
+}
+
+// storedSubject is the subject without the characters that [msg.Message.Subject]
+// restores from the transport headers.
+func storedSubject(m *msg.Message) string {
+	subject, ok := prop.Subject.Get(m)
+	if !ok {
+		return m.Subject()
+	}
+	if len(subject) >= 2 && subject[0] == 1 && subject[1] < ' ' { // how a PST marks the prefix
+		return subject[2:]
+	}
+	return subject
+}
+
+func hashFields(fields ...string) string {
+	h := sha256.New()
+	for _, field := range fields {
 		fmt.Fprintf(h, "%d:%s", len(field), field)
 	}
-	return "1:" + hex.EncodeToString(h.Sum(nil))
+	return hexSum(h)
 }
 
-// A conversation index has a header, and a block for each reply (MS-OXOMSG 2.2.1.3).
-const (
-	indexHeaderSize = 22
-	indexBlockSize  = 5
-)
-
-// addThread names the conversation by its index or, without one, by the id of
-// its first message.
-func (mail *Mail) addThread(m *msg.Message) {
-	index := prop.ConversationIndex.Or(m, nil)
-	mail.ConversationIndex = hex.EncodeToString(index)
-	if len(index) >= indexHeaderSize {
-		mail.ThreadID, mail.ConversationTimes = hex.EncodeToString(index[:indexHeaderSize]), conversationTimes(index, mail.Sent)
-		return
-	}
-	mail.ThreadID = MessageHash(cmp.Or(
-		firstID(prop.InternetReferences.Or(m, m.Header("References"))), firstID(prop.InReplyToId.Or(m, m.Header("In-Reply-To"))), mail.MessageID))
+func sortedLines(lines []string) string {
+	slices.Sort(lines)
+	return strings.Join(lines, "\n")
 }
 
-// conversationTimes decodes an index. It returns nil unless the times are in
-// order, after Exchange was made, and not much after the message was sent.
-func conversationTimes(index []byte, sent time.Time) []time.Time {
-	// The header has the top 48 bits of a time. Newer writers put a byte before
-	// the top 40, but count the first step as if they had not.
-	base := binary.BigEndian.Uint64(index) &^ 0xFFFF
-	start := base
-	if index[0] == 1 && index[1] == 1 {
-		start = base << 8
-	}
-	const stepRange = 1 << 54
-	times := []time.Time{wire.FromFiletime(start)}
-	for block := range slices.Chunk(index[indexHeaderSize:], indexBlockSize) {
-		if len(block) < indexBlockSize {
-			return nil
+func withoutSpace(text string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsSpace(r) {
+			return -1
 		}
-		step := uint64(binary.BigEndian.Uint32(block))
-		base += step & (1<<31 - 1) << (18 + 5*(step>>31))
-		times = append(times, wire.FromFiletime(start+(base-start)%stepRange))
+		return r
+	}, text)
+}
+
+// words keeps where each word ends, but not how lines are broken.
+func words(text string) string {
+	var joined strings.Builder
+	joined.Grow(len(text))
+	for word := range strings.FieldsSeq(text) {
+		if joined.Len() > 0 {
+			joined.WriteByte(' ')
+		}
+		joined.WriteString(word)
 	}
-	latest := time.Date(2100, 1, 1, 0, 0, 0, 0, time.UTC)
-	if !sent.IsZero() {
-		latest = sent.Add(24 * time.Hour)
+	return joined.String()
+}
+
+// linkTargets lists what a page links to or shows, other than its attachments.
+func linkTargets(page string) string {
+	var targets strings.Builder
+	z := html.NewTokenizer(strings.NewReader(page))
+	for kind := z.Next(); kind != html.ErrorToken; kind = z.Next() {
+		for more := kind == html.StartTagToken || kind == html.SelfClosingTagToken; more; {
+			var key, value []byte
+			key, value, more = z.TagAttr()
+			isLink := string(key) == "href" || string(key) == "src"
+			if isLink && !bytes.EqualFold(value[:min(len(value), 4)], []byte("cid:")) {
+				targets.Write(value)
+				targets.WriteByte('\n')
+			}
+		}
 	}
-	if times[0].Year() < 1993 || times[len(times)-1].After(latest) || !slices.IsSortedFunc(times, time.Time.Compare) {
-		return nil
-	}
-	for i := range times {
-		times[i] = times[i].Truncate(time.Second)
-	}
-	return times
+	return targets.String()
 }

@@ -2,8 +2,6 @@ package export
 
 import (
 	"bufio"
-	"bytes"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -11,102 +9,113 @@ import (
 	"os"
 
 	"github.com/oxmsg/oxmsg"
+	"github.com/oxmsg/oxmsg/internal/stage"
 )
 
-// An entry says what became of one input. It is written when all its files are.
-type entry struct {
-	Origin
-	Stamp   string `json:"stamp,omitempty"`
-	Changed int64  `json:"changed,omitempty"`
-	// Key is what a duplicate of the input would have.
-	Key []byte `json:"key,omitempty"`
-	// Original is the position of the family that the input is a duplicate of.
-	Original *int64 `json:"original,omitempty"`
-	// Ignored says what a file is that is not mail.
-	Ignored string `json:"ignored,omitempty"`
-	// Exception is set if any document has a status other than Produced.
-	Exception bool `json:"exception,omitempty"`
-	Damaged   bool `json:"damaged,omitempty"`
-	// Documents is how many lines follow, each with a record.
-	Documents int `json:"documents,omitempty"`
-
-	lines [][]byte
-}
-
-// A journal is the file that a run appends to, and resumes from.
+// A journal is the file that a run appends to, and resumes from. It has an entry for
+// an input once all of that one's files are written.
 type journal struct {
 	file *os.File
 	out  *bufio.Writer
+	// first is the volume's first number.
+	first int64
 }
 
-func openJournal(path string) (*journal, error) {
+// A journalEntry has what tells whether an input is still the same on this machine.
+type journalEntry struct {
+	stage.Entry
+	// Changed is when the input's outermost file was last written.
+	Changed int64 `json:"changed,omitempty"`
+	// Original is how the first release stated DuplicateOf: from the first number.
+	Original *int64 `json:"original,omitempty"`
+
+	// end is where it ends in the journal.
+	end int64
+}
+
+func openJournal(path string, first int64) (*journal, error) {
 	f, err := os.OpenFile(path, os.O_RDWR|os.O_CREATE, 0o666)
 	if err != nil {
 		return nil, err
 	}
-	return &journal{f, bufio.NewWriterSize(f, 64<<10)}, nil
+	return &journal{f, bufio.NewWriterSize(f, 64<<10), first}, nil
 }
 
-func marshalLine[T any](v T) ([]byte, error) {
-	var out bytes.Buffer
-	encoder := json.NewEncoder(&out)
-	encoder.SetEscapeHTML(false)
-	err := encoder.Encode(v)
-	return out.Bytes(), err
-}
-
-func (j *journal) append(e *entry) error {
-	head, err := marshalLine(e)
+func (j *journal) append(e *stage.Entry, changed int64) error {
+	head, err := stage.Marshal(journalEntry{Entry: e.Head(), Changed: changed})
 	if err != nil {
 		return err
 	}
-	_, err = j.out.Write(head)
-	for _, line := range e.lines {
-		_, err = j.out.Write(line) // which repeats an earlier error
+	stage.WriteLine(j.out, head)
+	for _, record := range e.Records {
+		stage.WriteLine(j.out, record)
 	}
+	_, err = j.out.Write(nil) // which repeats an earlier error
 	return err
 }
 
-// entries lists the whole entries. Once all are read, it cuts off whatever a
-// killed run left after them, and the next entry is appended there.
-func (j *journal) entries() iter.Seq2[*entry, error] {
-	return func(yield func(*entry, error) bool) {
-		r := bufio.NewReaderSize(io.NewSectionReader(j.file, 0, 1<<62), 64<<10)
-		var whole int64
+// read lists the entries that have been flushed. An error that wraps
+// [oxmsg.ErrCorrupt] is what a kill or a power failure has left after them.
+func (j *journal) read() iter.Seq2[*journalEntry, error] {
+	return func(yield func(*journalEntry, error) bool) {
+		lines := stage.NewLines(io.NewSectionReader(j.file, 0, 1<<62))
+		next := j.first
 		for {
-			e, size, err := readEntry(r)
+			e, err := j.readEntry(lines, next)
 			if errors.Is(err, io.EOF) {
-				if err = j.file.Truncate(whole); err == nil {
-					_, err = j.file.Seek(whole, io.SeekStart)
-				}
-				if err == nil {
-					return
-				}
+				return
+			} else if err != nil {
+				yield(nil, fmt.Errorf("%s: %w", j.file.Name(), err))
+				return
 			}
-			if whole += size; !yield(e, err) || err != nil {
+			next += e.Numbers
+			if !yield(e, nil) {
 				return
 			}
 		}
 	}
 }
 
-func readEntry(r *bufio.Reader) (*entry, int64, error) {
-	head, err := r.ReadBytes('\n')
-	if err != nil {
-		return nil, 0, err
+func (j *journal) readEntry(lines *stage.Lines, next int64) (_ *journalEntry, err error) {
+	e := &journalEntry{}
+	if err := lines.Decode(e); err != nil {
+		return nil, err
 	}
-	e, size := &entry{}, int64(len(head))
-	if err := json.Unmarshal(head, e); err != nil {
-		return nil, 0, fmt.Errorf("%w: the export's journal: %w", oxmsg.ErrCorrupt, err)
+	if e.Records, err = lines.Take(e.Documents); err != nil {
+		return nil, err
 	}
-	for range e.Documents {
-		line, err := r.ReadBytes('\n')
+	e.end = lines.Offset
+	switch {
+	case e.Original != nil:
+		e.DuplicateOf = j.first + *e.Original
+	case e.Documents > 0 && e.Number == 0:
+		err = completeFirstEntry(&e.Entry, next)
+	case e.Documents > 0 && e.Number != next:
+		err = fmt.Errorf("%w: line %d is out of order", oxmsg.ErrCorrupt, lines.Count)
+	}
+	return e, err
+}
+
+// entries is [journal.read] for the stages.
+func (j *journal) entries(yield func(*stage.Entry, error) bool) {
+	for e, err := range j.read() {
 		if err != nil {
-			return nil, 0, err
+			yield(nil, err)
+			return
 		}
-		e.lines, size = append(e.lines, line), size+int64(len(line))
+		if !yield(&e.Entry, nil) {
+			return
+		}
 	}
-	return e, size, nil
+}
+
+// cut drops all that follows an offset. The next entry is appended there.
+func (j *journal) cut(offset int64) error {
+	if err := j.file.Truncate(offset); err != nil {
+		return err
+	}
+	_, err := j.file.Seek(offset, io.SeekStart)
+	return err
 }
 
 func (j *journal) close() error { return errors.Join(j.out.Flush(), j.file.Close()) }

@@ -3,6 +3,7 @@ package export
 import (
 	"bufio"
 	"strings"
+	"unicode"
 	"unicode/utf8"
 )
 
@@ -15,9 +16,16 @@ const (
 	datNewline   = "®"
 )
 
-// writeDAT writes one record. It reports whether it had to change a value that
-// the format cannot hold. The writer keeps its first error.
-func writeDAT(w *bufio.Writer, values []string) (changed bool) {
+// changesInDAT reports whether a value has a character that the format cannot hold.
+func changesInDAT(value string) bool {
+	return strings.ContainsFunc(value, func(r rune) bool {
+		isKept := r == '\t' || r == '\r' || r == '\n' || r == '\u0085'
+		return r == 'þ' || r == '®' || !isKept && unicode.IsControl(r)
+	})
+}
+
+// writeDAT writes one record. The writer keeps its first error.
+func writeDAT(w *bufio.Writer, values ...string) {
 	for i, value := range values {
 		if i > 0 {
 			_, _ = w.WriteString(datSeparator)
@@ -33,11 +41,11 @@ func writeDAT(w *bufio.Writer, values []string) (changed bool) {
 			case r == '\r' || r == '\n' || r == '\u0085' || r == '\u2028' || r == '\u2029':
 				replacement = datNewline
 			case r == 'þ':
-				replacement, changed = datQuote+datQuote, true
+				replacement = datQuote + datQuote
 			case r == '®':
-				replacement, changed = "(R)", true
+				replacement = "(R)"
 			case r < 0xA0:
-				replacement, changed = " ", true
+				replacement = " "
 			default:
 				continue
 			}
@@ -49,7 +57,6 @@ func writeDAT(w *bufio.Writer, values []string) (changed bool) {
 		_, _ = w.WriteString(datQuote)
 	}
 	_, _ = w.WriteString("\r\n")
-	return changed
 }
 
 // writeCSV writes one record. A value that a spreadsheet would run as a formula
@@ -64,7 +71,8 @@ func writeCSV(w *bufio.Writer, values ...string) {
 		}
 		value = strings.ReplaceAll(value, "\x00", " ")
 		_ = w.WriteByte('"')
-		if first, _ := utf8.DecodeRuneInString(strings.TrimSpace(value)); value[0] < ' ' || strings.ContainsRune("=+-@＝＋－＠", first) {
+		first, _ := utf8.DecodeRuneInString(strings.TrimSpace(value))
+		if value[0] < ' ' || strings.ContainsRune("=+-@＝＋－＠", first) {
 			_ = w.WriteByte('\'')
 		}
 		_, _ = w.WriteString(strings.ReplaceAll(value, `"`, `""`))

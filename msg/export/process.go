@@ -14,10 +14,9 @@ import (
 	"time"
 
 	"github.com/oxmsg/oxmsg"
-	"github.com/oxmsg/oxmsg/internal/anymail"
-	"github.com/oxmsg/oxmsg/internal/batch"
 	"github.com/oxmsg/oxmsg/internal/filetype"
 	"github.com/oxmsg/oxmsg/internal/htmltext"
+	"github.com/oxmsg/oxmsg/internal/mime"
 	"github.com/oxmsg/oxmsg/internal/reveal"
 	"github.com/oxmsg/oxmsg/msg"
 	"github.com/oxmsg/oxmsg/msg/internal/parts"
@@ -25,6 +24,7 @@ import (
 	"github.com/oxmsg/oxmsg/msg/prop"
 	"github.com/oxmsg/oxmsg/msg/smime"
 	"github.com/oxmsg/oxmsg/oleobj"
+	"github.com/oxmsg/oxmsg/source"
 )
 
 // ProcessOptions adjust how an input becomes documents.
@@ -37,6 +37,9 @@ type ProcessOptions struct {
 	Location *time.Location
 	// SMIME has the keys that open encrypted mail, and the signers to trust.
 	SMIME *smime.Options
+
+	// firstRules is set for a volume that the first release started.
+	firstRules bool
 }
 
 func (o *ProcessOptions) location() *time.Location { return cmp.Or(o.Location, time.UTC) }
@@ -47,13 +50,37 @@ func (o *ProcessOptions) location() *time.Location { return cmp.Or(o.Location, t
 // A file that is damaged, encrypted or over a limit gives documents with that
 // status. The error is only for a failure to read r, or for the end of ctx.
 func Process(ctx context.Context, name string, r io.ReaderAt, size int64, opts *ProcessOptions) (*Family, error) {
-	return process(ctx, name, &batch.File{SectionReader: io.NewSectionReader(r, 0, size)}, cmp.Or(opts, &ProcessOptions{}))
+	opts = cmp.Or(opts, &ProcessOptions{})
+	in := input{name: name, isMail: opts.isMailName(name), limits: opts.Read.Limits.ForInput(size)}
+	in.native = io.NewSectionReader(r, 0, size)
+	return process(ctx, in, opts)
 }
 
-func process(ctx context.Context, name string, f *batch.File, opts *ProcessOptions) (*Family, error) {
+// An input is the file that a family is made from.
+type input struct {
+	name   string
+	native *io.SectionReader
+	// limits have the budget of the whole family.
+	limits oxmsg.Limits
+	// isMail is set if its name or place says that it is a message.
+	isMail bool
+	// message, if it is not nil, reads it as a message, more quickly than from native.
+	message readMessage
+	// unparsed asks for nothing but its hashes.
+	unparsed bool
+}
+
+type readMessage func(context.Context) (*msg.Message, error)
+
+func process(ctx context.Context, in input, opts *ProcessOptions) (*Family, error) {
 	p := &processor{ctx: ctx, opts: opts, Family: &Family{}}
-	d := Document{Parent: -1, Native: f.SectionReader, Metadata: Metadata{Kind: KindFile, Name: name, MediaType: filetype.ByExtension(name)}}
-	if _, err := p.file(d, f.Data, opts.Read.Limits.ForInput(f.Size())); err != nil {
+	d := Document{Parent: -1, Native: in.native}
+	d.Kind, d.Name, d.MediaType = KindFile, in.name, filetype.ByExtension(in.name)
+	i, err := p.add(d, in.limits)
+	if err == nil && !in.unparsed {
+		err = p.parse(i, in.isMail, in.message, in.limits)
+	}
+	if err != nil {
 		return nil, errors.Join(err, p.Close())
 	}
 	return p.Family, nil
@@ -71,10 +98,17 @@ func (p *processor) add(d Document, limits oxmsg.Limits) (int, error) {
 	if d.Parent >= 0 && d.Native != nil {
 		p.produced += d.Native.Size()
 	}
-	if err := cmp.Or(p.ctx.Err(), limits.Check(oxmsg.LimitExpansion, p.produced), limits.Check(oxmsg.LimitEntries, int64(len(p.Documents)))); err != nil {
+	if err := p.ctx.Err(); err != nil {
 		return 0, err
 	}
-	if d.Status = cmp.Or(d.Status, Produced); d.Native != nil {
+	if err := limits.Check(oxmsg.LimitExpansion, p.produced); err != nil {
+		return 0, err
+	}
+	if err := limits.Check(oxmsg.LimitEntries, int64(len(p.Documents))); err != nil {
+		return 0, err
+	}
+	d.Status = cmp.Or(d.Status, Produced)
+	if d.Native != nil {
 		if err := d.hash(p.ctx); err != nil {
 			return 0, err
 		}
@@ -83,22 +117,27 @@ func (p *processor) add(d Document, limits oxmsg.Limits) (int, error) {
 	return len(p.Documents) - 1, nil
 }
 
-// blame records what is wrong with a document's content as its status. It
+// isAboutContent is false for a fault of the machine, and for the end of a context.
+func isAboutContent(err error) bool {
+	kinds := []error{oxmsg.ErrFormat, oxmsg.ErrCorrupt, oxmsg.ErrUnsupported, oxmsg.ErrLimit, oxmsg.ErrInvalid}
+	return slices.ContainsFunc(kinds, func(kind error) bool { return errors.Is(err, kind) })
+}
+
+// markError records what is wrong with a document's content as its status. It
 // returns any other error.
-func (p *processor) blame(i int, status Status, err error) error {
-	for _, kind := range [...]error{oxmsg.ErrFormat, oxmsg.ErrCorrupt, oxmsg.ErrUnsupported, oxmsg.ErrLimit, oxmsg.ErrInvalid} {
-		if errors.Is(err, kind) {
-			p.mark(i, status, err.Error())
-			return nil
-		}
+func (p *processor) markError(i int, status Status, err error) error {
+	if !isAboutContent(err) {
+		return err
 	}
-	return err
+	p.mark(i, status, err.Error())
+	return nil
 }
 
 // mark keeps the first reason, unless the document has now failed altogether.
 func (p *processor) mark(i int, status Status, reason string) {
 	if d := &p.Documents[i]; d.Status == Produced || status == Failed {
-		d.Status, d.Reason, d.ContentHash = status, reason, ""
+		d.Status, d.Reason = status, reason
+		d.ContentHash, d.DuplicateHash = "", ""
 	}
 }
 
@@ -112,48 +151,87 @@ func (p *processor) markLosses(i int, warnings []oxmsg.Warning) {
 }
 
 // isMailName reports whether a file claims to be a message.
-func isMailName(name string) bool {
-	return slices.Contains([]string{".msg", ".oft", ".eml", ".tnef"}, strings.ToLower(path.Ext(name))) || strings.EqualFold(name, "winmail.dat")
+func (o *ProcessOptions) isMailName(name string) bool {
+	switch strings.ToLower(path.Ext(name)) {
+	case ".msg", ".oft", ".eml", ".tnef":
+		return true
+	case ".emlx":
+		return !o.firstRules
+	}
+	return strings.EqualFold(name, "winmail.dat")
 }
 
-// file adds a file and all that it holds. Its bytes are in data too, or that is nil.
-func (p *processor) file(d Document, data []byte, limits oxmsg.Limits) (int, error) {
+// isMailFormat reports whether a file starts as a message does.
+func (o *ProcessOptions) isMailFormat(format source.Format) bool {
+	return format == source.Mbox || format.IsMail() && (format != source.EMLX || !o.firstRules)
+}
+
+// file adds a file that is inside another document, and all that it holds.
+func (p *processor) file(d Document, limits oxmsg.Limits) (int, error) {
 	i, err := p.add(d, limits)
 	if err != nil {
 		return 0, err
 	}
-	if d.Parent >= 0 {
-		if limits, err = limits.Enter(); err != nil {
-			return i, p.blame(i, Failed, err)
+	if limits, err = limits.Enter(); err != nil {
+		return i, p.markError(i, Failed, err)
+	}
+	return i, p.parse(i, p.opts.isMailName(d.Name), nil, limits)
+}
+
+// parse fills in a document from its native, and adds all that it holds. One that
+// claims to be a message has failed if it is not.
+func (p *processor) parse(i int, claimed bool, read readMessage, limits oxmsg.Limits) error {
+	name, native, isInput := p.Documents[i].Name, p.Documents[i].Native, p.Documents[i].Parent < 0
+	kind, err := source.Detect(name, native, native.Size())
+	if err != nil {
+		return p.markError(i, Failed, err)
+	}
+	if read == nil {
+		read = func(ctx context.Context) (*msg.Message, error) {
+			opts := &source.Options{Read: p.opts.Read}
+			opts.Read.Limits = limits
+			return source.Read(ctx, name, native, native.Size(), opts)
 		}
 	}
 	// Text that quotes a header is not a message, unless it was given as an input.
-	head, claimed := filetype.Head(d.Native), isMailName(d.Name)
-	if claimed || anymail.IsOutlook(head) || d.Parent < 0 && anymail.IsInternetMail(head) {
-		read := p.opts.Read
-		read.Limits = limits
-		m, err := anymail.Read(p.ctx, &batch.File{SectionReader: d.Native, Data: data}, d.Name, &read)
+	isOutlook := kind.Format == source.MSG || kind.Format == source.TNEF
+	if claimed || isOutlook || isInput && p.opts.isMailFormat(kind.Format) {
+		m, err := read(p.ctx)
 		if err == nil {
 			p.release = append(p.release, func() { _ = m.Close() })
-			p.Documents[i].MediaType = anymail.MediaType(head)
-			return i, p.blame(i, Failed, p.message(i, m, limits))
+			d := &p.Documents[i]
+			d.MediaType, d.isInternetMail = mailType(kind.Format), !isOutlook
+			return p.markError(i, Failed, p.message(i, m, limits))
 		}
 		if claimed || !errors.Is(err, oxmsg.ErrFormat) && !errors.Is(err, oxmsg.ErrCorrupt) {
-			return i, p.blame(i, Failed, err)
+			return p.markError(i, Failed, err)
 		}
 	}
-	return i, p.blame(i, Partial, p.describeFile(i, head, limits))
+	head, err := filetype.ReadHead(native)
+	if err != nil {
+		return p.markError(i, Failed, err)
+	}
+	return p.markError(i, Partial, p.describeFile(i, head, limits))
+}
+
+// mailType returns the media type of a file that was read as a message.
+func mailType(format source.Format) string {
+	if format == source.MSG || format == source.TNEF {
+		return filetype.ByExtension("." + string(format))
+	}
+	return mime.MessageRFC822
 }
 
 // message fills in a document that is a message, and adds its children.
 func (p *processor) message(i int, stored *msg.Message, limits oxmsg.Limits) error {
-	p.Documents[i].Kind, p.Documents[i].Mail = KindMessage, mailOf(stored)
+	p.Documents[i].Kind = KindMessage
+	p.Documents[i].setMail(stored, p.opts)
 	m, err := reveal.Open(p.ctx, stored, p.opts.SMIME)
 	if err != nil {
 		return err
 	}
 	p.release = append(p.release, m.Release)
-	c, err := m.Content()
+	c, err := m.ContentContext(p.ctx)
 	if err != nil {
 		return err
 	}
@@ -162,29 +240,34 @@ func (p *processor) message(i int, stored *msg.Message, limits oxmsg.Limits) err
 	} else if parts.IsPGP(c) {
 		p.mark(i, Encrypted, "it is encrypted with OpenPGP")
 	}
-	if err := p.Documents[i].describe(m, stored, c, p.opts.location()); err != nil {
+	if err := p.Documents[i].describe(m, stored, c, p.opts); err != nil {
 		return err
 	}
 	digests, err := p.children(i, c, limits)
-	if err := p.blame(i, Partial, err); err != nil {
+	if err := p.markError(i, Partial, err); err != nil {
 		return err
 	}
 	p.markLosses(i, m.Warnings())
 	if d := &p.Documents[i]; d.Status == Produced {
-		d.ContentHash = contentHash(m.Message, c, digests, d.SHA256)
+		err := d.setHashes(m.Message, c, digests, p.opts, limits.WithContext(p.ctx))
+		if err := p.markError(i, Partial, err); err != nil {
+			return err
+		}
 	}
 	return m.Err()
 }
 
 // children adds the files of a message, and returns a digest of each.
-func (p *processor) children(parent int, c *msg.Content, limits oxmsg.Limits) ([]string, error) {
-	var digests []string
+func (p *processor) children(parent int, c *msg.Content, limits oxmsg.Limits) ([]digest, error) {
+	var digests []digest
 	var drawn map[string]bool // of the content ids, those that are not merely linked to
 	if len(c.Inline) > 0 {
-		drawn = htmltext.ContentIDs(`"` + strings.Join(slices.Collect(maps.Keys(htmltext.Sources(c.HTML))), `" "`) + `"`)
+		sources := slices.Collect(maps.Keys(htmltext.Sources(c.HTML)))
+		drawn = htmltext.ContentIDs(`"` + strings.Join(sources, `" "`) + `"`)
 	}
 	for n, f := range slices.Concat(c.Files, c.Inline) {
-		d := Document{Parent: parent, Native: f.Data, Metadata: Metadata{Kind: KindFile, Name: f.Name, MediaType: f.MediaType, Link: f.Link}}
+		d := Document{Parent: parent, Native: f.Data}
+		d.Kind, d.Name, d.MediaType, d.Link = KindFile, f.Name, f.MediaType, f.Link
 		var i int
 		var err error
 		shown := n >= len(c.Files) && strings.HasPrefix(f.MediaType, "image/")
@@ -194,9 +277,13 @@ func (p *processor) children(parent int, c *msg.Content, limits oxmsg.Limits) ([
 		}
 		switch {
 		case shown && !p.opts.Pictures:
-			digest, err := digestOf(p.ctx, f.Data)
-			if digests = append(digests, digest); err != nil {
+			sum, err := hashOf(p.ctx, f.Data)
+			if err != nil {
 				return nil, err
+			}
+			digests = append(digests, digest{content: sum})
+			if !p.opts.firstRules {
+				p.Documents[parent].OmittedPictures++
 			}
 			continue
 		case shown:
@@ -211,16 +298,12 @@ func (p *processor) children(parent int, c *msg.Content, limits oxmsg.Limits) ([
 			if f.Object != nil {
 				d.Kind = KindObject
 			}
-			i, err = p.file(d, nil, limits)
+			i, err = p.file(d, limits)
 		}
 		if err != nil {
 			return nil, err
 		}
-		digest := cmp.Or(p.Documents[i].ContentHash, p.Documents[i].SHA256, f.Link)
-		if !shown && p.Documents[i].Kind != KindMessage {
-			digest += " " + f.Name
-		}
-		digests = append(digests, digest)
+		digests = append(digests, p.Documents[i].digest(f.Name))
 	}
 	return digests, nil
 }
@@ -230,17 +313,18 @@ func (p *processor) embedded(d Document, m *msg.Message, limits oxmsg.Limits) (i
 	if err != nil {
 		return 0, err
 	}
-	d.Name = parts.Stem(d.Name) + ".msg"
+	d.Name, d.isInternetMail = parts.Stem(d.Name)+".msg", p.Documents[d.Parent].isInternetMail
 	failure := m.Write(p.ctx, &p.spool)
-	if native := p.spool.Cut(); failure == nil {
+	native := p.spool.Cut()
+	if failure == nil {
 		d.Native = native
 	}
 	i, err := p.add(d, limits)
 	if err == nil {
-		err = p.blame(i, Partial, failure)
+		err = p.markError(i, Partial, failure)
 	}
 	if err == nil {
-		err = p.blame(i, Failed, p.message(i, m, limits))
+		err = p.markError(i, Failed, p.message(i, m, limits))
 	}
 	return i, err
 }
@@ -265,7 +349,7 @@ func (p *processor) objects(parent int, limits oxmsg.Limits) error {
 		if f.Damaged {
 			d.Status, d.Reason = Partial, "part of the object is missing"
 		}
-		_, err = p.file(d, nil, limits)
+		_, err = p.file(d, limits)
 		return cmp.Or(err, fs.SkipDir)
 	}, &objects.Options{Limits: limits, CodePage: p.opts.Read.CodePage})
 }

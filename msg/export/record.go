@@ -5,7 +5,9 @@ import (
 	"encoding/json"
 	"fmt"
 	"path"
+	"strconv"
 	"strings"
+	"time"
 
 	"github.com/oxmsg/oxmsg/internal/filetype"
 )
@@ -26,8 +28,8 @@ func (r Ref) MarshalJSON() ([]byte, error) {
 
 // An Origin says where an input was.
 type Origin struct {
-	// Source is its path, as it was given. That of an entry of an archive or a
-	// mailbox continues after a slash.
+	// Source is its path, as it was given. For an item of an archive, a mailbox or a
+	// store, the item's path is added: "bob/mail.zip/inbox/a.msg".
 	Source    string `json:"source"`
 	Custodian string `json:"custodian,omitempty"`
 }
@@ -50,6 +52,17 @@ type Record struct {
 	Metadata
 	// Duplicates are the inputs that were left out as copies of this family.
 	Duplicates []Origin `json:"duplicates,omitempty"`
+
+	Volume string `json:"volume,omitempty"`
+	// Folder is the mail folder of an input from a PST or OST file.
+	Folder string `json:"folder,omitempty"`
+	// FamilyDate is when the first document of the family was sent. Failing that, it
+	// is when that was received, started, last changed or created.
+	FamilyDate time.Time `json:"family_date,omitzero"`
+	// TextSHA256 is the hash of the file that Text names.
+	TextSHA256 string `json:"text_sha256,omitempty"`
+	// ThreadGroup is the first document of a message's thread, in any volume.
+	ThreadGroup Ref `json:"thread_group,omitempty"`
 }
 
 // Numbering says how documents are numbered. The zero value gives DOC00000001
@@ -67,33 +80,43 @@ func (n Numbering) withDefaults() Numbering {
 	return Numbering{cmp.Or(n.Prefix, "DOC"), cmp.Or(n.Start, 1), cmp.Or(n.Digits, 8), cmp.Or(n.Volume, "VOL001")}
 }
 
-func (n Numbering) id(position int64) Ref {
-	return Ref(fmt.Sprintf("%s%0*d", n.Prefix, n.Digits, n.Start+position))
+func (n Numbering) id(number int64) Ref {
+	return Ref(fmt.Sprintf("%s%0*d", n.Prefix, n.Digits, number))
+}
+
+// number is the inverse of id.
+func (n Numbering) number(id string) (int64, bool) {
+	digits, hasPrefix := strings.CutPrefix(id, n.Prefix)
+	number, err := strconv.ParseUint(digits, 10, 63)
+	return int64(number), hasPrefix && err == nil
 }
 
 const filesInFolder = 1000
 
-func (n Numbering) path(kind string, position int64, extension string) Ref {
-	return Ref(fmt.Sprintf("%s/%s/%04d/%s.%s", n.Volume, kind, position/filesInFolder+1, n.id(position), extension))
+func (n Numbering) path(kind string, number int64, extension string) Ref {
+	folder := (number-n.Start)/filesInFolder + 1
+	return Ref(fmt.Sprintf("%s/%s/%04d/%s.%s", n.Volume, kind, folder, n.id(number), extension))
 }
 
 // Assign returns the records of a family that comes after a number of documents.
 func (n Numbering) Assign(f *Family, before int64, origin Origin) []Record {
 	n = n.withDefaults()
-	records := make([]Record, len(f.Documents))
-	first, last := n.id(before), n.id(before+int64(len(records))-1)
+	records, offsets, start := make([]Record, len(f.Documents)), f.offsets(), n.Start+before
+	first, last := n.id(start), n.id(start+offsets[len(records)]-1)
 	for i := range f.Documents {
-		d, r, position := &f.Documents[i], &records[i], before+int64(i)
-		*r = Record{Version: Version, ID: n.id(position), FamilyStart: first, FamilyEnd: last, Origin: origin, Metadata: d.Metadata}
+		d, r, number := &f.Documents[i], &records[i], start+offsets[i]
+		*r = Record{
+			Version: Version, ID: n.id(number), FamilyStart: first, FamilyEnd: last, Origin: origin, Metadata: d.Metadata,
+		}
 		if d.Parent >= 0 {
 			parent := &records[d.Parent]
 			r.ParentID, parent.ChildIDs = parent.ID, append(parent.ChildIDs, r.ID)
 		}
 		if d.Native != nil {
-			r.Native = n.path("NATIVES", position, d.extension())
+			r.Native = n.path("NATIVES", number, d.extension())
 		}
 		if d.Text != "" {
-			r.Text = n.path("TEXT", position, "txt")
+			r.Text = n.path("TEXT", number, "txt")
 		}
 	}
 	return records

@@ -3,334 +3,248 @@ package export
 import (
 	"cmp"
 	"context"
-	"crypto/sha256"
 	"errors"
-	"fmt"
-	"hash"
-	"io"
+	"io/fs"
 	"iter"
-	"path"
-	"path/filepath"
+	"os"
 	"runtime"
-	"strings"
 
-	"github.com/oxmsg/oxmsg"
-	"github.com/oxmsg/oxmsg/internal/anymail"
-	"github.com/oxmsg/oxmsg/internal/batch"
-	"github.com/oxmsg/oxmsg/internal/filetype"
 	"github.com/oxmsg/oxmsg/internal/parallel"
-	"github.com/oxmsg/oxmsg/internal/safefile"
+	"github.com/oxmsg/oxmsg/internal/stage"
+	"github.com/oxmsg/oxmsg/source"
 )
 
-// A Scope says among which families duplicates are removed.
-type Scope string
-
-// The scopes of de-duplication. The empty one removes nothing.
-const (
-	Global       Scope = "global"
-	PerCustodian Scope = "custodian"
-)
-
-// Options adjust a run.
-type Options struct {
-	ProcessOptions
-	Numbering
-	// Custodian is whose mail this is.
-	Custodian string
-	// CustodianFolders takes the custodian from the name of each folder directly
-	// inside an input folder or archive.
-	CustodianFolders bool
-	// Deduplicate keeps only the first of the families that have one [Family.Key].
-	Deduplicate Scope
-	// AllFiles also makes documents of the files in a folder or archive that are
-	// not mail. Otherwise those are only listed.
-	AllFiles bool
-	// Fields are the columns of the load files. The default is all.
-	Fields []Field
-
-	// Workers is how many inputs are processed at once, which has no effect on
-	// the volume. The default is one for each processor.
-	Workers int
-	// Progress, if it is not nil, is called after each input, and Exception for
-	// each document whose status is not [Produced]. Calls do not overlap.
-	Progress  func(Counts)
-	Exception func(Record)
-	// Stdin is what the path "-" stands for.
-	Stdin io.Reader
-}
-
-// Counts say what became of the inputs: Inputs is the sum of Produced, Duplicates
-// and Exceptions.
-type Counts struct {
-	Inputs     int64 `json:"inputs"`
-	Produced   int64 `json:"produced"`
-	Duplicates int64 `json:"duplicates"`
-	// Exceptions are the inputs in whose family any document is one.
-	Exceptions int64 `json:"exceptions"`
-	// Damaged are those of the exceptions that have a partial or failed document.
-	Damaged   int64 `json:"damaged"`
-	Documents int64 `json:"documents"`
-	// Ignored are the other files in folders and archives.
-	Ignored int64 `json:"ignored"`
-}
-
-func (c *Counts) add(e *entry) {
-	switch {
-	case e.Ignored != "":
-		c.Ignored++
-		return
-	case e.Original != nil:
-		c.Duplicates++
-	case e.Exception:
-		c.Exceptions++
-	default:
-		c.Produced++
-	}
-	if c.Inputs++; e.Damaged {
-		c.Damaged++
-	}
-	c.Documents += int64(e.Documents)
-}
-
-// Run exports files, folders, ZIP archives and mailboxes into the folder out. One
-// bad input never stops it: the error is for wrong options, which wraps
-// [oxmsg.ErrInvalid], for a failure to write, or for the end of ctx.
+// Run exports files, folders, archives, mailboxes and stores into a volume in the
+// folder out. One bad input never stops it. The error is for wrong options, which
+// wraps [oxmsg.ErrInvalid], for a fault of the machine or a folder that another run
+// is writing, or for the end of ctx.
 //
 // Called again with the same arguments, it resumes a run that was stopped in any
-// way, and ends with the same volume.
+// way, and ends with the same volume. If that is finished, Run checks it, writes
+// the files that are missing, and writes the load files anew for other Fields.
+//
+// With another Volume it adds one to the folder. That goes on with the numbers, and
+// leaves the earlier volumes as they are.
 func Run(ctx context.Context, out string, paths []string, opts *Options) (Counts, error) {
-	r := &run{out: out, paths: paths, Options: *cmp.Or(opts, &Options{}), originals: make(map[[sha256.Size]byte]int64), listing: sha256.New()}
-	r.Numbering = r.withDefaults()
-	if r.Stdin == nil {
-		r.Stdin = strings.NewReader("")
-	}
-	finished, err := r.prepare()
-	if err != nil || finished {
-		return r.counts, err
-	}
-	if r.journal, err = openJournal(filepath.Join(out, journalName)); err != nil {
+	if _, err := checkedOptions(opts); err != nil { // before the folder is made
 		return Counts{}, err
 	}
-	if err = r.export(ctx); err == nil {
-		err = r.writeLoadFiles(ctx)
+	folder := stage.Folder(out)
+	unlock, err := folder.Lock()
+	if err != nil {
+		return Counts{}, err
 	}
-	if err = cmp.Or(err, r.journal.close()); err != nil {
-		return r.counts, err
+	defer unlock()
+	site, err := folder.Site()
+	if err != nil {
+		return Counts{}, err
 	}
-	return r.counts, r.finish()
+	s, err := openStages(ctx, site, opts)
+	if err != nil {
+		return Counts{}, err
+	}
+	defer s.Close()
+	r := &run{stages: s, folder: folder, paths: paths, changes: map[string]int{}}
+	r.totals = s.volume().newTotals()
+	if s.Finished() {
+		return *s.volume().Counts, r.revisit(ctx)
+	}
+	err = r.export(ctx)
+	return r.totals.counts, err
 }
 
+// A run drives the stages on one machine. It keeps each family open from the first
+// stage to the third, so as to read it once.
 type run struct {
-	Options
-	out     string
+	*stages
+	folder  stage.Folder
 	paths   []string
-	columns []column
 	journal *journal
-	counts  Counts
-	listing hash.Hash // of all inputs so far
+	// changes counts how often each input has changed while it was read.
+	changes map[string]int
 
-	// These belong to the job whose turn it is.
-	documents int64
-	originals map[[sha256.Size]byte]int64
+	// planner belongs to the job whose turn it is, and totals to the one that is done.
+	planner *stage.Planner
+	totals  *totals
 }
 
-func (r *run) inputs(yield func(input) bool) {
-	absolute, _ := filepath.Abs(r.out)
-	(&lister{opts: &r.Options, out: absolute, yield: yield}).paths(r.paths)
+func (r *run) workers() int { return cmp.Or(r.opts.Workers, runtime.GOMAXPROCS(0)) }
+
+func (r *run) export(ctx context.Context) (err error) {
+	if r.isNew && r.index > 0 { // a kill may have left that of the volume before
+		if err := r.removeJournal(); err != nil {
+			return err
+		}
+	}
+	if err := r.Start(ctx); err != nil {
+		return err
+	}
+	if r.journal, err = openJournal(r.folder.Path(journalName), r.opts.Start); err != nil {
+		return err
+	}
+	err = r.writeVolume(ctx)
+	if err := cmp.Or(err, r.journal.close()); err != nil {
+		return err
+	}
+	// The volume has to be on the disk before export.json says that it is finished.
+	if err := r.folder.Sync(r.opts.Volume, r.volume().ledgerName(), manifestName); err != nil {
+		return err
+	}
+	if err := r.finish(ctx, r.totals); err != nil {
+		return err
+	}
+	return r.removeJournal()
 }
 
-// A job is an input on its way. Jobs are processed at once, take turns to be
-// numbered, and are then written at once.
+func (r *run) revisit(ctx context.Context) error {
+	if err := r.Revisit(ctx, r.paths); err != nil || r.index < len(r.volumes)-1 {
+		return err
+	}
+	if err := r.sweep(r.volume().next()); err != nil {
+		return err
+	}
+	return r.removeJournal()
+}
+
+func (r *run) removeJournal() error {
+	if err := os.Remove(r.folder.Path(journalName)); !errors.Is(err, fs.ErrNotExist) {
+		return err
+	}
+	return nil
+}
+
+// mostChanges is how often an input is read before it counts as one that never stops
+// changing.
+const mostChanges = 3
+
+func (r *run) writeVolume(ctx context.Context) error {
+	if err := r.recover(ctx); err != nil {
+		return err
+	}
+	for {
+		changed, err := r.writeFamilies(ctx)
+		if err != nil {
+			return err
+		}
+		if changed == "" {
+			break
+		}
+		// The families after it may have the wrong numbers, so go on as after a kill.
+		r.changes[changed]++
+	}
+	return r.reports.write(ctx, r.site.Sink, r.afterEarlier(ctx, r.journal.entries), r.planner)
+}
+
+// A job is an input on its way. Jobs are described at once, take turns to be planned,
+// and are then written at once.
 type job struct {
-	input
-	// turn is closed when the job before has its numbers, and numbered when this one has.
-	turn, numbered chan struct{}
+	stage.Input
+	// turn is closed when the job before has its place, and placed when this one has.
+	turn, placed chan struct{}
 }
 
 type outcome struct {
-	*entry
-	exceptions []Record
-	err        error
+	entry *stage.Entry
+	err   error
 }
 
-func (r *run) export(parent context.Context) error {
+// writeFamilies takes the inputs that the journal does not have through the first
+// three stages. It stops at an input that changes on the way, and returns its source.
+func (r *run) writeFamilies(parent context.Context) (changed string, err error) {
 	ctx, fail := context.WithCancelCause(parent)
 	defer fail(nil)
-	workers := cmp.Or(r.Workers, runtime.GOMAXPROCS(0))
-	parallel.Run(ctx, workers, 4*workers, r.jobs(ctx, fail), func(j job) outcome { return r.work(ctx, j) }, func(_ job, o outcome) {
-		if o.err == nil && ctx.Err() == nil {
-			o.err = r.journal.append(o.entry)
-		}
-		if o.err != nil || ctx.Err() != nil {
-			fail(o.err)
+	work := func(j job) outcome {
+		e, err := r.work(ctx, j)
+		return outcome{e, err}
+	}
+	done := func(j job, o outcome) {
+		if ctx.Err() != nil {
 			return
 		}
-		for _, record := range o.exceptions {
-			if r.Exception != nil {
-				r.Exception(record)
-			}
+		if errors.Is(o.err, source.ErrChanged) && r.changes[j.Source] < mostChanges {
+			changed = j.Source
 		}
-		r.count(o.entry)
-	})
-	return cmp.Or(context.Cause(ctx), r.journal.out.Flush())
-}
-
-func (r *run) count(e *entry) {
-	r.list(e.Source, e.Stamp)
-	if r.counts.add(e); r.Progress != nil {
-		r.Progress(r.counts)
+		if o.err == nil {
+			o.err = r.commit(j, o.entry)
+		}
+		if o.err != nil {
+			fail(o.err)
+		}
 	}
+	parallel.Run(ctx, r.workers(), 4*r.workers(), r.jobs(ctx, fail), work, done)
+	if changed != "" {
+		return changed, cmp.Or(parent.Err(), r.journal.out.Flush())
+	}
+	return "", cmp.Or(context.Cause(ctx), r.journal.out.Flush())
 }
 
-var errChanged = fmt.Errorf("%w: the inputs have changed since this export was started; export into a new folder", oxmsg.ErrInvalid)
-
-// jobs lists the inputs that the journal does not have yet.
 func (r *run) jobs(ctx context.Context, fail func(error)) iter.Seq[job] {
 	return func(yield func(job) bool) {
-		next, stop := iter.Pull2(r.journal.entries())
-		defer stop()
 		turn := make(chan struct{})
 		close(turn)
-		for in := range r.inputs {
-			if e, err, done := next(); done {
-				if err == nil && (e.Origin != in.Origin || e.Stamp != in.stamp || e.Changed != in.changed.Unix()) {
-					err = errChanged
-				}
-				if err = cmp.Or(err, ctx.Err()); err != nil {
-					fail(err)
-					return
-				}
-				r.admit(e)
-				r.count(e)
-				continue
-			}
-			if !in.detached {
-				f, err := in.open()
-				in.open = func() (*batch.File, error) { return f, err }
+		for in := range untilError(r.remaining(ctx), fail) {
+			if r.changes[in.Source] >= mostChanges {
+				in.Failure, in.Unreadable = "it kept changing while it was read", true
 			}
 			j := job{in, turn, make(chan struct{})}
-			if turn = j.numbered; !yield(j) {
+			turn = j.placed
+			if !yield(j) {
 				return
 			}
 		}
-		if _, err, done := next(); done {
-			fail(cmp.Or(err, errChanged))
-		}
 	}
 }
 
-// admit counts the documents of an entry, and notes it as the original of its key.
-func (r *run) admit(e *entry) {
-	if len(e.Key) == sha256.Size {
-		r.originals[[sha256.Size]byte(e.Key)] = r.documents
-	}
-	r.documents += int64(e.Documents)
-}
-
-func (r *run) work(ctx context.Context, j job) outcome {
-	e := &entry{Origin: j.Origin, Stamp: j.stamp, Changed: j.changed.Unix()}
-	f, err := j.open()
-	var family *Family
-	if err == nil {
-		defer f.Close()
-		family, e.Ignored, err = r.family(ctx, j.input, f)
-	}
-	if err != nil {
-		family = unreadable(j.input, err)
-	}
-	if family != nil {
-		defer family.Close()
-	}
+func (r *run) work(ctx context.Context, j job) (*stage.Entry, error) {
+	family, err := r.describe(ctx, j.Input)
 	<-j.turn
-	before := r.documents
-	if family != nil {
-		r.judge(e, family)
-	}
-	close(j.numbered)
-	if e.Documents == 0 || ctx.Err() != nil {
-		return outcome{entry: e}
-	}
-	return r.write(ctx, e, family, r.Assign(family, before, j.Origin))
-}
-
-func (r *run) wants(in input) bool { return in.named || r.AllFiles || isMailName(path.Base(in.Source)) }
-
-// family processes an input, or says what it is if it is to be ignored.
-func (r *run) family(ctx context.Context, in input, f *batch.File) (_ *Family, ignored string, err error) {
-	head, name := filetype.Head(f), path.Base(in.Source)
-	kind, _ := filetype.Sniff(head)
-	if kind.Extension == ".pst" { // mail that is not read must not pass for produced or ignored
-		in.named, in.failure = true, fmt.Errorf("%w: this is %s; export its mail to .msg or .eml first", oxmsg.ErrUnsupported, kind.Description)
-	}
-	if !r.wants(in) && !anymail.IsOutlook(head) && !anymail.IsInternetMail(head) || kind.Extension == filetype.AppleDouble && !in.named {
-		return nil, filetype.Describe(head), nil
-	}
-	family, err := process(ctx, name, f, &r.ProcessOptions)
 	if err != nil {
-		return nil, "", err
+		close(j.placed)
+		return nil, err
 	}
-	top := &family.Documents[0]
-	if in.failure != nil {
-		top.Status, top.Reason = Failed, in.failure.Error()
-	}
-	if !r.wants(in) && top.Kind != KindMessage && top.Status != Failed {
-		return nil, filetype.Describe(head), family.Close()
-	}
-	return family, "", nil
+	defer family.Close()
+	place := r.planner.Place(&family.summary)
+	close(j.placed)
+	return family.Write(ctx, place)
 }
 
-// unreadable makes the family of an input whose bytes cannot be had. That may
-// be a folder, so it is never ignored.
-func unreadable(in input, err error) *Family {
-	d := Document{Parent: -1, Metadata: Metadata{Kind: KindFile, Name: path.Base(in.Source), Status: Failed, Reason: err.Error()}}
-	if errors.Is(err, errPassword) {
-		d.Status = Encrypted
+func (r *run) commit(j job, e *stage.Entry) error {
+	if err := r.journal.append(e, j.Item.Changed.Unix()); err != nil {
+		return err
 	}
-	return &Family{Documents: []Document{d}}
-}
-
-// judge finds out whether a family is a duplicate, and else admits it.
-func (r *run) judge(e *entry, family *Family) {
-	if key := family.Key(); r.Deduplicate != "" && key != "" {
-		if r.Deduplicate == PerCustodian {
-			key += "\n" + e.Custodian
-		}
-		sum := sha256.Sum256([]byte(key))
-		if original, seen := r.originals[sum]; seen {
-			e.Original = &original
-			return
-		}
-		e.Key = sum[:]
-	}
-	e.Documents = len(family.Documents)
-	r.admit(e)
-}
-
-func (r *run) write(ctx context.Context, e *entry, family *Family, records []Record) outcome {
-	o := outcome{entry: e}
-	for i := range records {
-		d, record := &family.Documents[i], &records[i]
-		line, err := marshalLine(record)
-		if err == nil && d.Native != nil {
-			err = r.writeFile(record.Native, safefile.Copy(ctx, d.Native))
-		}
-		if err == nil && d.Text != "" {
-			err = r.writeFile(record.Text, func(w io.Writer) error {
-				_, err := io.WriteString(w, d.Text)
-				return err
-			})
-		}
+	if e.Exceptions > 0 && r.opts.Exception != nil {
+		records, err := decodeRecords(e)
 		if err != nil {
-			return outcome{err: err}
+			return err
 		}
-		if e.lines = append(e.lines, line); d.Status != Produced {
-			e.Exception, o.exceptions = true, append(o.exceptions, *record)
-			e.Damaged = e.Damaged || d.Status == Partial || d.Status == Failed
+		for _, record := range records {
+			if record.Status != Produced {
+				r.opts.Exception(record)
+			}
 		}
 	}
-	return o
+	r.count(e)
+	return nil
 }
 
-func (r *run) writeFile(name Ref, fill func(io.Writer) error) error {
-	return safefile.Write(filepath.Join(r.out, filepath.FromSlash(string(name))), fill, &safefile.Options{MakeFolder: true})
+func (r *run) count(e *stage.Entry) {
+	r.totals.add(e)
+	if r.opts.Progress != nil {
+		r.opts.Progress(r.totals.counts)
+	}
+}
+
+// untilError ends a sequence at its first error, and hands that to fail.
+func untilError[T any](all iter.Seq2[T, error], fail func(error)) iter.Seq[T] {
+	return func(yield func(T) bool) {
+		for v, err := range all {
+			if err != nil {
+				fail(err)
+				return
+			}
+			if !yield(v) {
+				return
+			}
+		}
+	}
 }

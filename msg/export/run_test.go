@@ -62,7 +62,7 @@ func TestVolume(t *testing.T) {
 		ProcessOptions: export.ProcessOptions{Location: time.FixedZone("Far", -10*3600)},
 		Fields:         []export.Field{{Name: "firstbates", Heading: "ID"}, {Name: "SUBJECT"}, {Name: "DATE_SENT"}, {Name: "ALL_CUSTODIANS"}, {Name: "LINK"}},
 	}))(t)
-	fx.Equal(t, counts, export.Counts{Inputs: 9, Produced: 4, Duplicates: 2, Exceptions: 3, Damaged: 2, Documents: 11, Ignored: 1})
+	fx.Equal(t, counts, export.Counts{Inputs: 9, Produced: 4, Duplicates: 2, Exceptions: 3, Damaged: 2, Documents: 11, Ignored: 1, ExceptionDocuments: 3})
 	files := fx.Tree(t, "out")
 	var got []string
 	for _, r := range records(t, "out") {
@@ -149,7 +149,7 @@ func TestMailIsNeverOverlooked(t *testing.T) {
 	fx.Write(t, "mail/Inbox", from+note("one")+"\n"+from+note("two"))
 	fx.Write(t, "mail/store", "!BDN")
 	counts := fx.Must(export.Run(t.Context(), ".", []string{"mail"}, nil))(t)
-	fx.Equal(t, counts, export.Counts{Inputs: 3, Produced: 2, Exceptions: 1, Damaged: 1, Documents: 3, Ignored: 1})
+	fx.Equal(t, counts, export.Counts{Inputs: 3, Produced: 2, Exceptions: 1, Damaged: 1, Documents: 3, Ignored: 1, ExceptionDocuments: 1})
 	fx.Check(t, os.Chtimes("mail/store", time.Time{}, time.Now().Add(time.Hour)))
 	_, err := export.Run(t.Context(), ".", []string{"mail"}, nil)
 	fx.Fails(t, err, oxmsg.ErrInvalid, "inputs have changed")

@@ -1,0 +1,106 @@
+// Package stage has what the drivers of an export share: the four stages, the
+// values that pass between them, the plan and the ledger. Package msg/export
+// implements the stages, and drives them on one machine.
+//
+// A driver does this, and decides nothing about the volume itself:
+//
+//  1. Describe each [Input], which gives its [Summary].
+//  2. Plan the entries of earlier volumes and then the summaries, in the order
+//     of the inputs. That gives each summary a [Place]. See [Planner].
+//  3. Write each family at its place, which gives its [Entry].
+//  4. Report the entries in the same order, each with its [Links], and finish.
+//
+// All these values are plain data that can be stored as JSON. Every step can be
+// run twice, and any number of processes may each have their own [Stages].
+package stage
+
+import (
+	"bufio"
+	"context"
+	"io"
+	"iter"
+	"time"
+
+	"github.com/oxmsg/oxmsg/source"
+)
+
+// Stages make one volume. They are safe for concurrent use.
+//
+// An error from them says nothing about the mail: what is wrong with a message
+// is in its records. The step can be tried again, unless the error wraps
+// oxmsg.ErrInvalid. If it wraps [source.ErrChanged], the input has to be
+// described and planned anew.
+type Stages interface {
+	// Start claims the sink for the volume, if an earlier run has not.
+	Start(ctx context.Context) error
+	// Finished reports whether the volume was finished when the stages were made.
+	// Then there is nothing to do but [Stages.Revisit].
+	Finished() bool
+	// Revisit checks that a finished volume is whole, and is that of the inputs
+	// below roots. It writes the files that are missing, and the load files if
+	// other fields are asked for.
+	Revisit(ctx context.Context, roots []string) error
+
+	// Sources lists the items of the collection, by the rules of this volume.
+	Sources() *source.Set
+	// Input takes an item and the error that it was listed with.
+	Input(item source.Item, listing error) (Input, error)
+	// Describe is the first stage. The caller closes the family.
+	Describe(ctx context.Context, in Input) (Family, error)
+
+	// Rules are what the second stage needs to know.
+	Rules() Rules
+	// Earlier lists the entries of the volumes before this one.
+	Earlier(ctx context.Context) iter.Seq2[*Entry, error]
+
+	// Reports lists the files that the fourth stage makes.
+	Reports() []Report
+	// Report adds an entry to the reports. It has one writer for each of them,
+	// which keeps its own error. What it writes depends on its arguments alone, so
+	// a report can be made in parts, which are then joined after its head.
+	Report(files []*bufio.Writer, e *Entry, links Links) error
+	// Finish marks the volume as finished, once its reports are in the sink. It
+	// takes the volume's own entries, and does not need their records.
+	Finish(ctx context.Context, entries iter.Seq2[*Entry, error]) error
+
+	io.Closer
+}
+
+// A Family is an input that has been described, and is still open.
+type Family interface {
+	Summary() Summary
+	// Write is the third stage. It puts the family's files into the sink, and
+	// checks them against their hashes.
+	Write(ctx context.Context, place Place) (*Entry, error)
+	io.Closer
+}
+
+// A Report is a file that is made from the entries.
+type Report struct {
+	// Name is its name in the sink.
+	Name string
+	// Head is what comes before the first entry.
+	Head []byte
+}
+
+// A Sink holds an export. Names count from the export's folder, with forward
+// slashes. The error for one that is not there wraps [io/fs.ErrNotExist].
+type Sink interface {
+	// Put makes or replaces a file. It appears whole, and only if fill succeeds.
+	Put(ctx context.Context, name string, fill func(io.Writer) error) error
+	Open(ctx context.Context, name string) (io.ReadCloser, error)
+	// Modified says when a file was last written.
+	Modified(ctx context.Context, name string) (time.Time, error)
+}
+
+// A Site is where an export is written, and where its inputs are.
+type Site struct {
+	Sink Sink
+	// Name is what errors call the sink.
+	Name string
+	// Store has the inputs. The default is the disk.
+	Store source.Store
+	// Within, if it is not nil, returns the name in the sink of a file or folder
+	// of the store, or "" if it is elsewhere. The export's own files are no inputs.
+	Within func(source.Info) string
+}
