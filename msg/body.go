@@ -37,6 +37,9 @@ func (f Format) String() string {
 // Text returns the body as plain text: as it is stored, or else derived from
 // the RTF or HTML body. It is "" if there is no body.
 func (m *Message) Text() (string, error) {
+	if err := m.payFor(m.bodyLimits(), prop.Body.ID()); err != nil {
+		return "", err
+	}
 	if text := m.storedText(); text != "" {
 		return text, m.Err()
 	}
@@ -128,6 +131,21 @@ func (m *Message) rtfCodePage() int {
 	return codepage.ANSI(cp)
 }
 
+// payFor charges the budget for holding stored bodies, as they are and as UTF-8.
+// Those that a program or a converter has set are in memory already.
+func (m *Message) payFor(limits oxmsg.Limits, bodies ...prop.ID) error {
+	if m.file == nil {
+		return nil
+	}
+	var size int64
+	for _, id := range bodies {
+		if p, _ := m.bag.Get(id); p.Value.Source() != nil {
+			size += p.Value.Size()
+		}
+	}
+	return limits.Spend(oxmsg.LimitWork, 2*size)
+}
+
 // storedText decodes PidTagBody, which some programs store as binary.
 func (m *Message) storedText() string {
 	if data, isBinary := prop.NewKey[[]byte](prop.Body.ID()).Get(m); isBinary {
@@ -162,6 +180,9 @@ func (m *Message) storedHTML() (string, error) {
 // body decodes the bodies into c. If the HTML is still to be rendered from
 // native RTF, it returns that.
 func (m *Message) body(c *Content, limits oxmsg.Limits) (toRender []byte, err error) {
+	if err := m.payFor(limits, prop.Body.ID(), prop.Html.ID()); err != nil {
+		return nil, err
+	}
 	c.Text = m.storedText()
 	if c.HTML, err = m.storedHTML(); err != nil {
 		return nil, err

@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	fx "github.com/oxmsg/oxmsg/internal/fixture"
+	"github.com/oxmsg/oxmsg/msg"
 )
 
 func encodedWord(text string) string { return mime.BEncoding.Encode("utf-8", text) }
@@ -47,4 +48,27 @@ func TestRawBytesInEightBitHeaders(t *testing.T) {
 	headers := "X-A: =?koi8-r?Q?\xf1\xce?=\r\nX-B: Grüße\r\n\r\n"
 	m := fx.Message{Props: fx.Props{0x3FFD0003: 1252, 0x007D001E: headers}}.Open(t)
 	fx.Equal(t, []string{m.Header("X-A"), m.Header("X-B")}, []string{"Ян", "Grüße"})
+}
+
+func TestNamesAgainstTheHeaders(t *testing.T) {
+	headers := "From: " + encodedWord("Иван") + " <ivan@example.com>\r\n" +
+		"To: " + encodedWord("Paweł") + " <pawel@example.com>, " + encodedWord("Юлия") + " <julia@example.com>, " +
+		encodedWord("Łucja") + " <lucja@example.com>\r\n\r\n"
+	to := func(name, email string) fx.Props { return fx.Props{0x0C150003: 1, 0x3001001E: name, 0x3003001E: email} }
+	m := fx.Message{
+		Props: fx.Props{0x3FFD0003: 1252, 0x007D001E: headers, 0x0C1A001E: "????"},
+		Recipients: []fx.Props{
+			to("Pawel", "pawel@example.com"),
+			to("Julia", "julia@example.com"), // from an address book
+			to("????", "other@example.com"),
+			to("????", "/O=X/CN=OTHER"),
+			to("Lucja", "/O=X/CN=LUCJA"),
+			to(encodedWord("Zoë"), "zoe@example.com"),
+		},
+	}.Open(t)
+	got := []string{m.From().Name}
+	for _, a := range m.Addresses(msg.To) {
+		got = append(got, a.Name)
+	}
+	fx.Equal(t, got, []string{"Иван", "Paweł", "Julia", "????", "????", "Łucja", "Zoë"})
 }

@@ -61,7 +61,9 @@ func ReadAlternate(streams fs.FS, opts *Options) (*Alternate, error) {
 		}
 	}
 	if !controlled && len(a.Streams) > 0 {
-		a.warnings = append(a.warnings, oxmsg.Warning{Kind: oxmsg.Malformed, Path: controlName, Text: "the control stream is missing"})
+		a.warnings = append(a.warnings, oxmsg.Warning{
+			Kind: oxmsg.Malformed, Path: controlName, Text: "the control stream is missing",
+		})
 	}
 	return a, nil
 }

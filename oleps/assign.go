@@ -41,7 +41,8 @@ func (s *Storage) Unassign(name string) bool {
 		return s.DeleteCustom(name)
 	}
 	set := s.Set(format)
-	if _, ok = set.Get(f.id); ok {
+	_, ok = set.Get(f.id)
+	if ok {
 		set.deleteFunc(func(id ID) bool { return id == f.id })
 	}
 	return ok
@@ -78,7 +79,10 @@ func (s *Storage) customName(name string) (string, Value) {
 	for _, kind := range []struct {
 		suffix string
 		t      Type
-	}{{":text", TypeString}, {":int", TypeInt32}, {":float", TypeFloat64}, {":bool", TypeBool}, {":time", TypeFiletime}} {
+	}{
+		{":text", TypeString}, {":int", TypeInt32}, {":float", TypeFloat64},
+		{":bool", TypeBool}, {":time", TypeFiletime},
+	} {
 		if bare, ok := strings.CutSuffix(name, kind.suffix); ok {
 			return bare, Value{Type: kind.t}
 		}

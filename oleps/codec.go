@@ -72,8 +72,8 @@ var scalarTypes = [...]typeInfo{
 	TypeUint64:          {"VT_UI8", inVector, &scalar[uint64]{8, (*decoder).U64, (*encoder).U64}},
 	TypeInt:             {"VT_INT", inArray | versionOne, &scalar[int32]{4, (*decoder).I32, (*encoder).I32}},
 	TypeUint:            {"VT_UINT", inArray | versionOne, &scalar[uint32]{4, (*decoder).U32, (*encoder).U32}},
-	TypeString:          {"VT_LPSTR", inVector, &scalar[string]{4, (*decoder).codePageString, (*encoder).codePageString}},
-	TypeUnicode:         {"VT_LPWSTR", inVector, &scalar[string]{4, (*decoder).unicodeString, (*encoder).unicodeString}},
+	TypeString:          {"VT_LPSTR", inVector, &codePageStringCodec},
+	TypeUnicode:         {"VT_LPWSTR", inVector, &unicodeStringCodec},
 	TypeFiletime:        {"VT_FILETIME", inVector, &scalar[time.Time]{8, (*decoder).filetime, (*encoder).filetime}},
 	TypeBlob:            {"VT_BLOB", 0, &scalar[[]byte]{4, (*decoder).blob, (*encoder).blob}},
 	TypeStream:          {"VT_STREAM", namesStream, &indirectCodec},
@@ -83,7 +83,12 @@ var scalarTypes = [...]typeInfo{
 	TypeBlobObject:      {"VT_BLOB_OBJECT", 0, &scalar[[]byte]{4, (*decoder).blob, (*encoder).blob}},
 	TypeClipboard:       {"VT_CF", inVector, &scalar[Clipboard]{4, (*decoder).clipboardData, (*encoder).clipboardData}},
 	TypeGUID:            {"VT_CLSID", inVector, &scalar[uuid.UUID]{16, (*decoder).GUID, (*encoder).GUID}},
-	TypeVersionedStream: {"VT_VERSIONED_STREAM", namesStream, &scalar[Indirect]{20, (*decoder).versionedStream, (*encoder).versionedStream}},
+	TypeVersionedStream: {"VT_VERSIONED_STREAM", namesStream, &versionedStreamCodec},
 }
 
-var indirectCodec = scalar[Indirect]{4, (*decoder).indirectName, (*encoder).indirectName}
+var (
+	indirectCodec        = scalar[Indirect]{4, (*decoder).indirectName, (*encoder).indirectName}
+	codePageStringCodec  = scalar[string]{4, (*decoder).codePageString, (*encoder).codePageString}
+	unicodeStringCodec   = scalar[string]{4, (*decoder).unicodeString, (*encoder).unicodeString}
+	versionedStreamCodec = scalar[Indirect]{20, (*decoder).versionedStream, (*encoder).versionedStream}
+)

@@ -134,7 +134,8 @@ func looksLikeStream(r io.Reader) (bool, error) {
 	mark, version := c.U16(), c.U16()
 	c.Skip(streamHeaderSize - 8)
 	count, _, offset := c.U32(), c.GUID(), c.U32()
-	sound := mark == byteOrderMark && version <= 1 && count > 0 && int64(offset) == streamHeaderSize+int64(count)*setEntrySize
+	sound := mark == byteOrderMark && version <= 1 && count > 0 &&
+		int64(offset) == streamHeaderSize+int64(count)*setEntrySize
 	return sound && err == nil, err
 }
 

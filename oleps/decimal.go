@@ -36,7 +36,8 @@ func ParseDecimal(s string) (Decimal, error) {
 			return Decimal{negative, uint8(len(fraction)), uint32(high.Uint64()), low.Uint64()}, nil
 		}
 	}
-	return Decimal{}, fmt.Errorf("%w: %q is not a decimal number of at most 96 bits and 28 decimals", oxmsg.ErrInvalid, s)
+	return Decimal{}, fmt.Errorf("%w: %q is not a decimal number of at most 96 bits and 28 decimals",
+		oxmsg.ErrInvalid, s)
 }
 
 // String returns the number with as many decimals as its scale.

@@ -45,8 +45,8 @@ type decoder struct {
 	end, padded int
 	// doubtful is set by oddities that a wrong choice of packing would cause.
 	doubtful bool
-	// untouched is set by text that was not converted from its code page.
-	untouched bool
+	// unconverted is set by text that was not converted from its code page.
+	unconverted bool
 }
 
 // decodePacked runs read with each packing in turn, and keeps the first result
@@ -212,7 +212,7 @@ func (d *decoder) text(cp int, data []byte) string {
 		}
 		return text
 	}
-	d.untouched = d.untouched || !codepage.IsASCII(data)
+	d.unconverted = d.unconverted || !codepage.IsASCII(data)
 	return string(data)
 }
 

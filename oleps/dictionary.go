@@ -51,7 +51,8 @@ func (s *Set) SetName(id ID, name string) error {
 		return nil
 	}
 	e := encoder{codePage: s.codePage}
-	if e.text(s.codePage, name); e.misfit {
+	e.text(s.codePage, name)
+	if e.lossy {
 		if err := s.SetCodePage(codepage.UTF8); err != nil {
 			return err
 		}

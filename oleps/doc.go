@@ -8,7 +8,7 @@
 //   - [ReadStorage] reads all of its sets, and [Storage.Apply] writes them.
 //   - [Parse] and [Read] decode one stream, from whichever reader it comes.
 //
-// Reading is lenient: a bad property is a warning and spares the others.
+// Reading is lenient: a bad property is a warning, and the others are read.
 // Writing is strict about what is new, and leaves the rest alone: a stream, set
 // or property that was not changed is written as it was read.
 //

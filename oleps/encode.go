@@ -28,9 +28,9 @@ type encoder struct {
 	// container is the trait that a variant must have, or 0 outside of one.
 	container trait
 	depth     int
-	// misfit is set by text that the code page cannot hold.
-	misfit bool
-	err    error
+	// lossy is set by text that the code page cannot hold.
+	lossy bool
+	err   error
 }
 
 // breach notes the first rule that is broken.
@@ -169,7 +169,7 @@ func (e *encoder) text(cp int, s string) []byte {
 		data = []byte(s + "\x00")
 		exact = codepage.IsASCII(data)
 	}
-	e.misfit = e.misfit || !exact
+	e.lossy = e.lossy || !exact
 	return data
 }
 

@@ -51,7 +51,8 @@ type loader struct {
 // look of one. A file that cannot be read is left for load to report.
 func (l *loader) mayHoldSets(child fs.DirEntry) bool {
 	name := child.Name()
-	if strings.HasPrefix(strings.TrimPrefix(name, nonSimplePrefix), namePrefix) || strings.EqualFold(name, controlName) {
+	if strings.HasPrefix(strings.TrimPrefix(name, nonSimplePrefix), namePrefix) ||
+		strings.EqualFold(name, controlName) {
 		return true
 	}
 	if child.IsDir() {

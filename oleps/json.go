@@ -100,7 +100,10 @@ func (s *Set) MarshalJSON() ([]byte, error) {
 		CaseSensitive bool           `json:"case_sensitive,omitempty"`
 		Dictionary    []jsonName     `json:"dictionary,omitempty"`
 		Properties    []jsonProperty `json:"properties"`
-	}{Format: s.format, FormatName: FormatName(s.format), CodePage: s.codePage, CaseSensitive: s.CaseSensitive(), Properties: []jsonProperty{}}
+	}{
+		Format: s.format, FormatName: FormatName(s.format), CodePage: s.codePage,
+		CaseSensitive: s.CaseSensitive(), Properties: []jsonProperty{},
+	}
 	form.Locale, _ = s.Locale()
 	for id, name := range s.Names() {
 		form.Dictionary = append(form.Dictionary, jsonName{id, name})

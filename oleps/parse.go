@@ -31,9 +31,9 @@ type parser struct {
 	opts      Options
 	stream    *Stream
 	bigEndian bool
-	// budget pays for tables and slots, and spare for every second look, so
+	// budget pays for tables and slots, and retries for every second look, so
 	// that bad values cannot starve good ones.
-	budget, spare budget
+	budget, retries budget
 }
 
 // Read decodes the property set stream that r holds, such as a file of
@@ -54,14 +54,16 @@ func Parse(data []byte, opts *Options) (*Stream, error) { return parse("", data,
 // parse is Parse for a stream whose name may be known.
 func parse(name string, data []byte, opts *Options) (*Stream, error) {
 	allowance := budget(len(data)) * budgetFactor
-	p := parser{data: data, opts: opts.orDefault(), stream: &Stream{Name: name}, budget: allowance, spare: allowance}
+	p := parser{data: data, opts: opts.orDefault(), stream: &Stream{Name: name}, budget: allowance, retries: allowance}
 	var ok bool
-	if p.bigEndian, ok = byteOrder(data); !ok {
+	p.bigEndian, ok = byteOrder(data)
+	if !ok {
 		return nil, fmt.Errorf("%w: not a property set stream", oxmsg.ErrFormat)
 	}
 	if err := p.opts.checkSize(int64(len(data))); err != nil {
 		return nil, err
 	}
+	p.opts.Limits = p.opts.Limits.ForInput(int64(len(data)))
 	c := newCursor(data, p.bigEndian)
 	c.Skip(2)
 	read := &original{data: data, version: int(c.U16()), system: c.U32(), clsid: c.GUID()}
@@ -99,7 +101,8 @@ func byteOrder(data []byte) (bigEndian, ok bool) {
 // sets reads the list of formats and offsets, and the sets that it points to.
 func (p *parser) sets(c *cursor, count uint32) error {
 	if first := newCursor(c.Peek(setEntrySize), p.bigEndian); count == 0 {
-		if first.GUID(); first.U32() == streamHeaderSize+setEntrySize {
+		first.GUID()
+		if first.U32() == streamHeaderSize+setEntrySize {
 			p.warn(oxmsg.Malformed, 0, "the stream claims to be empty, but has a set")
 			count = 1
 		}
@@ -120,7 +123,8 @@ func (p *parser) sets(c *cursor, count uint32) error {
 			continue
 		}
 		if i == 0 && isSummaryFormat(named) && FormatName(format) == "" {
-			p.warn(oxmsg.Malformed, 0, "set %v is taken for the %s that the stream is named after", format, FormatName(named))
+			p.warn(oxmsg.Malformed, 0, "set %v is taken for the %s that the stream is named after",
+				format, FormatName(named))
 			format = named
 		}
 		firstSet = min(firstSet, int64(offset))

@@ -53,6 +53,9 @@ func (p *parser) propertySet(format uuid.UUID, offset uint32) (*Set, error) {
 	if err := p.opts.Limits.Check(oxmsg.LimitEntries, int64(len(slots))); err != nil {
 		return nil, err
 	}
+	if err := p.opts.Limits.Spend(oxmsg.LimitWork, r.cost(slots)); err != nil {
+		return nil, err
+	}
 	r.set.properties = make([]property, 0, len(slots))
 	r.set.codePage = r.codePage(slots)
 	seenDictionary := false
@@ -72,6 +75,22 @@ func (p *parser) propertySet(format uuid.UUID, offset uint32) (*Set, error) {
 		r.set.stored = r.packet[:r.size]
 	}
 	return r.set, nil
+}
+
+// cost is about the memory that the values of a set take once they are decoded.
+func (r *setReader) cost(slots []slot) int64 {
+	const perProperty, growth = 128, 16 // a small element of a vector grows most
+	var cost int64
+	for _, s := range slots {
+		size := int64(s.end - s.start)
+		c := newCursor(r.packet[s.start:], r.bigEndian)
+		if t := Type(c.U32()); t != TypeBlob && t != TypeClipboard {
+			size *= growth
+		}
+		cost += perProperty + size
+	}
+	// Slots may overlap, but the parser's own budget keeps those from being read.
+	return min(cost, growth*int64(len(r.packet)))
 }
 
 func (r *setReader) fault(kind oxmsg.WarningKind, id ID, format string, args ...any) {
@@ -156,7 +175,7 @@ func (r *setReader) codePage(slots []slot) int {
 	var text []byte
 	for _, s := range slots {
 		c := newCursor(r.packet[s.start:s.end], r.bigEndian)
-		if Type(c.U32()) == TypeString && r.spare.spend(c.Len()) {
+		if Type(c.U32()) == TypeString && r.retries.spend(c.Len()) {
 			c.Skip(4)
 			text = append(append(text, wire.CutAtZero(c.Rest(), 1)...), ' ')
 		}
@@ -196,7 +215,7 @@ func (r *setReader) property(s slot) {
 	if !r.bigEndian {
 		p.stored = data[:d.used()]
 	}
-	if d.untouched {
+	if d.unconverted {
 		r.warn(oxmsg.Unsupported, s.id, "code page %d is unknown; the text is kept as it is", r.set.codePage)
 	}
 	r.set.properties = append(r.set.properties, p)
@@ -227,7 +246,7 @@ func (r *setReader) decode(id ID, data []byte) (property, *decoder) {
 func (r *setReader) salvage(s slot, p property, cause error) property {
 	names := r.set.names
 	// The slot may be too small because the next offset is the one that is wrong.
-	if rest := r.packet[s.start:]; len(rest) > s.end-s.start && r.spare.spend(len(rest)) {
+	if rest := r.packet[s.start:]; len(rest) > s.end-s.start && r.retries.spend(len(rest)) {
 		if whole, d := r.decode(s.id, rest); d.Err() == nil {
 			r.fault(oxmsg.Malformed, s.id, "the value overlaps what follows it")
 			return whole

@@ -147,7 +147,7 @@ func (s *Set) Put(id ID, v Value) error {
 	if e.err != nil {
 		return fmt.Errorf("property %v: %w", id, e.err)
 	}
-	if e.misfit {
+	if e.lossy {
 		if err := s.SetCodePage(codepage.UTF8); err != nil {
 			return err
 		}
@@ -157,7 +157,8 @@ func (s *Set) Put(id ID, v Value) error {
 	if _, indirect := v.Data.(Indirect); !indirect {
 		// Hold what a reader will see, which also shares nothing with v.
 		var d *decoder
-		if p.value, d = s.decodeValue(id, p.stored, false); d.Err() != nil {
+		p.value, d = s.decodeValue(id, p.stored, false)
+		if d.Err() != nil {
 			return invalidf("property %v: the value is out of range", id)
 		}
 		if old := s.find(id); old != nil && reflect.DeepEqual(old.value, p.value) && len(s.index) == len(s.properties) {

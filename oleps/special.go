@@ -45,9 +45,10 @@ func (s *Set) SetCodePage(cp int) error {
 	for i, p := range converted {
 		before, after := s.encode(p, s.codePage), s.encode(p, cp)
 		switch {
-		case before.misfit && !convertible(s.codePage):
-			return fmt.Errorf("%w: property %v has text in the unknown code page %d", oxmsg.ErrUnsupported, p.id, s.codePage)
-		case after.misfit:
+		case before.lossy && !convertible(s.codePage):
+			return fmt.Errorf("%w: property %v has text in the unknown code page %d",
+				oxmsg.ErrUnsupported, p.id, s.codePage)
+		case after.lossy:
 			return invalidf("property %v has text that code page %d lacks", p.id, cp)
 		case !bytes.Equal(before.Builder, after.Builder):
 			converted[i].stored = after.Builder

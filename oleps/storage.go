@@ -93,7 +93,9 @@ func (s *Storage) edit(format uuid.UUID, change func(*Set) error) error {
 	set, draft := s.Set(format), NewSet(format)
 	if set != nil {
 		*draft = *set
-		draft.properties, draft.names, draft.index = slices.Clone(set.properties), slices.Clone(set.names), maps.Clone(set.index)
+		draft.properties = slices.Clone(set.properties)
+		draft.names = slices.Clone(set.names)
+		draft.index = maps.Clone(set.index)
 	}
 	if err := change(draft); err != nil {
 		return err

@@ -83,7 +83,8 @@ func (e Evidence) choose(text []byte, unnamed []int) int {
 	const beyondChance = 12
 	s := sampleOf(text)
 	isUTF8 := utf8.Valid(text)
-	if isUTF8 && (label == UTF8 || s.high >= beyondChance || label == 0 && !slices.ContainsFunc(e.Hinted, isPlainPage)) {
+	unopposed := label == UTF8 || label == 0 && !slices.ContainsFunc(e.Hinted, isPlainPage)
+	if isUTF8 && (unopposed || s.high >= beyondChance) {
 		return UTF8
 	}
 	w := weighing{sample: s, cost: math.MaxInt}
@@ -210,7 +211,7 @@ func (e Evidence) weigh(w *weighing, text []byte, unnamed []int) {
 	w.try(unnamed[0], min(handicap, others))
 	for i, cp := range unnamed[1:] {
 		handicap = others + 3*i // the order settles near ties
-		if IsLatin(ANSI(cp)) {
+		if IsLatin(cp) {
 			// Western names from several countries can pass for one Eastern language.
 			handicap += 12 * w.high
 		}

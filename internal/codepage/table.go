@@ -1,7 +1,7 @@
 package codepage
 
 import (
-	"slices"
+	"cmp"
 	"strconv"
 	"strings"
 	"sync"
@@ -120,14 +120,18 @@ var pages = sync.OnceValue(func() []page {
 	}
 })
 
-func lookup(cp int) page {
+var byNumber = sync.OnceValue(func() map[int]*page {
 	all := pages()
-	i, found := slices.BinarySearchFunc(all, cp, func(p page, cp int) int { return p.number - cp })
-	if !found {
-		return page{}
+	numbers := make(map[int]*page, len(all))
+	for i := range all {
+		numbers[all[i].number] = &all[i]
 	}
-	return all[i]
-}
+	return numbers
+})
+
+var unknownPage page
+
+func lookup(cp int) *page { return cmp.Or(byNumber()[cp], &unknownPage) }
 
 func encodingOf(cp int) encoding.Encoding { return lookup(cp).encoding }
 

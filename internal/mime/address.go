@@ -173,7 +173,8 @@ func comment(s string) (text string, n int) {
 			}
 		}
 	}
-	if n = strings.IndexAny(s, "<,"); n < 0 {
+	n = strings.IndexAny(s, "<,")
+	if n < 0 {
 		n = len(s)
 	}
 	return s[1:n], n
@@ -220,7 +221,8 @@ func (p *addressParser) startGroup() {
 	e := &p.entry
 	if name := string(e.phrase); !strings.EqualFold(name, "mailto") && !strings.EqualFold(name, "smtp") {
 		p.endGroup()
-		if p.group = splitName(p.name(name)); e.comment != "" {
+		p.group = splitName(p.name(name))
+		if e.comment != "" {
 			p.group = Address{Name: p.name(name), Email: DecodeWords(e.comment, p.codePage)}
 		}
 	}
@@ -237,7 +239,8 @@ func (p *addressParser) endGroup() {
 func (p *addressParser) endEntry(separator byte) {
 	e := &p.entry
 	if a := p.address(); a != (Address{}) {
-		if last := len(p.list) - 1; p.surname && e.hasAngle && !e.quoted && a.Name != "" {
+		if p.surname && e.hasAngle && !e.quoted && a.Name != "" {
+			last := len(p.list) - 1
 			a.Name, p.list = p.list[last].Name+", "+a.Name, p.list[:last]
 		}
 		p.list, p.group = append(p.list, a), Address{}
@@ -262,7 +265,8 @@ func (p *addressParser) address() Address {
 		spec := strings.Trim(string(e.spec), blanks)
 		// Jo Doe jo@example.com
 		local := strings.TrimRight(spec[:strings.LastIndexByte(spec, '@')], blanks)
-		if i := strings.LastIndexByte(local, ' '); i > 0 && !strings.HasSuffix(local, `"`) && local[i-1] != '.' && local[i+1] != '.' {
+		i := strings.LastIndexByte(local, ' ')
+		if i > 0 && !strings.HasSuffix(local, `"`) && local[i-1] != '.' && local[i+1] != '.' {
 			return Address{Name: p.name(strings.Trim(spec[:i], `" `)), Email: addrSpec(spec[i+1:])}
 		}
 		return Address{Name: p.name(e.comment), Email: addrSpec(spec)}
@@ -272,7 +276,8 @@ func (p *addressParser) address() Address {
 
 // splitName finds an address that was quoted or encoded along with the name.
 func splitName(name string) Address {
-	if i := strings.LastIndexByte(name, '<'); i >= 0 && strings.HasSuffix(name, ">") && strings.Contains(name[i:], "@") {
+	i := strings.LastIndexByte(name, '<')
+	if i >= 0 && strings.HasSuffix(name, ">") && strings.Contains(name[i:], "@") {
 		return Address{Name: strings.Trim(name[:i], `" `), Email: addrSpec(name[i+1 : len(name)-1])}
 	}
 	return Address{Name: name}
@@ -287,7 +292,8 @@ func addrSpec(s string) string {
 	if !strings.Contains(s, "@") || s[0] == '/' {
 		return s
 	}
-	if _, rest, routed := strings.Cut(s, ":"); routed && (s[0] == '@' || textutil.HasPrefixFold(s, "mailto:") || textutil.HasPrefixFold(s, "smtp:")) {
+	hasScheme := textutil.HasPrefixFold(s, "mailto:") || textutil.HasPrefixFold(s, "smtp:")
+	if _, rest, found := strings.Cut(s, ":"); found && (s[0] == '@' || hasScheme) {
 		s = rest
 	}
 	if len(s) > 2 && s[0] == '\'' && s[len(s)-1] == '\'' {
@@ -304,7 +310,8 @@ func addrSpec(s string) string {
 			_, n = comment(s)
 		case c == '"':
 			var text string
-			if text, n = quotedString(s); !isDotAtom(text) {
+			text, n = quotedString(s)
+			if !isDotAtom(text) {
 				text = s[:n]
 			}
 			out = append(out, text...)

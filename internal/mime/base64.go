@@ -19,7 +19,8 @@ func decodeBase64(state *decodeState, dst, src []byte, last bool) ([]byte, int) 
 	if n, err := base64.StdEncoding.Decode(dst[len(dst):cap(dst)], text[:whole]); err == nil {
 		dst, text = dst[:len(dst)+n], text[whole:]
 	}
-	if dst = d.decodeSlowly(dst, text); last {
+	dst = d.decodeSlowly(dst, text)
+	if last {
 		dst = d.finish(dst)
 	}
 	return dst, len(src)
@@ -32,7 +33,8 @@ func joinLines(b []byte) []byte {
 		// Lines tend to be of one length. After a wrong guess, the decoder
 		// skips the line end that was missed.
 		if at+width >= len(b) || b[at+width] != '\n' {
-			if width = bytes.IndexByte(b[at:], '\n'); width < 0 {
+			width = bytes.IndexByte(b[at:], '\n')
+			if width < 0 {
 				return b[:n+copy(b[n:], b[at:])]
 			}
 		}
@@ -57,7 +59,8 @@ func (d *base64Decoder) decodeSlowly(dst, src []byte) []byte {
 	for _, c := range src {
 		if v, ok := base64Value(c); ok {
 			d.bits = d.bits<<6 | uint32(v)
-			if d.count++; d.count == 4 {
+			d.count++
+			if d.count == 4 {
 				dst = d.finish(dst)
 			}
 		} else if c == '=' && d.count > 1 {

@@ -125,7 +125,8 @@ func (d *dateParser) numericZone(s string) int {
 		hours, minutes = hours/100, hours%100
 	}
 	if digits != "" && hours < 24 && minutes < 60 {
-		if d.offset, d.hasOffset = hours*60+minutes, true; s[0] == '-' {
+		d.offset, d.hasOffset = hours*60+minutes, true
+		if s[0] == '-' {
 			d.offset = -d.offset
 		}
 	}
@@ -169,7 +170,8 @@ func (d *dateParser) result() (time.Time, bool) {
 	}
 	hour, minute, second := d.clock[0], d.clock[1], d.clock[2]
 	t := time.Date(year, time.Month(month), day, hour, minute, min(second, 59), 0, zone)
-	if digits == "" || year < 1601 || year > 9999 || int(t.Month()) != month || t.Day() != day || hour > 23 || minute > 59 || second > 60 {
+	isDate := digits != "" && 1601 <= year && year <= 9999 && int(t.Month()) == month && t.Day() == day
+	if !isDate || hour > 23 || minute > 59 || second > 60 {
 		return time.Time{}, false
 	}
 	return t, true

@@ -102,7 +102,9 @@ func (d *decoded) load(ctx context.Context, c *chunk, at mark) (mark, error) {
 func (d *decoded) ReadAt(p []byte, offset int64) (n int, err error) {
 	c := d.borrow()
 	defer chunks[d.source.layers].Put(c)
-	next, _ := slices.BinarySearchFunc(d.marks, offset+1, func(m mark, out int64) int { return cmp.Compare(m.out, out) })
+	next, _ := slices.BinarySearchFunc(d.marks, offset+1, func(m mark, out int64) int {
+		return cmp.Compare(m.out, out)
+	})
 	for ; n < len(p); next++ {
 		if next == 0 || next >= len(d.marks) {
 			return n, io.EOF

@@ -40,7 +40,8 @@ func decodeQuotedPrintable(_ *decodeState, dst, src []byte, last bool) ([]byte, 
 				dst, text = append(dst, text[:i+1]...), text[i+1:]
 			}
 		}
-		if dst = append(dst, text...); ended {
+		dst = append(dst, text...)
+		if ended {
 			dst = append(dst, crlf...)
 		}
 	}

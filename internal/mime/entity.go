@@ -115,7 +115,8 @@ func (w *entityWriter) survey(e *Entity) error {
 	if err := w.pour(&s, e.Raw); err != nil {
 		return err
 	}
-	if e.domain = s.domain; !s.marked {
+	e.domain = s.domain
+	if !s.marked {
 		return nil
 	}
 	if w.clashing == nil {
@@ -136,7 +137,8 @@ func (s *rawSurvey) Write(p []byte) (int, error) {
 		s.line = append(s.line, piece[:min(len(piece), maxLine+len(crlf)+1-len(s.line))]...)
 		s.marked = s.marked || bytes.HasPrefix(s.line, []byte("--"+boundaryMark))
 		text := bytes.TrimSuffix(bytes.TrimSuffix(s.line, []byte(crlf)), []byte("\r"))
-		if len(text) > maxLine || bytes.IndexByte(text, 0) >= 0 || bytes.IndexByte(text, '\r') >= 0 || bytes.HasSuffix(text, []byte("\n")) {
+		if len(text) > maxLine || bytes.IndexByte(text, 0) >= 0 || bytes.IndexByte(text, '\r') >= 0 ||
+			bytes.HasSuffix(text, []byte("\n")) {
 			s.domain = binary
 		} else if !codepage.IsASCII(text) {
 			s.domain = max(s.domain, eightBit)

@@ -57,7 +57,8 @@ func (f *Fields) IDs(name, value string) {
 		}
 	}
 	// An identifier may look like an encoded word, and must stay as it is.
-	if value = strings.Join(ids, " "); !isFoldable(value) {
+	value = strings.Join(ids, " ")
+	if !isFoldable(value) {
 		f.Text(name, value)
 		return
 	}
@@ -98,7 +99,8 @@ func (f *Fields) copyRaw(field Field) bool {
 	start := len(f.buf)
 	for line := range strings.SplitSeq(field.Raw, "\n") {
 		line = strings.TrimSuffix(line, "\r")
-		if len(line) > maxLine || !isPlain(line) || runLength(line, isBlank) == len(line) || len(f.buf) > start && !isBlank(line[0]) {
+		if len(line) > maxLine || !isPlain(line) || runLength(line, isBlank) == len(line) ||
+			len(f.buf) > start && !isBlank(line[0]) {
 			f.buf = f.buf[:start]
 			return false
 		}
@@ -238,12 +240,14 @@ func printable(s string) string {
 
 // phrase adds a printable name, and reports whether it had to be encoded.
 func (f *Fields) phrase(s string) (encoded bool) {
-	atoms := s != "" && !strings.Contains(s, "  ") && runLength(s, func(c byte) bool { return c == ' ' || isAtomByte(c) }) == len(s)
+	atoms := s != "" && !strings.Contains(s, "  ") &&
+		runLength(s, func(c byte) bool { return c == ' ' || isAtomByte(c) }) == len(s)
 	text := s
 	if !atoms {
 		text = quote(s)
 	}
-	if encoded = !isFoldable(text) || strings.Contains(s, "=?"); encoded {
+	encoded = !isFoldable(text) || strings.Contains(s, "=?")
+	if encoded {
 		f.encodedWords(s, "", "")
 	} else {
 		f.words(text)

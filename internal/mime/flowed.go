@@ -21,11 +21,13 @@ func unflow(text string, deleteSpace bool) string {
 		}
 		open = -1
 		if ended && !signature && strings.HasSuffix(strings.TrimPrefix(line[depth:], " "), " ") {
-			if open = depth; deleteSpace {
+			open = depth
+			if deleteSpace {
 				content = content[:len(content)-1]
 			}
 		}
-		if out.WriteString(content); ended && (open < 0 || rest == "") {
+		out.WriteString(content)
+		if ended && (open < 0 || rest == "") {
 			out.WriteString(crlf)
 		}
 		text = rest

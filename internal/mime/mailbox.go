@@ -124,7 +124,8 @@ func IsAddressList(s string) bool {
 		case isBare:
 			s = after
 		case named && !inGroup && strings.HasPrefix(rest, ":"):
-			if s, inGroup = strings.TrimLeft(rest[1:], blanks), true; !strings.HasPrefix(s, ";") {
+			s, inGroup = strings.TrimLeft(rest[1:], blanks), true
+			if !strings.HasPrefix(s, ";") {
 				continue
 			}
 		case strings.HasPrefix(rest, "<"):
@@ -136,7 +137,8 @@ func IsAddressList(s string) bool {
 		default:
 			return false
 		}
-		if s = strings.TrimLeft(s, blanks); inGroup && strings.HasPrefix(s, ";") {
+		s = strings.TrimLeft(s, blanks)
+		if inGroup && strings.HasPrefix(s, ";") {
 			s, inGroup = s[1:], false
 		}
 		if !strings.HasPrefix(s, ",") {
@@ -153,7 +155,8 @@ func skipPhrase(s string) (rest string, found bool) {
 		n := runLength(s, isAtomByte)
 		if strings.HasPrefix(s, `"`) {
 			var text string
-			if text, n = quotedString(s); n < 2 || quote(text) != s[:n] || strings.Contains(text, "=?") {
+			text, n = quotedString(s)
+			if n < 2 || quote(text) != s[:n] || strings.Contains(text, "=?") {
 				return s, false
 			}
 		} else if strings.Contains(s[:n], "=?") {
@@ -192,7 +195,8 @@ func IsPortableText(s string) bool {
 func (w word) isPortable() bool {
 	text := w.appendDecoded(nil)
 	if w.text == "" || strings.ContainsAny(w.text, " \t?") ||
-		w.base64 && len(w.text) != (len(text)+2)/3*4 || !w.base64 && len(text) != len(w.text)-2*strings.Count(w.text, "=") {
+		w.base64 && len(w.text) != (len(text)+2)/3*4 ||
+		!w.base64 && len(text) != len(w.text)-2*strings.Count(w.text, "=") {
 		return false
 	}
 	isLatin1 := strings.EqualFold(w.charset, "iso-8859-1")

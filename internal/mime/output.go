@@ -58,7 +58,8 @@ func (o *output) fail(err error) {
 }
 
 func (o *output) flush() {
-	if o.fail(o.ctx.Err()); o.err == nil && len(o.buf) > 0 {
+	o.fail(o.ctx.Err())
+	if o.err == nil && len(o.buf) > 0 {
 		_, o.err = o.w.Write(o.buf)
 	}
 	o.buf = o.storage[:0]
@@ -151,7 +152,8 @@ func appendBase64Lines(dst, encoded []byte) []byte {
 
 // cutLine returns the first line of s without its LF or CRLF.
 func cutLine(s string) (line, rest string, ended bool) {
-	if line, rest, ended = strings.Cut(s, "\n"); ended {
+	line, rest, ended = strings.Cut(s, "\n")
+	if ended {
 		line = strings.TrimSuffix(line, "\r")
 	}
 	return line, rest, ended
@@ -168,7 +170,8 @@ func WithCRLF(text string) string {
 func (o *output) lines(text string) {
 	for text != "" && o.err == nil {
 		line, rest, ended := cutLine(text)
-		if o.text(line); ended {
+		o.text(line)
+		if ended {
 			o.text(crlf)
 		}
 		text = rest
@@ -200,7 +203,8 @@ func (o *output) quotedPrintable(text string, endLine bool) {
 	for text != "" && o.err == nil {
 		line, rest, ended := cutLine(text)
 		for line != "" {
-			if o.buf, line = appendQuotedLine(o.buf, line); line != "" || !ended && endLine {
+			o.buf, line = appendQuotedLine(o.buf, line)
+			if line != "" || !ended && endLine {
 				o.text("=" + crlf)
 			}
 		}

@@ -237,7 +237,8 @@ func (p *parser) multipart(part *Part) delimiter {
 func (p *parser) nextDelimiter(at int64) delimiter {
 	size := p.source.Size()
 	for len(p.open) > 0 && p.spend(lineCost) {
-		if at = p.nextDashes(at); at == size {
+		at = p.nextDashes(at)
+		if at == size {
 			break
 		}
 		line, next := p.line(at)
@@ -262,7 +263,8 @@ func (p *parser) delimiterIn(line []byte) (delimiter, bool) {
 	if p.open[string(name)] > 0 {
 		return delimiter{boundary: string(name)}, true
 	}
-	if name, ok = bytes.CutSuffix(name, []byte("--")); ok && p.open[string(name)] > 0 {
+	name, ok = bytes.CutSuffix(name, []byte("--"))
+	if ok && p.open[string(name)] > 0 {
 		return delimiter{boundary: string(name), closing: true}, true
 	}
 	return delimiter{}, false

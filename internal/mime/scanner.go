@@ -74,7 +74,8 @@ func (s *scanner) after(at int64, c byte) int64 {
 // or that of the end. It looks for dashes, which base64 lacks, not for lines.
 func (s *scanner) nextDashes(at int64) int64 {
 	for size := s.source.Size(); s.err == nil; at = s.after(at, '\n') {
-		if at = s.after(at, '-'); at >= size {
+		at = s.after(at, '-')
+		if at >= size {
 			break
 		}
 		if at >= 2 && bytes.HasPrefix(s.window(at-2, 3), []byte("\n--")) {

@@ -33,7 +33,8 @@ func (p *Part) SplitUuencoded(ctx context.Context) (*Part, error) {
 			return nil, work.Err()
 		}
 		line, next := s.line(at)
-		if line = bytes.TrimRight(line, whiteSpace); len(line) > 0 {
+		line = bytes.TrimRight(line, whiteSpace)
+		if len(line) > 0 {
 			word = min(word, at)
 		}
 		switch {

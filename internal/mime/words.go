@@ -142,7 +142,8 @@ func cutWord(s string) (before string, w word, after string, found bool) {
 		}
 		at += i
 		if w, n := wordStart(s[at:]); n > 0 {
-			if w.text, after, found = strings.Cut(s[at+n:], "?="); !found {
+			w.text, after, found = strings.Cut(s[at+n:], "?=")
+			if !found {
 				break
 			}
 			return s[:at], w, after, true
