@@ -43,9 +43,11 @@ func sealed(m *msg.Message) []oxmsg.Warning {
 	var found []oxmsg.Warning
 	switch smime.Detect(m) {
 	case smime.Encrypted:
-		found = append(found, oxmsg.Warning{Kind: oxmsg.Unsupported, Text: "the content is encrypted, and is passed on whole; a fitting --cert and --key would open it"})
+		const text = "the content is encrypted, and is passed on whole; a fitting --cert and --key would open it"
+		found = append(found, oxmsg.Warning{Kind: oxmsg.Unsupported, Text: text})
 	case smime.RightsManaged:
-		found = append(found, oxmsg.Warning{Kind: oxmsg.Unsupported, Text: "the content is rights-managed, and is passed on whole"})
+		const text = "the content is rights-managed, and is passed on whole"
+		found = append(found, oxmsg.Warning{Kind: oxmsg.Unsupported, Text: text})
 	}
 	for _, a := range m.Attachments() {
 		if inner := a.Message(); inner != nil {

@@ -1,11 +1,11 @@
 package eml
 
 import (
-	"bytes"
 	"io"
 	"strings"
 
 	"github.com/oxmsg/oxmsg"
+	"github.com/oxmsg/oxmsg/internal/cms"
 	"github.com/oxmsg/oxmsg/internal/filetype"
 	"github.com/oxmsg/oxmsg/internal/mime"
 	"github.com/oxmsg/oxmsg/msg"
@@ -22,30 +22,6 @@ const (
 	protectedName   = "smime.p7m"
 )
 
-// cmsTypes are the object identifiers of CMS content, with their tag and
-// length, and the smime-type that RFC 8551 gives each.
-var cmsTypes = [...]struct{ oid, name string }{
-	{"\x06\x09\x2A\x86\x48\x86\xF7\x0D\x01\x07\x02", "signed-data"},
-	{"\x06\x09\x2A\x86\x48\x86\xF7\x0D\x01\x07\x03", "enveloped-data"},
-	{"\x06\x0B\x2A\x86\x48\x86\xF7\x0D\x01\x09\x10\x01\x17", "authEnveloped-data"},
-	{"\x06\x0B\x2A\x86\x48\x86\xF7\x0D\x01\x09\x10\x01\x09", "compressed-data"},
-}
-
-// smimeType returns the smime-type of a CMS ContentInfo, or "".
-func smimeType(head []byte) string {
-	const sequence, longLength = 0x30, 0x80
-	if len(head) < 2 || head[0] != sequence {
-		return ""
-	}
-	content := head[min(len(head), 2+max(0, int(head[1])-longLength)):]
-	for _, t := range cmsTypes {
-		if bytes.HasPrefix(content, []byte(t.oid)) {
-			return t.name
-		}
-	}
-	return ""
-}
-
 func isPKCS7(mediaType string) bool {
 	return mediaType == pkcs7MIME || mediaType == "application/x-pkcs7-mime"
 }
@@ -54,18 +30,15 @@ func isPKCS7(mediaType string) bool {
 // for any other message. The class can be ambiguous, so the content decides.
 // If that is damaged, the message is written as an ordinary one.
 func (b *builder) protected(m *msg.Message, limits oxmsg.Limits) (*mime.Entity, error) {
-	if !strings.Contains(strings.ToUpper(m.Class()), classOpaque) && !m.IsClass("IPM.Note.Secure") || m.IsClass("REPORT") {
+	attachment := parts.Protected(m)
+	if attachment == nil {
 		return nil, nil
 	}
-	attachments := m.Attachments()
-	if len(attachments) != 1 || attachments[0].Method() != msg.MethodValue {
-		return nil, nil
-	}
-	data, err := attachments[0].Open()
+	data, err := attachment.Open()
 	if err != nil {
 		return nil, err
 	}
-	if smimeType(filetype.Head(data)) != "" {
+	if cms.Detect(filetype.Head(data)) != cms.None {
 		return opaqueEntity(m, data), nil
 	}
 	switch p, err := mime.Parse(b.ctx, data, data.Size(), limits); {
@@ -80,18 +53,18 @@ func (b *builder) protected(m *msg.Message, limits oxmsg.Limits) (*mime.Entity, 
 		e.Tail.Copy(p.Header.Field("Content-Type"), 0)
 		e.Raw, err = p.CanonicalBody(b.ctx)
 		return e, err
-	case !isPKCS7(attachments[0].MediaType()) || len(p.Children) > 0 || data.Size() == 0 || prop.Body.Has(m):
+	case !isPKCS7(attachment.MediaType()) || len(p.Children) > 0 || data.Size() == 0 || prop.Body.Has(m):
 		return nil, nil
 	}
 	return opaqueEntity(m, data), nil
 }
 
 func opaqueEntity(m *msg.Message, data *io.SectionReader) *mime.Entity {
-	kind := smimeType(filetype.Head(data))
-	if kind == "signed-data" && m.IsClass("IPM.Note.Receipt") {
+	kind := cms.Detect(filetype.Head(data))
+	if kind == cms.Signed && m.IsClass("IPM.Note.Receipt") {
 		kind = "signed-receipt"
 	}
-	e := &mime.Entity{Type: pkcs7MIME, Params: []mime.Param{{Name: "smime-type", Value: kind}}, Data: data}
+	e := &mime.Entity{Type: pkcs7MIME, Params: []mime.Param{{Name: "smime-type", Value: string(kind)}}, Data: data}
 	name := m.Attachments()[0].Name()
 	if !strings.HasSuffix(strings.ToLower(name), ".p7m") {
 		name = protectedName
@@ -163,7 +136,8 @@ func (s prefixed) Size() int64 { return int64(len(s.prefix)) + s.rest.Size() }
 func (s prefixed) ReadAt(p []byte, offset int64) (int, error) {
 	n := 0
 	if 0 <= offset && offset < int64(len(s.prefix)) {
-		if n = copy(p, s.prefix[offset:]); n == len(p) {
+		n = copy(p, s.prefix[offset:])
+		if n == len(p) {
 			return n, nil
 		}
 	}

@@ -21,7 +21,8 @@ func (o *opener) join(content *io.SectionReader) (*msg.Message, error) {
 	if err != nil {
 		return nil, err
 	}
-	inner, err := eml.Read(o.ctx, entity, entity.Size(), &eml.Options{Limits: o.limits, CodePage: o.m.Options().CodePage})
+	opts := &eml.Options{Limits: o.limits, CodePage: o.m.Options().CodePage}
+	inner, err := eml.Read(o.ctx, entity, entity.Size(), opts)
 	if err != nil {
 		return nil, err
 	}
@@ -52,8 +53,12 @@ func (o *opener) join(content *io.SectionReader) (*msg.Message, error) {
 
 func copyBody(to, from *msg.Message) error {
 	if !prop.Html.Has(from) && prop.RtfCompressed.Has(from) {
-		if document, err := from.RTF(); err != nil || len(document) > 0 {
-			return cmp.Or(err, to.SetRTF(document))
+		document, err := from.RTF()
+		if err != nil {
+			return err
+		}
+		if len(document) > 0 {
+			return to.SetRTF(document)
 		}
 	}
 	html, err := from.HTML()
@@ -69,7 +74,8 @@ func joinSubjects(m *msg.Message, protected string) {
 	case strings.Trim(outer, "[.] ") == "":
 		m.SetSubject(protected)
 	default:
-		m.Warn(oxmsg.Warning{Kind: oxmsg.Malformed, Text: fmt.Sprintf("the protected content has another subject: %q", protected)})
+		text := fmt.Sprintf("the protected content has another subject: %q", protected)
+		m.Warn(oxmsg.Warning{Kind: oxmsg.Malformed, Text: text})
 	}
 }
 

@@ -1,15 +1,14 @@
 package smime
 
 import (
-	"bytes"
 	"crypto"
 	"crypto/x509"
-	"encoding/pem"
+	"errors"
 	"fmt"
-	"strings"
+	"slices"
 
 	"github.com/oxmsg/oxmsg"
-	"github.com/oxmsg/oxmsg/internal/codepage"
+	"github.com/oxmsg/oxmsg/internal/cms"
 )
 
 // A Key decrypts the mail that is encrypted for its certificate.
@@ -20,71 +19,101 @@ type Key struct {
 	PrivateKey crypto.PrivateKey
 }
 
-// LoadKey reads a certificate and its private key, each in PEM or DER. One PEM
-// file may hold both, and other certificates too: key may then be nil.
+// ErrPassword means that a file of keys needs a password, or another one. It
+// wraps [oxmsg.ErrUnsupported].
+var ErrPassword error = unsupportedError("the password is wrong or missing")
+
+// LoadKeys reads certificates and their private keys, from PKCS #12 (.pfx, .p12),
+// PEM or DER. One file may hold both, and other certificates too: key may then be
+// nil. The password serves whatever is encrypted.
 //
-// The error wraps [oxmsg.ErrUnsupported] for a key with a password or in a
-// PKCS #12 file, and [oxmsg.ErrInvalid] if the key is not the certificate's.
-func LoadKey(cert, key []byte) (Key, error) {
+// There is a Key for each certificate whose private key is there, so an export
+// with a person's old and new keys opens all their mail. If there is none, the
+// error wraps [ErrPassword], [oxmsg.ErrFormat] if a file lacks what it should
+// hold, or [oxmsg.ErrInvalid] if the key is not the certificate's.
+func LoadKeys(cert, key []byte, password string) ([]Key, error) {
+	var certificates []*x509.Certificate
+	var unreadable error
 	if len(key) == 0 {
 		key = cert
+	} else {
+		public, err := cms.ReadCertificates(cert, password)
+		if err != nil {
+			return nil, fileError(err)
+		}
+		certificates, unreadable = public.Certificates, public.Unreadable
 	}
-	private, err := loadPrivateKey(key)
+	private, err := cms.ReadKeyFile(key, password)
+	if err != nil {
+		return nil, fileError(err)
+	}
+	if len(private.Keys) == 0 {
+		return nil, missing("private key", private.Unreadable)
+	}
+	if slices.Equal(key, cert) {
+		certificates, unreadable = private.Certificates, private.Unreadable
+	}
+	if len(certificates) == 0 {
+		return nil, missing("certificate", unreadable)
+	}
+	keys := pair(certificates, private.Keys)
+	if len(keys) == 0 {
+		return nil, fmt.Errorf("%w: the private key is not that of the certificate", oxmsg.ErrInvalid)
+	}
+	return keys, nil
+}
+
+// LoadKey returns the first of what [LoadKeys] gives without a password.
+func LoadKey(cert, key []byte) (Key, error) {
+	keys, err := LoadKeys(cert, key, "")
 	if err != nil {
 		return Key{}, err
 	}
-	public, _ := private.Public().(interface{ Equal(crypto.PublicKey) bool })
-	err = fmt.Errorf("%w: no certificate in PEM or DER", oxmsg.ErrFormat)
-	for _, block := range blocks(cert, "CERTIFICATE") {
-		switch c, parseErr := x509.ParseCertificate(block.Bytes); {
-		case parseErr != nil:
-			err = fmt.Errorf("%w: the certificate cannot be read: %w", oxmsg.ErrFormat, parseErr)
-		case public != nil && public.Equal(c.PublicKey):
-			return Key{c, private}, nil
-		default:
-			err = fmt.Errorf("%w: the private key is not that of the certificate", oxmsg.ErrInvalid)
-		}
-	}
-	return Key{}, err
+	return keys[0], nil
 }
 
-// blocks returns the PEM blocks of a kind or, if data is not PEM, data itself.
-func blocks(data []byte, kind string) []*pem.Block {
-	text := data
-	if cp, size := codepage.Marked(data); cp != 0 {
-		text = []byte(codepage.Decode(cp, data[size:]))
+// LoadCertificates reads the certificates of a file, for [Options.Authorities]:
+// PEM, DER (.cer), PKCS #7 (.p7b) or PKCS #12, which alone may need the password.
+// Those that cannot be read are passed over. If none is left, the error wraps
+// [oxmsg.ErrFormat].
+func LoadCertificates(data []byte, password string) ([]*x509.Certificate, error) {
+	f, err := cms.ReadCertificates(data, password)
+	if err != nil {
+		return nil, fileError(err)
 	}
-	if !bytes.Contains(text, []byte("-----BEGIN ")) {
-		return []*pem.Block{{Bytes: data}}
+	if len(f.Certificates) == 0 {
+		return nil, missing("certificate", f.Unreadable)
 	}
-	var found []*pem.Block
-	for block, rest := pem.Decode(text); block != nil; block, rest = pem.Decode(rest) {
-		if strings.HasSuffix(block.Type, kind) {
-			found = append(found, block)
-		}
-	}
-	return found
+	return f.Certificates, nil
 }
 
-func loadPrivateKey(data []byte) (crypto.Signer, error) {
-	for _, block := range blocks(data, "PRIVATE KEY") {
-		parsed, _ := x509.ParsePKCS8PrivateKey(block.Bytes)
-		if key, ok := parsed.(crypto.Signer); ok {
-			return key, nil
-		}
-		if key, err := x509.ParsePKCS1PrivateKey(block.Bytes); err == nil {
-			return key, nil
-		}
-		if key, err := x509.ParseECPrivateKey(block.Bytes); err == nil {
-			return key, nil
-		}
-		fields := newTree(block.Bytes).field(tagSequence)
-		if bytes.Equal(fields.optional(tagInteger).content, []byte{3}) {
-			return nil, fmt.Errorf("%w: a PKCS #12 file: convert it with \"openssl pkcs12 -nodes -in FILE -out key.pem\"", oxmsg.ErrUnsupported)
-		}
-		if strings.Contains(block.Headers["Proc-Type"], "ENCRYPTED") || strings.HasPrefix(fields.algorithm().oid, "1.2.840.113549.1.5.") || strings.HasPrefix(block.Type, "ENCRYPTED") {
-			return nil, fmt.Errorf("%w: the key has a password: remove it with \"openssl pkey -in FILE -out key.pem\"", oxmsg.ErrUnsupported)
+func pair(certificates []*x509.Certificate, private []crypto.Signer) []Key {
+	var keys []Key
+	for _, c := range certificates {
+		public, ok := c.PublicKey.(interface{ Equal(crypto.PublicKey) bool })
+		i := slices.IndexFunc(private, func(key crypto.Signer) bool { return ok && public.Equal(key.Public()) })
+		if i >= 0 {
+			keys = append(keys, Key{c, private[i]})
 		}
 	}
-	return nil, fmt.Errorf("%w: no private key in PEM or DER", oxmsg.ErrFormat)
+	return keys
+}
+
+func fileError(err error) error {
+	switch {
+	case errors.Is(err, cms.ErrPassword):
+		return ErrPassword
+	case errors.Is(err, oxmsg.ErrCorrupt):
+		return fmt.Errorf("%w: no sound file of keys or certificates: %w", oxmsg.ErrFormat, err)
+	}
+	return err
+}
+
+// missing returns the error for a file that lacks something, with the reason if
+// one is known.
+func missing(what string, reason error) error {
+	if reason != nil {
+		return fmt.Errorf("%w: no %s can be read: %w", oxmsg.ErrFormat, what, reason)
+	}
+	return fmt.Errorf("%w: no %s in PEM, DER or PKCS #12", oxmsg.ErrFormat, what)
 }

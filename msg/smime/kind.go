@@ -7,9 +7,11 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/oxmsg/oxmsg/internal/cms"
 	"github.com/oxmsg/oxmsg/internal/filetype"
 	"github.com/oxmsg/oxmsg/internal/mime"
 	"github.com/oxmsg/oxmsg/msg"
+	"github.com/oxmsg/oxmsg/msg/internal/parts"
 	"github.com/oxmsg/oxmsg/msg/prop"
 )
 
@@ -28,7 +30,8 @@ const (
 // String returns "none", "clear-signed", "opaque-signed", "encrypted" or
 // "rights-managed".
 func (k Kind) String() string {
-	if names := [...]string{"none", "clear-signed", "opaque-signed", "encrypted", "rights-managed"}; k >= 0 && int(k) < len(names) {
+	names := [...]string{"none", "clear-signed", "opaque-signed", "encrypted", "rights-managed"}
+	if k >= 0 && int(k) < len(names) {
 		return names[k]
 	}
 	return fmt.Sprintf("Kind(%d)", int(k))
@@ -39,7 +42,6 @@ func (k Kind) MarshalText() ([]byte, error) { return []byte(k.String()), nil }
 
 const (
 	suffixOpaque    = ".SMIME"
-	classSecure     = "IPM.Note.Secure"
 	multipartSigned = "multipart/signed"
 )
 
@@ -57,8 +59,9 @@ func Detect(m *msg.Message) Kind {
 	if kind := cmsKind(head); kind != None {
 		return kind
 	}
-	ctx, limits := context.Background(), m.Options().Limits
-	if start, err := mime.Parse(ctx, data, int64(len(head)), limits); err == nil && start.Type == multipartSigned {
+	ctx, limits := context.Background(), m.Options().Limits.ForTask("smime.Detect")
+	start, err := mime.Parse(ctx, data, int64(len(head)), limits)
+	if err == nil && start.Type == multipartSigned {
 		return ClearSigned
 	}
 	// Some programs store a whole entity, whose header may be long.
@@ -66,16 +69,24 @@ func Detect(m *msg.Message) Kind {
 	return l.kind
 }
 
+// cmsKind says from its first bytes how content is protected, if it is CMS.
+func cmsKind(head []byte) Kind {
+	switch cms.Detect(head) {
+	case cms.Signed:
+		return OpaqueSigned
+	case cms.Enveloped, cms.AuthEnveloped:
+		return Encrypted
+	}
+	return None
+}
+
 // protectedContent returns the one attachment of an S/MIME message, or nil.
 func protectedContent(m *msg.Message) *io.SectionReader {
-	if indexFold(m.Class(), suffixOpaque) < 0 && !m.IsClass(classSecure) || m.IsClass("REPORT") {
+	attachment := parts.Protected(m)
+	if attachment == nil {
 		return nil
 	}
-	attachments := m.Attachments()
-	if len(attachments) != 1 {
-		return nil
-	}
-	data, _ := attachments[0].Open() // nil unless it is a file
+	data, _ := attachment.Open() // nil if its content is missing
 	return data
 }
 
@@ -100,9 +111,12 @@ const classNote = "IPM.Note"
 
 func isRightsManaged(m *msg.Message) bool {
 	const contentClass = "rpmsg.message"
-	return strings.EqualFold(prop.ContentClass.Or(m, ""), contentClass) || slices.ContainsFunc(m.Attachments(), func(a *msg.Attachment) bool {
-		name := strings.ToLower(prop.AttachLongFilename.Or(a, ""))
-		return strings.HasPrefix(name, "message") && strings.HasSuffix(name, ".rpmsg") ||
-			strings.EqualFold(prop.AttachMimeTag.Or(a, ""), "application/x-microsoft-rpmsg-message")
-	})
+	return strings.EqualFold(prop.ContentClass.Or(m, ""), contentClass) ||
+		slices.ContainsFunc(m.Attachments(), isRightsManagedFile)
+}
+
+func isRightsManagedFile(a *msg.Attachment) bool {
+	name := strings.ToLower(prop.AttachLongFilename.Or(a, ""))
+	return strings.HasPrefix(name, "message") && strings.HasSuffix(name, ".rpmsg") ||
+		strings.EqualFold(prop.AttachMimeTag.Or(a, ""), "application/x-microsoft-rpmsg-message")
 }

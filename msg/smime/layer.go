@@ -16,15 +16,15 @@ import (
 // A layer is one signature or one encryption around some content.
 type layer struct {
 	kind Kind
-	// cms is set for OpaqueSigned and Encrypted, and parts for ClearSigned.
-	cms   *io.SectionReader
+	// data is set for OpaqueSigned and Encrypted, and parts for ClearSigned.
+	data  *io.SectionReader
 	parts []*mime.Part
 }
 
 // findLayer returns the protection of some content, whose kind may be None.
 func findLayer(ctx context.Context, data *io.SectionReader, limits oxmsg.Limits) (layer, error) {
 	if kind := cmsKind(filetype.Head(data)); kind != None {
-		return layer{kind: kind, cms: data}, nil
+		return layer{kind: kind, data: data}, nil
 	}
 	p, err := mime.Parse(ctx, data, data.Size(), limits)
 	if err != nil {
@@ -33,18 +33,23 @@ func findLayer(ctx context.Context, data *io.SectionReader, limits oxmsg.Limits)
 	if p.Type == multipartSigned && len(p.Children) > 0 {
 		return layer{kind: ClearSigned, parts: p.Children}, nil
 	}
-	if !strings.HasSuffix(p.Type, "pkcs7-mime") && (p.Type != filetype.Binary || !strings.HasSuffix(strings.ToLower(p.FileName(0)), ".p7m")) {
+	isNamedSo := p.Type == filetype.Binary && strings.HasSuffix(strings.ToLower(p.FileName(0)), ".p7m")
+	if !strings.HasSuffix(p.Type, "pkcs7-mime") && !isNamedSo {
 		return layer{}, nil
 	}
-	cms, err := p.Open(ctx)
+	body, err := p.Open(ctx)
 	if err != nil {
 		return layer{}, err
 	}
-	return layer{kind: cmsKind(filetype.Head(cms)), cms: cms}, nil
+	return layer{kind: cmsKind(filetype.Head(body)), data: body}, nil
 }
 
-// readAll returns some content after a prefix.
-func readAll(prefix string, data *io.SectionReader) ([]byte, error) {
+// readAll returns some content after a prefix. It pays for a second copy, which
+// joining the chunks of streamed CMS makes.
+func readAll(prefix string, data *io.SectionReader, limits oxmsg.Limits) ([]byte, error) {
+	if err := limits.Spend(oxmsg.LimitWork, 2*data.Size()); err != nil {
+		return nil, err
+	}
 	all := make([]byte, int64(len(prefix))+data.Size())
 	_, err := io.ReadFull(io.NewSectionReader(data, 0, data.Size()), all[copy(all, prefix):])
 	return all, err
@@ -62,18 +67,20 @@ func asEntity(ctx context.Context, data *io.SectionReader, limits oxmsg.Limits) 
 	if header.Has("Content-Type") {
 		return data, nil
 	}
+	const binary = "\r\nContent-Transfer-Encoding: binary\r\n\r\n"
 	prefix := "Content-Type: text/plain\r\n"
 	kind, _ := filetype.Sniff(head)
 	fields := []string{"Content-Transfer-Encoding", "Content-Disposition", "MIME-Version", "From", "Subject"}
 	switch {
-	case slices.ContainsFunc(fields, header.Has), bytes.HasPrefix(head, []byte("\r\n")), bytes.HasPrefix(head, []byte("\n")):
+	case slices.ContainsFunc(fields, header.Has):
+	case bytes.HasPrefix(head, []byte("\r\n")), bytes.HasPrefix(head, []byte("\n")): // an empty header
 	case cmsKind(head) != None:
-		prefix = "Content-Type: application/pkcs7-mime\r\nContent-Transfer-Encoding: binary\r\n\r\n"
+		prefix = "Content-Type: application/pkcs7-mime" + binary
 	case kind.Extension == ".pdf" || bytes.ContainsFunc(head, func(r rune) bool { return r < '\t' }):
-		prefix = "Content-Type: " + filetype.ByExtension(kind.Extension) + "; name=content" + kind.Extension + "\r\nContent-Transfer-Encoding: binary\r\n\r\n"
+		prefix = "Content-Type: " + filetype.ByExtension(kind.Extension) + "; name=content" + kind.Extension + binary
 	default:
 		prefix += "\r\n"
 	}
-	entity, err := readAll(prefix, data)
+	entity, err := readAll(prefix, data, limits)
 	return wire.Section(entity), err
 }

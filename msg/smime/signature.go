@@ -1,26 +1,21 @@
 package smime
 
 import (
-	"bytes"
 	"cmp"
-	"context"
 	"crypto"
 	"crypto/x509"
 	"errors"
 	"fmt"
-	"io"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/oxmsg/oxmsg"
-	"github.com/oxmsg/oxmsg/internal/safefile"
-	"github.com/oxmsg/oxmsg/msg"
+	"github.com/oxmsg/oxmsg/internal/cms"
 )
 
 // A Signature says who signed a message. Anybody can make a certificate with
 // any name, and can copy another's, so it proves something only if both Matches
-// and Trusted are true.
+// and Trusted are true, and that the sender wrote the message only if IsSender is.
 type Signature struct {
 	// Certificate is the signer's. It is nil if the message lacks it.
 	Certificate *x509.Certificate `json:"-"`
@@ -40,8 +35,9 @@ type Signature struct {
 	// signature has changed, and [oxmsg.ErrUnsupported] if that cannot be told.
 	Err error `json:"-"`
 
-	// Trusted is whether the certificate is valid for mail and leads to one of
-	// [Options.Roots], at [Options.Time].
+	// Trusted is whether the certificate is valid for mail at [Options.Time], and
+	// leads to one of [Options.Authorities] or [Options.Roots] through issuers
+	// whose name constraints allow every address in it.
 	Trusted bool `json:"trusted"`
 	// TrustErr says why not.
 	TrustErr error `json:"-"`
@@ -54,68 +50,18 @@ type Signature struct {
 // unchecked is the signature of content whose signer cannot be made out.
 func unchecked(err error) Signature { return Signature{Err: err, TrustErr: err} }
 
-// signedContent gives the digests of what was signed, each made once.
-type signedContent struct {
-	data *io.SectionReader
-	// isText is set if a bare line feed may have been a CRLF when it was signed.
-	isText  bool
-	digests map[digestKey][]byte
-}
-
-type digestKey struct {
-	hash      crypto.Hash
-	canonical bool
-}
-
-func (c *signedContent) digest(ctx context.Context, key digestKey) ([]byte, error) {
-	if digest, ok := c.digests[key]; ok {
-		return digest, nil
+// verify checks each signer, if the opener is to. Its error is of I/O, a limit or
+// the context.
+func (o *opener) verify(s *cms.SignedData, content *signedContent) error {
+	if !o.verifying {
+		return nil
 	}
-	h := key.hash.New()
-	var out io.Writer = h
-	if key.canonical {
-		out = &crlfWriter{w: h}
+	if len(s.Signers) == 0 {
+		err := fmt.Errorf("%w: the signature has no signer", oxmsg.ErrCorrupt)
+		o.signatures = append(o.signatures, unchecked(err))
 	}
-	if err := safefile.Copy(ctx, c.data)(out); err != nil {
-		return nil, err
-	}
-	if c.digests == nil {
-		c.digests = map[digestKey][]byte{}
-	}
-	c.digests[key] = h.Sum(nil)
-	return c.digests[key], nil
-}
-
-// A crlfWriter gives each bare line feed a carriage return. It writes to a
-// hash, which never fails.
-type crlfWriter struct {
-	w       io.Writer
-	afterCR bool
-}
-
-func (c *crlfWriter) Write(p []byte) (int, error) {
-	for line := range bytes.Lines(p) {
-		text, ended := bytes.CutSuffix(line, []byte("\n"))
-		if len(text) > 0 {
-			c.afterCR = text[len(text)-1] == '\r'
-		}
-		if ended && !c.afterCR {
-			_, _ = c.w.Write(text)
-			line = []byte("\r\n")
-		}
-		_, _ = c.w.Write(line)
-		c.afterCR = c.afterCR && !ended
-	}
-	return len(p), nil
-}
-
-// verify judges each signer. Its error is of I/O or of the context.
-func (o *opener) verify(s *signedData, content *signedContent) error {
-	if len(s.signers) == 0 {
-		o.signatures = append(o.signatures, unchecked(mismatch("the signature has no signer")))
-	}
-	for _, one := range s.signers {
-		sig, err := o.verifyOne(s, &one, content)
+	for _, signer := range s.Signers {
+		sig, err := o.verifySigner(s, signer, content)
 		if err != nil {
 			return err
 		}
@@ -124,80 +70,80 @@ func (o *opener) verify(s *signedData, content *signedContent) error {
 	return nil
 }
 
-func (o *opener) verifyOne(s *signedData, one *signer, content *signedContent) (Signature, error) {
-	i := slices.IndexFunc(s.certificates, one.id.names)
-	if i < 0 {
-		err := fmt.Errorf("%w: the message lacks the signer's certificate", oxmsg.ErrUnsupported)
-		if s.unreadable != nil {
-			err = fmt.Errorf("%w: the signer's certificate cannot be read: %w", oxmsg.ErrUnsupported, s.unreadable)
-		}
-		return unchecked(err), nil
+func (o *opener) verifySigner(s *cms.SignedData, signer *cms.Signer, content *signedContent) (Signature, error) {
+	const costOfResult = 2000 // the Signature, its summary and its warning
+	if err := o.spend(costOfResult + int64(len(s.Certificates)+len(o.opts.Authorities))); err != nil {
+		return Signature{}, err
 	}
-	sig := Signature{Certificate: s.certificates[i], Time: one.time.UTC()}
-	sig.TrustErr = o.trust(sig.Certificate, s.certificates, sig.Time)
-	sig.Trusted = sig.TrustErr == nil
-	if sig.Hash, sig.Err = hashOf(one.digest.oid); sig.Hash == 0 {
+	c, fault := s.CertificateOf(signer, o.opts.Authorities)
+	if fault != nil {
+		return unchecked(fault), nil
+	}
+	sig := Signature{Certificate: c, Time: signer.Time.UTC()}
+	if err := o.spend(signer.Cost(c)); err != nil {
+		return sig, err
+	}
+	if err := o.checkTrust(&sig, s.Certificates); err != nil {
+		return sig, err
+	}
+	sig.Hash, sig.Err = signer.Hash()
+	if sig.Hash == 0 {
 		return sig, nil
 	}
 	for _, canonical := range [...]bool{false, true} {
-		digest, err := content.digest(o.ctx, digestKey{sig.Hash, canonical})
+		digest, err := o.digest(content, digestKey{sig.Hash, canonical})
 		if err != nil {
 			return sig, err
 		}
-		sig.Err = one.check(sig.Certificate, s.contentType, sig.Hash, digest)
-		if sig.Matches = sig.Err == nil; sig.Matches || !content.isText {
+		sig.Err = s.Check(signer, c, digest)
+		sig.Matches = sig.Err == nil
+		if sig.Matches || !content.isText {
 			break
 		}
 	}
 	return sig, nil
 }
 
-// trust returns why a certificate is not trusted, or nil.
-func (o *opener) trust(c *x509.Certificate, others []*x509.Certificate, signed time.Time) error {
-	at := o.opts.Time
-	for _, fallback := range [...]time.Time{signed, o.m.Date()} {
-		if at.IsZero() {
-			at = fallback
-		}
-	}
-	// Package x509 would fall back on the system's roots and on the clock.
+// checkTrust fills in whether the certificate of a signature is trusted.
+func (o *opener) checkTrust(sig *Signature, others []*x509.Certificate) (err error) {
+	times := []time.Time{o.opts.Time, sig.Time, o.m.Date()}
+	times = slices.DeleteFunc(times, time.Time.IsZero)
 	switch {
-	case o.opts.Roots == nil:
-		return errNoRoots
-	case at.IsZero():
-		return errors.New("no time is given to judge the certificate at")
-	case c.KeyUsage != 0 && c.KeyUsage&(x509.KeyUsageDigitalSignature|x509.KeyUsageContentCommitment) == 0:
-		return errors.New("the certificate is not for signing")
+	case o.opts.Roots == nil && len(o.opts.Authorities) == 0:
+		sig.TrustErr = errNoRoots
+	case len(times) == 0:
+		sig.TrustErr = errors.New("no time is given to judge the certificate at")
+	default:
+		trust := cms.Trust{Authorities: o.opts.Authorities, Pool: o.opts.Roots, Time: times[0]}
+		sig.TrustErr, err = trust.Verify(sig.Certificate, others, o.spend)
+		sig.Trusted = sig.TrustErr == nil && err == nil
 	}
-	intermediates := x509.NewCertPool()
-	for _, other := range others {
-		intermediates.AddCert(other)
-	}
-	_, err := c.Verify(x509.VerifyOptions{
-		Roots: o.opts.Roots, Intermediates: intermediates, CurrentTime: at,
-		KeyUsages: []x509.ExtKeyUsage{x509.ExtKeyUsageEmailProtection},
-	})
 	return err
 }
 
-// describe fills in who the signer is. Of several addresses it picks the one
-// that sent the message.
-func (s *Signature) describe(m *msg.Message) {
+// identify fills in who the signer is. Of several addresses it picks that of the
+// message's author, or else of its sender.
+func (s *Signature) identify(from, sender string) {
 	if s.Certificate == nil {
 		return
 	}
-	emails := slices.Clone(s.Certificate.EmailAddresses)
-	for _, name := range s.Certificate.Subject.Names {
-		if email, ok := name.Value.(string); ok && name.Type.String() == oidEmailAddress {
-			emails = append(emails, email)
-		}
-	}
+	addresses := cms.Addresses(s.Certificate)
 	s.Name = cmp.Or(s.Certificate.Subject.CommonName, cmp.Or(s.Certificate.Subject.Organization...))
-	s.Email = cmp.Or(emails...)
-	from, sender := m.From().Email, m.Sender().Email
-	for _, email := range emails {
-		if email != "" && (strings.EqualFold(email, from) || strings.EqualFold(email, sender)) {
-			s.Email, s.IsSender = email, true
+	s.Email = cmp.Or(addresses...)
+	for _, wanted := range [...]string{from, sender} {
+		if i := indexAddress(addresses, wanted); i >= 0 {
+			s.Email, s.IsSender = addresses[i], true
+			return
 		}
 	}
+}
+
+// indexAddress returns the place of a mailbox among addresses, or -1.
+func indexAddress(addresses []string, wanted string) int {
+	const longest = 1000 // far beyond what mail can be sent to
+	if wanted == "" || len(wanted) > longest {
+		return -1
+	}
+	wanted = cms.CanonicalAddress(wanted)
+	return slices.IndexFunc(addresses, func(a string) bool { return cms.CanonicalAddress(a) == wanted })
 }

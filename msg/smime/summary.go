@@ -9,18 +9,18 @@ import (
 	"github.com/oxmsg/oxmsg/msg"
 )
 
-// summarize returns the text of [Signature.Summary] for a signature of m.
-func (s *Signature) summarize(m *msg.Message) string {
+// summarize returns the text of [Signature.Summary] for a message with the
+// addresses of an author and a sender.
+func (s *Signature) summarize(from, sender string) string {
 	findings := []string{s.matchText(), s.trustText()}
 	if s.Certificate != nil {
-		from, sender := m.From().Email, m.Sender().Email
 		switch {
 		case from == "" && sender == "":
 			findings = append(findings, "the message has no sender's address to compare")
 		case !s.IsSender:
 			findings = append(findings, "the signer is not the sender")
-		case !strings.EqualFold(s.Email, from):
-			findings = append(findings, "the signer is not the sender named in From, but sent it on their behalf")
+		case from != "" && indexAddress([]string{s.Email}, from) < 0:
+			findings = append(findings, "the signer is not the sender in From, only the one in Sender")
 		}
 	}
 	signer := cmp.Or(msg.Address{Name: s.Name, Email: s.Email}.String(), "an unknown signer")

@@ -1,22 +1,32 @@
-package smime
+package cms
 
 import (
 	"crypto/x509"
 	"encoding/asn1"
 	"fmt"
+	"slices"
 
 	"github.com/oxmsg/oxmsg"
 )
 
 // The identifier octets of ASN.1.
 const (
-	tagInteger     = 0x02
-	tagBitString   = 0x03
-	tagOctetString = 0x04
-	tagOID         = 0x06
-	tagSequence    = 0x30
-	tagSet         = 0x31
-	constructed    = 0x20
+	tagBoolean         = 0x01
+	tagInteger         = 0x02
+	tagBitString       = 0x03
+	tagOctetString     = 0x04
+	tagOID             = 0x06
+	tagUTF8String      = 0x0C
+	tagNumericString   = 0x12
+	tagPrintableString = 0x13
+	tagTeletexString   = 0x14
+	tagIA5String       = 0x16
+	tagVisibleString   = 0x1A
+	tagUniversalString = 0x1C
+	tagBMPString       = 0x1E
+	tagSequence        = 0x30
+	tagSet             = 0x31
+	constructed        = 0x20
 	// tagContext plus a number is a field such as [0].
 	tagContext = 0xA0
 )
@@ -39,7 +49,7 @@ func (e *element) err() error { return *e.fault }
 
 func (e *element) fail(what string) {
 	if *e.fault == nil {
-		*e.fault = fmt.Errorf("%w: CMS: %s", oxmsg.ErrCorrupt, what)
+		*e.fault = fmt.Errorf("%w: ASN.1: %s", oxmsg.ErrCorrupt, what)
 	}
 }
 
@@ -82,7 +92,8 @@ func measure(data []byte) int {
 		case data[at] == 0:
 			depth--
 		}
-		if at += size + int(length); depth == 0 {
+		at += size + int(length)
+		if depth == 0 {
 			return at
 		}
 	}
@@ -160,21 +171,34 @@ func (e *element) appendChunks(joined []byte, depth int) []byte {
 func (e *element) oid() string {
 	const longest = 64
 	var id x509.OID
-	if encoded := e.field(tagOID).content; len(encoded) > longest || id.UnmarshalBinary(encoded) != nil {
+	encoded := e.field(tagOID).content
+	if len(encoded) > longest || id.UnmarshalBinary(encoded) != nil {
 		e.fail("an object identifier is not valid")
 		return ""
 	}
 	return id.String()
 }
 
-// small reads an integer that is a size.
-func (e *element) small() int {
+// size reads an integer that is a size or a count.
+func (e *element) size() int {
 	var n int32
 	if _, err := asn1.Unmarshal(e.field(tagInteger).raw, &n); err != nil || n < 0 {
 		e.fail("a size is not valid")
 		return 0
 	}
 	return int(n)
+}
+
+// encode returns the DER of a value with a tag and some content.
+func encode(tag byte, content ...[]byte) []byte {
+	const classShift, numberMask = 6, 0x1F
+	der, _ := asn1.Marshal(asn1.RawValue{ // a raw value always encodes
+		Class:      int(tag >> classShift),
+		Tag:        int(tag & numberMask),
+		IsCompound: tag&constructed != 0,
+		Bytes:      slices.Concat(content...),
+	})
+	return der
 }
 
 // An algorithm is an AlgorithmIdentifier.
