@@ -57,7 +57,7 @@ func canonicalSubtree(text string) string {
 }
 
 // statedNames returns every name that a certificate states for its subject.
-func statedNames(c *x509.Certificate) ([]generalName, error) {
+func statedNames(c *x509.Certificate, isSigner bool) ([]generalName, error) {
 	names, err := alternativeNames(c)
 	if err != nil {
 		return nil, err
@@ -68,7 +68,7 @@ func statedNames(c *x509.Certificate) ([]generalName, error) {
 	var addresses []generalName
 	for _, name := range names {
 		if name.form == formDirectory {
-			for _, address := range addressesIn([]byte(name.value), !c.IsCA) {
+			for _, address := range addressesIn([]byte(name.value), isSigner) {
 				addresses = append(addresses, generalName{formEmail, address})
 			}
 		}

@@ -86,7 +86,7 @@ func (f *KeyFile) readBlock(block *pem.Block, password string) error {
 		} else {
 			f.Unreadable = errors.New("a certificate is marked as not trusted for mail")
 		}
-	case strings.HasSuffix(block.Type, "CERTIFICATE"), block.Type == "PKCS7", block.Type == "CMS", block.Type == "PKCS12":
+	case strings.HasSuffix(block.Type, "CERTIFICATE"), strings.HasPrefix(block.Type, "PKCS"), block.Type == "CMS":
 		return f.readValue(block.Bytes, password)
 	case !strings.HasSuffix(block.Type, "PRIVATE KEY") || f.skipKeys:
 	case block.Headers["DEK-Info"] == "":
@@ -94,7 +94,8 @@ func (f *KeyFile) readBlock(block *pem.Block, password string) error {
 	default:
 		der, err := x509.DecryptPEMBlock(block, []byte(password)) //nolint:staticcheck // users have such keys
 		if err != nil && !errors.Is(err, x509.IncorrectPasswordError) {
-			return fmt.Errorf("%w: the key's encryption %.40q: %w", oxmsg.ErrUnsupported, block.Headers["DEK-Info"], err)
+			return fmt.Errorf("%w: the key's encryption %.40q: %w", oxmsg.ErrUnsupported, block.Headers["DEK-Info"],
+				err)
 		}
 		if err != nil || measure(der) != len(der) {
 			return ErrPassword

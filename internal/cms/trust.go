@@ -68,7 +68,7 @@ func (s *search) spend(cost int64) bool {
 }
 
 func (s *search) canonical(name []byte) (string, bool) {
-	if !s.spend(4 * int64(len(name))) {
+	if !s.spend(8 * int64(len(name))) {
 		return "", false
 	}
 	canonical, err := canonicalName(name)
@@ -133,15 +133,12 @@ func (s *search) askPool(c *x509.Certificate) bool {
 	intermediates := x509.NewCertPool()
 	reached := []*x509.Certificate{c}
 	var dearest int64
-	checks := int64(1)
+	paths := 1 // no fewer than there are
 	for i := 0; i < len(reached) && s.err == nil; i++ {
 		dearest = max(dearest, verifyCost(reached[i].PublicKey)+costOfCertificateByte*int64(len(reached[i].Raw)))
 		issuers := s.issuersOf(reached[i])
 		s.spend(int64(len(issuers) * len(reached)))
-		checks += 2 // an intermediate and a root
-		if len(issuers) > 1 {
-			checks = mostChecks
-		}
+		paths = min(paths*max(len(issuers), 1), mostChecks)
 		for _, issuer := range issuers {
 			if !slices.Contains(reached, issuer) {
 				reached = append(reached, issuer)
@@ -149,7 +146,8 @@ func (s *search) askPool(c *x509.Certificate) bool {
 			}
 		}
 	}
-	if !s.spend(min(checks, mostChecks) * dearest) {
+	checks := min(2*len(reached)*paths, mostChecks) // at each step, an intermediate and a root
+	if !s.spend(int64(checks) * dearest) {
 		return false
 	}
 	chains, err := withHandledExtensions(c).Verify(x509.VerifyOptions{
@@ -218,7 +216,7 @@ func (s *search) checkAt(chain []*x509.Certificate, i int) error {
 }
 
 // checkNames returns why the constraints of an issuer forbid a name of the
-// certificates below it, or nil.
+// certificates below it, or nil. The last of those is the signer's.
 func (s *search) checkNames(issuer *x509.Certificate, below []*x509.Certificate) error {
 	der := extension(issuer, oidNameConstraints)
 	if der == nil {
@@ -228,11 +226,11 @@ func (s *search) checkNames(issuer *x509.Certificate, below []*x509.Certificate)
 	if err != nil {
 		return fmt.Errorf("the name constraints of %s cannot be read: %w", describe(issuer), err)
 	}
-	for _, c := range below {
+	for i, c := range below {
 		if !s.spend(costOfCertificateByte * int64(len(c.Raw))) {
 			return s.err
 		}
-		names, err := statedNames(c)
+		names, err := statedNames(c, i == len(below)-1)
 		if err != nil {
 			return fmt.Errorf("the names in %s cannot be read: %w", describe(c), err)
 		}

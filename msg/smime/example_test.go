@@ -42,3 +42,37 @@ func ExampleDecrypt() {
 	// no key: the message is encrypted
 	// clear-signed
 }
+
+func ExampleLoadKeys() {
+	exported := pfx(cast().ann, "secret") // the bytes of a .pfx file
+
+	if _, err := smime.LoadKeys(exported, nil, ""); errors.Is(err, smime.ErrPassword) {
+		fmt.Println(err)
+	}
+	keys, err := smime.LoadKeys(exported, nil, "secret")
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(keys[0].Certificate.EmailAddresses)
+	// Output:
+	// the password is wrong or missing
+	// [ann@example.com]
+}
+
+func ExampleLoadCertificates() {
+	m := stored("From: ceo@bank.example\r\n" + clearSigned(plan, cast().ann))
+	file := cast().root.Certificate.Raw // the bytes of a .cer file
+
+	authorities, err := smime.LoadCertificates(file, "")
+	if err != nil {
+		log.Fatal(err)
+	}
+	r, err := smime.Open(context.Background(), m, &smime.Options{Authorities: authorities})
+	if err != nil {
+		log.Fatal(err)
+	}
+	defer r.Message.Close()
+	fmt.Println(r.Signatures[0].Summary)
+	// Output:
+	// Ann <ann@example.com> (the signature matches; the signer is trusted; the signer is not the sender)
+}

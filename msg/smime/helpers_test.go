@@ -13,12 +13,12 @@ import (
 	"encoding/base64"
 	"io"
 	"math/big"
-	"reflect"
 	"strings"
 	"sync"
 	"testing"
 	"time"
 
+	"github.com/google/go-cmp/cmp"
 	"github.com/smallstep/pkcs7"
 
 	"github.com/oxmsg/oxmsg/msg"
@@ -43,8 +43,8 @@ func must(t testing.TB, err error) {
 
 func same[T any](t testing.TB, got, want T) {
 	t.Helper()
-	if !reflect.DeepEqual(got, want) {
-		t.Fatalf("got  %+v\nwant %+v", got, want)
+	if diff := cmp.Diff(want, got); diff != "" {
+		t.Fatalf("(-want +got):\n%s", diff)
 	}
 }
 
@@ -57,7 +57,8 @@ func certify(name string, key crypto.Signer, issuer *smime.Key) smime.Key {
 	if issuer == nil {
 		c.IsCA, c.BasicConstraintsValid, issuer = true, true, &smime.Key{Certificate: c, PrivateKey: key}
 	} else {
-		c.EmailAddresses, c.ExtKeyUsage = []string{strings.ToLower(name) + "@example.com"}, []x509.ExtKeyUsage{x509.ExtKeyUsageEmailProtection}
+		c.EmailAddresses = []string{strings.ToLower(name) + "@example.com"}
+		c.ExtKeyUsage = []x509.ExtKeyUsage{x509.ExtKeyUsageEmailProtection}
 	}
 	der := sure(x509.CreateCertificate(rand.Reader, c, issuer.Certificate, key.Public(), issuer.PrivateKey))
 	return smime.Key{Certificate: sure(x509.ParseCertificate(der)), PrivateKey: key}
@@ -75,14 +76,17 @@ var cast = sync.OnceValue(func() (c struct{ root, ann, bo smime.Key }) {
 })
 
 func options() *smime.Options {
-	roots := x509.NewCertPool()
-	roots.AddCert(cast().root.Certificate)
-	return &smime.Options{Keys: []smime.Key{cast().bo, cast().ann}, Roots: roots, Time: time.Date(2030, 1, 1, 0, 0, 0, 0, time.UTC)}
+	return &smime.Options{
+		Keys:        []smime.Key{cast().bo, cast().ann},
+		Authorities: []*x509.Certificate{cast().root.Certificate},
+		Time:        time.Date(2030, 1, 1, 0, 0, 0, 0, time.UTC),
+	}
 }
 
 const (
 	header = "From: ann@example.com\r\nTo: bo@example.com\r\nSubject: Plan\r\n"
-	plan   = "Content-Type: multipart/mixed; boundary=m\r\n\r\n--m\r\nContent-Type: text/html; charset=utf-8\r\n\r\n<p>Pay 100 €</p>\r\n" +
+	plan   = "Content-Type: multipart/mixed; boundary=m\r\n\r\n" +
+		"--m\r\nContent-Type: text/html; charset=utf-8\r\n\r\n<p>Pay 100 €</p>\r\n" +
 		"--m\r\nContent-Type: text/plain; name=plan.txt\r\nContent-Disposition: attachment\r\n\r\nStep one\r\n--m--\r\n"
 )
 
@@ -101,13 +105,15 @@ func signature(content string, detached bool, signers ...smime.Key) []byte {
 }
 
 func binaryEntity(mediaType string, data []byte) string {
-	return "Content-Type: " + mediaType + "\r\nContent-Transfer-Encoding: base64\r\n\r\n" + base64.StdEncoding.EncodeToString(data) + "\r\n"
+	return "Content-Type: " + mediaType + "\r\nContent-Transfer-Encoding: base64\r\n\r\n" +
+		base64.StdEncoding.EncodeToString(data) + "\r\n"
 }
 
 func opaque(cms []byte) string { return binaryEntity("application/pkcs7-mime", cms) }
 
 func multipartSigned(parts ...string) string {
-	return "Content-Type: multipart/signed; protocol=\"application/pkcs7-signature\"; boundary=s\r\n\r\n--s\r\n" + strings.Join(parts, "\r\n--s\r\n") + "\r\n--s--\r\n"
+	return "Content-Type: multipart/signed; protocol=\"application/pkcs7-signature\"; boundary=s\r\n\r\n--s\r\n" +
+		strings.Join(parts, "\r\n--s\r\n") + "\r\n--s--\r\n"
 }
 
 func clearSigned(content string, signers ...smime.Key) string {
@@ -155,7 +161,8 @@ func isPlan(t testing.TB, m *msg.Message) {
 	t.Helper()
 	c, err := m.Content()
 	must(t, err)
-	same(t, []any{m.Class(), m.Subject(), m.From().Email, strings.TrimSpace(c.Text), len(c.Files)}, []any{"IPM.Note", "Plan", "ann@example.com", "Pay 100 €", 1})
+	same(t, []any{m.Class(), m.Subject(), m.From().Email, strings.TrimSpace(c.Text), len(c.Files)},
+		[]any{"IPM.Note", "Plan", "ann@example.com", "Pay 100 €", 1})
 	same(t, c.Files[0].Name+": "+string(sure(io.ReadAll(c.Files[0].Data))), "plan.txt: Step one")
 }
 

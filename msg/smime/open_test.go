@@ -5,9 +5,7 @@ import (
 	"context"
 	"crypto/ed25519"
 	"crypto/sha512"
-	"crypto/x509"
 	"encoding/asn1"
-	"encoding/pem"
 	"errors"
 	"io"
 	"path/filepath"
@@ -22,6 +20,7 @@ import (
 	"github.com/oxmsg/oxmsg/internal/testenv"
 	"github.com/oxmsg/oxmsg/msg"
 	"github.com/oxmsg/oxmsg/msg/smime"
+	"github.com/oxmsg/oxmsg/msg/tnef"
 )
 
 func TestLayers(t *testing.T) {
@@ -32,14 +31,15 @@ func TestLayers(t *testing.T) {
 		encrypted  bool
 		signatures int
 	}{
-		"plain":              {plan, smime.None, false, 0},
-		"clear":              {clearSigned(plan, ann), smime.ClearSigned, false, 1},
-		"clear with LF":      {strings.ReplaceAll(clearSigned(plan, ann), "\r", ""), smime.ClearSigned, false, 1},
-		"two signers":        {clearSigned(plan, ann, bo), smime.ClearSigned, false, 2},
-		"opaque":             {opaque(signature(plan, false, bo)), smime.OpaqueSigned, false, 1},
-		"encrypted":          {encrypted(plan), smime.Encrypted, true, 0},
-		"clear, encrypted":   {encrypted(clearSigned(plan, ann)), smime.Encrypted, true, 1},
-		"LF, encrypted":      {encrypted(strings.ReplaceAll(clearSigned(plan, ann), "\r", "")), smime.Encrypted, true, 1},
+		"plain":            {plan, smime.None, false, 0},
+		"clear":            {clearSigned(plan, ann), smime.ClearSigned, false, 1},
+		"clear with LF":    {strings.ReplaceAll(clearSigned(plan, ann), "\r", ""), smime.ClearSigned, false, 1},
+		"two signers":      {clearSigned(plan, ann, bo), smime.ClearSigned, false, 2},
+		"opaque":           {opaque(signature(plan, false, bo)), smime.OpaqueSigned, false, 1},
+		"encrypted":        {encrypted(plan), smime.Encrypted, true, 0},
+		"clear, encrypted": {encrypted(clearSigned(plan, ann)), smime.Encrypted, true, 1},
+		"LF, encrypted": {encrypted(strings.ReplaceAll(clearSigned(plan, ann), "\r", "")), smime.Encrypted, true,
+			1},
 		"opaque, encrypted":  {encrypted(opaque(signature(plan, false, ann))), smime.Encrypted, true, 1},
 		"bare CMS encrypted": {encrypted(string(signature(plan, false, ann))), smime.Encrypted, true, 1},
 		"wrapped thrice":     {clearSigned(encrypted(clearSigned(plan, ann)), bo), smime.ClearSigned, true, 2},
@@ -55,7 +55,7 @@ func TestLayers(t *testing.T) {
 			d, err := smime.Decrypt(t.Context(), m, options())
 			must(t, err)
 			same(t, d == m, !c.encrypted)
-			again := open(t, stored(asMail(t, d)), &smime.Options{Roots: options().Roots})
+			again := open(t, stored(asMail(t, d)), &smime.Options{Authorities: options().Authorities})
 			allGood(t, again.Signatures, c.signatures-len(d.Warnings()))
 			isPlan(t, again.Message)
 		})
@@ -71,7 +71,8 @@ func TestOpenedMailPassesLint(t *testing.T) {
 
 func TestSigner(t *testing.T) {
 	all := open(t, stored(header+opaque(signature(clearSigned(plan, cast().ann), false, cast().bo))), nil).Signatures
-	same(t, []any{all[0].Name, all[0].Email, all[0].IsSender, all[1].Name, all[1].IsSender}, []any{"Bo", "bo@example.com", false, "Ann", true})
+	same(t, []any{all[0].Name, all[0].Email, all[0].IsSender, all[1].Name, all[1].IsSender},
+		[]any{"Bo", "bo@example.com", false, "Ann", true})
 	same(t, all[1].Certificate.Equal(cast().ann.Certificate) && !all[1].Time.IsZero(), true)
 }
 
@@ -93,7 +94,8 @@ func TestTrustIsApartFromMatching(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			r := open(t, stored(header+c.entity), c.opts)
 			s := r.Signatures[0]
-			same(t, []bool{s.Matches, !errors.Is(s.Err, oxmsg.ErrCorrupt), len(r.Message.Warnings()) == 0}, []bool{c.matches, c.matches, c.matches})
+			same(t, []bool{s.Matches, !errors.Is(s.Err, oxmsg.ErrCorrupt), len(r.Message.Warnings()) == 0},
+				[]bool{c.matches, c.matches, c.matches})
 			same(t, []bool{s.Trusted, s.TrustErr == nil}, []bool{c.trusted, c.trusted})
 		})
 	}
@@ -119,7 +121,8 @@ func TestEveryChangedByte(t *testing.T) {
 	for i := range sealed {
 		changed := bytes.Clone(sealed)
 		changed[i] ^= 0x81
-		if _, err := smime.Open(t.Context(), holding(changed, nil), opts); err != nil && !errors.Is(err, oxmsg.ErrCorrupt) && !errors.Is(err, oxmsg.ErrUnsupported) {
+		_, err := smime.Open(t.Context(), holding(changed, nil), opts)
+		if err != nil && !errors.Is(err, oxmsg.ErrCorrupt) && !errors.Is(err, oxmsg.ErrUnsupported) {
 			t.Errorf("byte %d: %v", i, err)
 		}
 	}
@@ -132,7 +135,8 @@ func TestSignaturesThatCannotBeRead(t *testing.T) {
 		want   error
 		files  int
 	}{
-		"OpenPGP":    {multipartSigned(plan, binaryEntity("application/pgp-signature", []byte("x"))), oxmsg.ErrUnsupported, 2},
+		"OpenPGP": {multipartSigned(plan, binaryEntity("application/pgp-signature", []byte("x"))),
+			oxmsg.ErrUnsupported, 2},
 		"damaged":    {multipartSigned(plan, good[:300]), oxmsg.ErrCorrupt, 2},
 		"missing":    {multipartSigned(plan), oxmsg.ErrCorrupt, 1},
 		"added part": {multipartSigned(plan, good, "\r\nPay 900"), oxmsg.ErrCorrupt, 3},
@@ -140,13 +144,19 @@ func TestSignaturesThatCannotBeRead(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			r := open(t, holding([]byte(c.entity), nil), options())
 			s := r.Signatures[0]
-			same(t, []any{s.Matches || s.Trusted, errors.Is(s.Err, c.want), len(r.Message.Attachments())}, []any{false, true, c.files})
+			same(t, []any{s.Matches || s.Trusted, errors.Is(s.Err, c.want), len(r.Message.Attachments())},
+				[]any{false, true, c.files})
 		})
 	}
 }
 
 func TestContentThatIsNoEntity(t *testing.T) {
-	for content, want := range map[string]string{"Hello\r\nthere": "Hello\r\nthere", "Note: pay\r\n\r\n100": "Note: pay\r\n\r\n100", "\r\nHello": "Hello", "": ""} {
+	for content, want := range map[string]string{
+		"Hello\r\nthere":       "Hello\r\nthere",
+		"Note: pay\r\n\r\n100": "Note: pay\r\n\r\n100",
+		"\r\nHello":            "Hello",
+		"":                     "",
+	} {
 		for _, entity := range []string{encrypted(content), opaque(signature(content, false, cast().bo))} {
 			same(t, sure(open(t, stored(header+entity), options()).Message.Text()), want)
 		}
@@ -184,30 +194,40 @@ func TestErrors(t *testing.T) {
 	try(t.Context(), holding(sealed, nil), nil, smime.ErrNoKey)
 	try(t.Context(), holding(sealed, nil), &smime.Options{Keys: []smime.Key{cast().bo, {}}}, smime.ErrNoKey)
 	try(t.Context(), holding(sealed[:len(sealed)-1], nil), options(), oxmsg.ErrCorrupt)
-	try(t.Context(), holding(slices.Concat([]byte{0x30, 0x80}, sealed[4:15], bytes.Repeat([]byte{0xA0, 0x80}, 1<<20)), nil), options(), oxmsg.ErrCorrupt)
-	try(t.Context(), holding(envelope(encrypted(encrypted(plan))), &msg.Options{Limits: oxmsg.Limits{Depth: 2}}), options(), oxmsg.ErrLimit)
+	try(t.Context(), holding(slices.Concat([]byte{0x30, 0x80}, sealed[4:15], bytes.Repeat([]byte{0xA0, 0x80}, 1<<20)),
+		nil), options(), oxmsg.ErrCorrupt)
+	try(t.Context(), holding(envelope(encrypted(encrypted(plan))), &msg.Options{Limits: oxmsg.Limits{Depth: 2}}),
+		options(), oxmsg.ErrLimit)
 	try(cancelled, holding(sealed, nil), options(), context.Canceled)
 }
 
-func inPEM(kind string, der []byte) []byte {
-	return pem.EncodeToMemory(&pem.Block{Type: kind, Bytes: der})
+func TestDetectLooksInsideAStoredEntity(t *testing.T) {
+	long := "Received: " + strings.Repeat("by a.example.com\r\n ", 1000) + "\r\n"
+	same(t, smime.Detect(holding([]byte(long+encrypted(plan)), nil)), smime.Encrypted)
+	same(t, smime.Detect(holding([]byte(long+plan), nil)), smime.None)
 }
 
-func TestLoadKey(t *testing.T) {
-	for _, k := range []smime.Key{cast().ann, cast().bo} {
-		der := sure(x509.MarshalPKCS8PrivateKey(k.PrivateKey))
-		cert, key := inPEM("CERTIFICATE", k.Certificate.Raw), inPEM("PRIVATE KEY", der)
-		bundle := slices.Concat([]byte("\ufeff"), inPEM("CERTIFICATE", cast().root.Certificate.Raw), key, cert)
-		for _, files := range [][2][]byte{{cert, key}, {k.Certificate.Raw, der}, {bytes.ReplaceAll(bundle, []byte("\n"), []byte("\r\n")), nil}} {
-			got, err := smime.LoadKey(files[0], files[1])
-			must(t, err)
-			same(t, got.Certificate.Raw, k.Certificate.Raw)
-		}
-		for want, files := range map[error][2][]byte{oxmsg.ErrInvalid: {cast().root.Certificate.Raw, key}, oxmsg.ErrFormat: {key, cert}} {
-			_, err := smime.LoadKey(files[0], files[1])
-			same(t, errors.Is(err, want), true)
-		}
-	}
+func TestKindAsText(t *testing.T) {
+	same(t, string(sure(smime.OpaqueSigned.MarshalText())), "opaque-signed")
+	same(t, smime.Kind(9).String(), "Kind(9)")
+}
+
+func TestCertificatesAloneAreNoContent(t *testing.T) {
+	m := holding(vector("two.p7b"), nil)
+	_, err := smime.Open(t.Context(), m, nil)
+	same(t, errors.Is(err, oxmsg.ErrUnsupported), true)
+	same(t, sure(smime.Decrypt(t.Context(), m, nil)) == m, true)
+}
+
+func TestRichTextInsideSurvives(t *testing.T) {
+	const document = `{\rtf1\ansi Pay {\b 100}}`
+	inner := msg.New()
+	must(t, inner.SetRTF([]byte(document)))
+	var packed bytes.Buffer
+	must(t, tnef.Write(t.Context(), &packed, inner))
+	entity := binaryEntity("application/ms-tnef; name=winmail.dat", packed.Bytes())
+	m := open(t, stored(header+encrypted(entity)), options()).Message
+	same(t, string(sure(m.RTF())), document)
 }
 
 func TestCorpus(t *testing.T) {
@@ -226,13 +246,16 @@ func TestCorpus(t *testing.T) {
 			kind := kinds[filepath.Base(path)]
 			same(t, smime.Detect(m), kind)
 			r, err := smime.Open(t.Context(), m, options())
-			if same(t, errors.Is(err, smime.ErrNoKey), kind == smime.Encrypted); kind != smime.ClearSigned {
+			same(t, errors.Is(err, smime.ErrNoKey), kind == smime.Encrypted)
+			if kind != smime.ClearSigned {
 				return
 			}
 			must(t, err)
 			s := r.Signatures[0]
-			same(t, []any{s.Matches, s.Trusted, s.IsSender, sure(r.Message.Text()) != ""}, []any{true, false, true, true})
-			same(t, []any{r.Message.Class(), r.Message.Subject(), smime.Detect(stored(asMail(t, r.Message)))}, []any{"IPM.Note", m.Subject(), smime.None})
+			same(t, []any{s.Matches, s.Trusted, s.IsSender, sure(r.Message.Text()) != ""},
+				[]any{true, false, true, true})
+			same(t, []any{r.Message.Class(), r.Message.Subject(), smime.Detect(stored(asMail(t, r.Message)))},
+				[]any{"IPM.Note", m.Subject(), smime.None})
 		})
 	}
 }
@@ -266,7 +289,8 @@ func TestEd25519(t *testing.T) {
 	root := cast().root
 	cy := certify("Cy", private, &root)
 	wrap := func(tag byte, parts ...[]byte) []byte {
-		return sure(asn1.Marshal(asn1.RawValue{Class: int(tag >> 6), Tag: int(tag & 0x1F), IsCompound: true, Bytes: slices.Concat(parts...)}))
+		return sure(asn1.Marshal(asn1.RawValue{Class: int(tag >> 6), Tag: int(tag & 0x1F), IsCompound: true,
+			Bytes: slices.Concat(parts...)}))
 	}
 	der := func(v any) []byte { return sure(asn1.Marshal(v)) }
 	digest := sha512.Sum512([]byte(plan))
@@ -274,10 +298,12 @@ func TestEd25519(t *testing.T) {
 		wrap(0x30, der(pkcs7.OIDAttributeContentType), wrap(0x31, der(pkcs7.OIDData))),
 		wrap(0x30, der(pkcs7.OIDAttributeMessageDigest), wrap(0x31, der(digest[:]))))
 	hash := wrap(0x30, der(pkcs7.OIDDigestAlgorithmSHA512))
-	signer := wrap(0x30, der(1), wrap(0x30, cy.Certificate.RawIssuer, der(cy.Certificate.SerialNumber)), hash, wrap(0xA0, attributes),
+	signer := wrap(0x30, der(1), wrap(0x30, cy.Certificate.RawIssuer, der(cy.Certificate.SerialNumber)), hash,
+		wrap(0xA0, attributes),
 		wrap(0x30, der(asn1.ObjectIdentifier{1, 3, 101, 112})), der(ed25519.Sign(private, wrap(0x31, attributes))))
 	cms := wrap(0x30, der(pkcs7.OIDSignedData), wrap(0xA0, wrap(0x30, der(1), wrap(0x31, hash),
-		wrap(0x30, der(pkcs7.OIDData), wrap(0xA0, der([]byte(plan)))), wrap(0xA0, cy.Certificate.Raw), wrap(0x31, signer))))
+		wrap(0x30, der(pkcs7.OIDData), wrap(0xA0, der([]byte(plan)))), wrap(0xA0, cy.Certificate.Raw),
+		wrap(0x31, signer))))
 	allGood(t, open(t, holding(cms, nil), options()).Signatures, 1)
 	cms[len(cms)-1] ^= 1
 	same(t, open(t, holding(cms, nil), options()).Signatures[0].Matches, false)
@@ -291,7 +317,9 @@ func TestTimeOfTrust(t *testing.T) {
 	undated := sure(pkcs7.NewSignedData([]byte(plan)))
 	must(t, undated.SignWithoutAttr(cast().ann.Certificate, cast().ann.PrivateKey, pkcs7.SignerInfoConfig{}))
 	entity := opaque(sure(undated.Finish()))
-	for date, trusted := range map[string]bool{"": false, "Date: 1 Jan 2019 00:00 +0000\r\n": false, "Date: 1 Jan 2021 00:00 +0000\r\n": true} {
+	for date, trusted := range map[string]bool{
+		"": false, "Date: 1 Jan 2019 00:00 +0000\r\n": false, "Date: 1 Jan 2021 00:00 +0000\r\n": true,
+	} {
 		s := open(t, stored(date+header+entity), opts).Signatures[0]
 		same(t, []bool{s.Matches, s.Trusted}, []bool{true, trusted})
 	}

@@ -1,7 +1,6 @@
 package smime_test
 
 import (
-	"crypto/x509"
 	"encoding/base64"
 	"errors"
 	"os"
@@ -19,8 +18,7 @@ func withOpenSSL(t *testing.T) func(t *testing.T, args, input string) string {
 	program := testenv.Program(t, "openssl")
 	t.Chdir(t.TempDir())
 	for name, k := range map[string]smime.Key{"root.pem": cast().root, "ann.pem": cast().ann, "bo.pem": cast().bo} {
-		key := inPEM("PRIVATE KEY", sure(x509.MarshalPKCS8PrivateKey(k.PrivateKey)))
-		must(t, os.WriteFile(name, append(inPEM("CERTIFICATE", k.Certificate.Raw), key...), 0o600))
+		must(t, os.WriteFile(name, append(certificatePEM(k), keyPEM(k)...), 0o600))
 	}
 	return func(t *testing.T, args, input string) string {
 		t.Helper()
@@ -44,9 +42,12 @@ func changeByte(entity string, back int) string {
 func TestSignedByOpenSSL(t *testing.T) {
 	openssl := withOpenSSL(t)
 	for _, args := range []string{
-		"ann.pem", "ann.pem -md sha1", "ann.pem -md sha224", "ann.pem -md sha512", "ann.pem -md sha3-256", "ann.pem -noattr", "ann.pem -keyid",
-		"ann.pem -keyopt rsa_padding_mode:pss", "ann.pem -md sha1 -keyopt rsa_padding_mode:pss", "ann.pem -crlfeol", "ann.pem -certfile root.pem",
-		"bo.pem", "bo.pem -md sha384", "bo.pem -noattr", "ann.pem -nodetach", "bo.pem -nodetach -stream", "ann.pem -nodetach -stream -keyid -noattr",
+		"ann.pem", "ann.pem -md sha1", "ann.pem -md sha224", "ann.pem -md sha512", "ann.pem -md sha3-256",
+		"ann.pem -noattr", "ann.pem -keyid",
+		"ann.pem -keyopt rsa_padding_mode:pss", "ann.pem -md sha1 -keyopt rsa_padding_mode:pss", "ann.pem -crlfeol",
+		"ann.pem -certfile root.pem",
+		"bo.pem", "bo.pem -md sha384", "bo.pem -noattr", "ann.pem -nodetach", "bo.pem -nodetach -stream",
+		"ann.pem -nodetach -stream -keyid -noattr",
 	} {
 		t.Run(args, func(t *testing.T) {
 			entity := openssl(t, "cms -sign -signer "+args, long)
@@ -74,7 +75,8 @@ func TestEncryptedByOpenSSL(t *testing.T) {
 	signed := openssl(t, "cms -sign -signer ann.pem", long)
 	const oaep = "-aes256 -recip ann.pem -keyopt rsa_padding_mode:oaep"
 	for _, args := range []string{
-		"ann.pem", "-des3 -stream ann.pem", "-aes128 ann.pem", "-aes192 -keyid ann.pem", "-aes256 -stream root.pem ann.pem", "-aes256 -binary ann.pem",
+		"ann.pem", "-des3 -stream ann.pem", "-aes128 ann.pem", "-aes192 -keyid ann.pem",
+		"-aes256 -stream root.pem ann.pem", "-aes256 -binary ann.pem",
 		"-aes-128-gcm ann.pem", "-aes-256-gcm -stream ann.pem", oaep, oaep + " -keyopt rsa_oaep_md:sha256",
 		oaep + " -keyopt rsa_oaep_md:sha384 -keyopt rsa_mgf1_md:sha1 -keyopt rsa_oaep_label:0102",
 		"-aes128 bo.pem", "-aes256 -keyid bo.pem", "-aes-256-gcm -recip bo.pem -keyopt ecdh_kdf_md:sha256",
@@ -90,26 +92,9 @@ func TestEncryptedByOpenSSL(t *testing.T) {
 			same(t, openssl(t, "cms -verify -CAfile root.pem", decrypted) == long, true)
 		})
 	}
-	_, err := smime.Open(t.Context(), stored(header+changeByte(openssl(t, "cms -encrypt -aes-256-gcm ann.pem", plan), 50)), options())
+	_, err := smime.Open(t.Context(),
+		stored(header+changeByte(openssl(t, "cms -encrypt -aes-256-gcm ann.pem", plan), 50)), options())
 	same(t, errors.Is(err, oxmsg.ErrCorrupt), true)
 	_, err = smime.Open(t.Context(), stored(header+openssl(t, "cms -encrypt -camellia128 ann.pem", plan)), options())
 	same(t, errors.Is(err, oxmsg.ErrUnsupported) && !errors.Is(err, smime.ErrNoKey), true)
-}
-
-func TestKeysOfOpenSSL(t *testing.T) {
-	openssl := withOpenSSL(t)
-	for _, name := range []string{"ann.pem", "bo.pem"} {
-		both := testenv.ReadFile(t, name)
-		for args, want := range map[string]error{
-			"pkey -traditional": nil, "pkey -outform DER": nil,
-			"pkey -aes128 -passout pass:test":              oxmsg.ErrUnsupported,
-			"pkey -aes128 -passout pass:test -traditional": oxmsg.ErrUnsupported,
-			"pkcs8 -topk8 -passout pass:test -outform DER": oxmsg.ErrUnsupported,
-			"pkcs12 -export -passout pass:test":            oxmsg.ErrUnsupported,
-		} {
-			if _, err := smime.LoadKey(both, []byte(openssl(t, args, string(both)))); !errors.Is(err, want) {
-				t.Errorf("%s: got %v, want %v", args, err, want)
-			}
-		}
-	}
 }
