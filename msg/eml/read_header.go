@@ -33,10 +33,9 @@ func (r *reader) readHeader(m *msg.Message, h mime.Header) error {
 	}
 	readDates(m, h)
 	r.readMapped(m, h)
-	r.readFlags(m, h)
 	readWords(m, h)
 	readLanguage(m, h)
-	return nil
+	return r.readFlags(m, h)
 }
 
 // firstID leaves out what stands around the angle brackets, and those too.
@@ -160,12 +159,16 @@ func (r *reader) readMapped(m *msg.Message, h mime.Header) {
 }
 
 // readFlags reads categories and the follow-up flag: MS-OXCMAIL 2.2.3.2.16.
-func (r *reader) readFlags(m *msg.Message, h mime.Header) {
+func (r *reader) readFlags(m *msg.Message, h mime.Header) error {
 	var categories []string
 	for _, value := range h.Values("Keywords") {
 		for _, phrase := range mime.ParsePhrases(value, r.codePage) {
 			categories = append(categories, clean(phrase))
 		}
+	}
+	const categoryCost = 512 // each is a stream of its own
+	if err := r.spend(len(categories) * categoryCost); err != nil {
+		return err
 	}
 	if len(categories) > 0 {
 		prop.Keywords.Put(m, categories)
@@ -179,6 +182,7 @@ func (r *reader) readFlags(m *msg.Message, h mime.Header) {
 		prop.TaskComplete.Put(m, false)
 		prop.PercentComplete.Put(m, 0)
 	}
+	return nil
 }
 
 func readWords(m *msg.Message, h mime.Header) {

@@ -138,7 +138,10 @@ func (e *entry) moments(name string) []moment {
 // skipShortMonths deletes the occurrences that Outlook moves to the end of a
 // month and iCalendar does not have. It can only do so for a limited time.
 func (e *entry) skipShortMonths(a *item.Appointment, start moment) {
-	const years = 50
+	const years, monthCost = 50, 32
+	if !e.work.Spend(12 * years * monthCost) {
+		return
+	}
 	r := a.Recurrence
 	open := *r
 	open.Count = 0

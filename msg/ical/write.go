@@ -77,8 +77,9 @@ type writer struct {
 	out          *meteredWriter
 }
 
-// lineCost is the work for each byte of generated text, which callers hold in memory.
-const lineCost = 3
+// lineCost is the work for each byte of generated text. Callers collect it in a
+// buffer that grows, and then copy it.
+const lineCost = 5
 
 // A meteredWriter pays for text before it passes it on.
 type meteredWriter struct {

@@ -49,8 +49,7 @@ func (l attendeeList) load(m *msg.Message) []Attendee {
 		if entry = strings.TrimSpace(entry); entry == "" {
 			continue
 		}
-		if len(all) == mostListed {
-			m.Warn(oxmsg.Warning{Kind: oxmsg.Lost, Text: fmt.Sprintf("a list of attendees is cut to %d", mostListed)})
+		if len(all) > mostListed {
 			break
 		}
 		name, email := mapi.SplitMailbox(entry)
@@ -60,7 +59,15 @@ func (l attendeeList) load(m *msg.Message) []Attendee {
 		}
 		all = append(all, at)
 	}
-	return all
+	return firstListed(m, all)
+}
+
+// firstListed cuts a list to mostListed, with a warning.
+func firstListed[T any](m *msg.Message, list []T) []T {
+	if len(list) > mostListed {
+		m.Warn(oxmsg.Warning{Kind: oxmsg.Lost, Text: fmt.Sprintf("a list of attendees is cut to %d", mostListed)})
+	}
+	return list[:min(len(list), mostListed)]
 }
 
 // addListed adds the attendees that only the message's lists of names have.

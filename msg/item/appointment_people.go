@@ -122,7 +122,7 @@ func withoutPerson(attendees []Attendee, who msg.Address) []Attendee {
 func loadRows(m *msg.Message) (organizer msg.Address, attendees []Attendee) {
 	rows := m.Recipients()
 	for kind := msg.To; len(rows) == 0 && kind <= msg.Bcc; kind++ {
-		for _, address := range m.Addresses(kind) {
+		for _, address := range firstListed(m, m.Addresses(kind)) {
 			attendees = append(attendees, Attendee{Address: address, Role: roles[kind]})
 		}
 	}

@@ -4,8 +4,8 @@ package mapi
 // oxmsg.LimitWork. Each has dozens of properties, however little text it is made
 // from. Text that is copied into it is counted on top.
 const (
-	MessageCost    = 12 << 10
-	CardCost       = 6 << 10 // a contact has fewer than mail
-	AttachmentCost = 4 << 10
-	RecipientCost  = 4 << 10
+	MessageCost    = 8 << 10
+	CardCost       = 3 << 10 // a contact has fewer than mail
+	AttachmentCost = 3 << 10
+	RecipientCost  = 3 << 10
 )
