@@ -114,7 +114,8 @@ func (e *entry) recurrence(value string, start moment) (_ *item.Recurrence, skip
 		p, skips = r.pattern(start.clock)
 		// Outlook writes its 30th as a plain one (MS-OXCICAL 2.1.3.2.3), and once
 		// wrote the last day as if it were a time in UTC (2.1.3.2.4).
-		if skips = skips && !e.microsoft; e.legacy && strings.HasSuffix(r.until, "Z") {
+		skips = skips && !e.microsoft
+		if e.legacy && strings.HasSuffix(r.until, "Z") {
 			r.until, _, _ = strings.Cut(r.until, "T")
 		}
 	}
@@ -137,7 +138,8 @@ func (e *entry) recurrence(value string, start moment) (_ *item.Recurrence, skip
 
 // setEnd gives the pattern the rule's end.
 func (r *rule) setEnd(p *item.Recurrence, start moment) bool {
-	if p.Count = r.count; r.until == "" || r.count > 0 {
+	p.Count = r.count
+	if r.until == "" || r.count > 0 {
 		return r.until == ""
 	}
 	clock, isDate, isUTC, ok := parseClock(r.until)

@@ -45,7 +45,8 @@ func (e *entry) moment(p contentline.Property) moment {
 		v.floating, v.zone = true, e.usual().TimeZone
 	default:
 		z := e.zone(id)
-		if v.zone = z.TimeZone; !isDate && !z.isRightAt(v.instant()) {
+		v.zone = z.TimeZone
+		if !isDate && !z.isRightAt(v.instant()) {
 			e.leave("the time zone " + zoneName(id))
 		}
 	}
@@ -67,7 +68,8 @@ func (e *entry) end(c *contentline.Component, name string, start moment) moment 
 		return moment{}
 	}
 	end := start
-	if end.clock = start.clock.AddDate(0, 0, d.days); d.rest == 0 {
+	end.clock = start.clock.AddDate(0, 0, d.days)
+	if d.rest == 0 {
 		return end
 	}
 	// In UTC, as the clocks may show the end twice.

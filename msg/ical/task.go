@@ -150,7 +150,8 @@ func (e *entry) task() *item.Task {
 	t.Reminder = e.alarm(c, cmp.Or(start, due).instant(), cmp.Or(due, start).instant())
 	if anchor := cmp.Or(start, due); c.Has("RRULE") && !anchor.clock.IsZero() {
 		r, skips := e.recurrence(c.Get("RRULE").Value, anchor)
-		if t.Recurrence = r; r != nil {
+		t.Recurrence = r
+		if r != nil {
 			r.AfterCompletion = keyword(c.Get(propAfterCompletion)) == "TRUE"
 		}
 		if skips {

@@ -90,13 +90,15 @@ func (w *writer) observances(rules []item.ZoneRule, first int) {
 			until = rules[i+1].Year - 1
 		}
 		if i == 0 {
-			if since = 1601; len(rules) > 1 {
+			since = 1601
+			if len(rules) > 1 {
 				since = max(first-1, since)
 			}
 		}
 		// The offset can also change from one rule to the next.
 		turn := onset{kind: "STANDARD", clock: time.Date(since, time.January, 1, 0, 0, 0, 0, time.UTC), to: offsetOn(r, since, time.January, 1)}
-		if turn.from = turn.to; i > 0 {
+		turn.from = turn.to
+		if i > 0 {
 			turn.from = offsetOn(rules[i-1], since-1, time.December, 31)
 		}
 		if turn.to != r.Offset {

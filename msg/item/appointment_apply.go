@@ -114,7 +114,8 @@ func (a *Appointment) storeState(m *msg.Message, class meetingClass, old *Appoin
 	if a.Kind == MeetingRequest {
 		prop.FInvited.Put(m, true)
 		prop.AppointmentMessageClass.Put(m, classAppointment)
-		if prop.MeetingType.Put(m, firstRequest); a.Sequence > 0 {
+		prop.MeetingType.Put(m, firstRequest)
+		if a.Sequence > 0 {
 			prop.MeetingType.Put(m, fullUpdate)
 		}
 	}

@@ -170,7 +170,8 @@ func (a *Appointment) storePeople(m *msg.Message, old *Appointment) {
 	author, former := a.Organizer, old.Organizer
 	answering := a.Kind == MeetingResponse || a.Kind == MeetingForwarded
 	if answering {
-		if author = m.From(); len(a.Attendees) > 0 {
+		author = m.From()
+		if len(a.Attendees) > 0 {
 			author, former = a.Attendees[0].Address, m.From()
 		}
 	}

@@ -22,7 +22,8 @@ func Details(m *msg.Message) ([]Detail, error) {
 		detailsOf(ReadPost), detailsOf(ReadJournal), detailsOf(ReadReport), detailsOf(ReadVoting), detailsOf(ReadFlag), detailsOf(ReadReactions),
 	} {
 		details, err := view(m)
-		if all = append(all, details...); err != nil && !errors.Is(err, oxmsg.ErrFormat) {
+		all = append(all, details...)
+		if err != nil && !errors.Is(err, oxmsg.ErrFormat) {
 			failures = append(failures, err)
 		}
 	}

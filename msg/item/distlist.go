@@ -97,7 +97,8 @@ func loadMembers(m *msg.Message) []storedMember {
 	// Lists of different lengths are not in step, so only the longer counts.
 	if len(oneOffs) >= len(ids) {
 		for i, oneOff := range oneOffs {
-			if all[i].oneOff = oneOff; len(oneOffs) > len(ids) {
+			all[i].oneOff = oneOff
+			if len(oneOffs) > len(ids) {
 				all[i].id = oneOff
 			}
 		}
@@ -127,7 +128,8 @@ func parseMemberStream(stream []byte) ([]storedMember, error) {
 	all := make([]storedMember, 0, min(count, uint32(c.Len()/smallestMemberInfo)))
 	for ; count > 0; count-- {
 		s := storedMember{id: c.Bytes(int(c.U32())), oneOff: c.Bytes(int(c.U32()))}
-		if c.Skip(int(c.U32())); c.Err() != nil {
+		c.Skip(int(c.U32()))
+		if c.Err() != nil {
 			break
 		}
 		all = append(all, s)

@@ -58,11 +58,13 @@ func readExceptions(m *msg.Message, c *wire.Cursor, version uint32) []storedExce
 		return all
 	}
 	// Versions before Outlook 2003 end here, without the texts in Unicode.
-	if c.Skip(int(c.U32())); c.Len() <= 4 {
+	c.Skip(int(c.U32()))
+	if c.Len() <= 4 {
 		return all
 	}
 	for _, s := range all {
-		if s.readExtension(c, version); c.Err() != nil {
+		s.readExtension(c, version)
+		if c.Err() != nil {
 			m.Warn(oxmsg.Warning{Kind: oxmsg.Malformed, Text: "changed occurrences keep their 8-bit texts: " + c.Err().Error()})
 			break
 		}
@@ -92,7 +94,8 @@ func (s storedException) readExtension(c *wire.Cursor, version uint32) {
 	if version >= seriesWriterVersion {
 		c.Skip(int(c.U32()))
 	}
-	if c.Skip(int(c.U32())); len(s.texts) == 0 {
+	c.Skip(int(c.U32()))
+	if len(s.texts) == 0 {
 		return
 	}
 	c.Skip(12) // the times again
@@ -114,7 +117,8 @@ func writeExceptions(b *wire.Builder, all []storedException, codePage int) {
 	b.U32(0)
 	for _, s := range all {
 		b.Sized(make([]byte, 4)) // nothing to highlight
-		if b.U32(0); len(s.texts) == 0 {
+		b.U32(0)
+		if len(s.texts) == 0 {
 			continue
 		}
 		s.writeTimes(b)
@@ -151,7 +155,8 @@ func (s storedException) write(b *wire.Builder, codePage int) {
 			fields.U16(uint16(len(narrow)))
 			fields.Bytes(narrow)
 		} else if n, ok := s.numbers[flag]; ok {
-			if flags |= flag; flag != overridesBody {
+			flags |= flag
+			if flag != overridesBody {
 				fields.I32(n)
 			}
 		}

@@ -171,7 +171,8 @@ func (e Exception) storeOverrides(inner *msg.Message, state int32, s storedExcep
 	if e.AllDay != nil {
 		s.numbers[overridesAllDay] = bit(*e.AllDay)
 	}
-	if prop.BusyStatus.Remove(inner); e.Busy != "" {
+	prop.BusyStatus.Remove(inner)
+	if e.Busy != "" {
 		s.numbers[overridesBusy] = int32(slices.Index(busyStatuses, e.Busy))
 		prop.BusyStatus.Put(inner, s.numbers[overridesBusy])
 	}
@@ -181,7 +182,8 @@ func (e Exception) storeOverrides(inner *msg.Message, state int32, s storedExcep
 		s.numbers[overridesReminderSet], s.numbers[overridesReminderDelta] = 1, int32(*e.Reminder)
 	}
 	own := state | bit(e.Cancelled)*stateCancelled | bit(e.Attendees != nil)*stateMeeting
-	if prop.AppointmentStateFlags.Remove(inner); own != state || e.Cancelled {
+	prop.AppointmentStateFlags.Remove(inner)
+	if own != state || e.Cancelled {
 		s.numbers[overridesState] = own
 		prop.AppointmentStateFlags.Put(inner, own)
 	}

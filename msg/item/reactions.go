@@ -209,7 +209,8 @@ func reactionSummary(all []Reaction) ([]byte, error) {
 		if err := checkTimes(r.Time); err != nil {
 			return nil, err
 		}
-		if counts[emoji]++; counts[emoji] == 1 {
+		counts[emoji]++
+		if counts[emoji] == 1 {
 			kinds = append(kinds, emoji)
 		}
 		records.U8(0)

@@ -132,7 +132,8 @@ func nthDay(year int, month time.Month, mask dayMask, week int) day {
 	}
 	for range 4 * 7 {
 		if mask.has(d) {
-			if week--; week == 0 {
+			week--
+			if week == 0 {
 				break
 			}
 		}

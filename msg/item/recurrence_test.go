@@ -171,7 +171,8 @@ func FuzzCalendarBlobs(f *testing.F) {
 		m.SetClass("IPM.Task")
 		prop.TaskRecurrence.Put(m, pattern)
 		task := calMust(item.ReadTask(m))
-		if task.Details(); task.Apply(fresh) == nil {
+		task.Details()
+		if task.Apply(fresh) == nil {
 			calSame(t, calMust(item.ReadTask(fresh)).Recurrence, task.Recurrence)
 		}
 	})

@@ -176,7 +176,8 @@ func (t *Task) loadRecurrence(m *msg.Message, blob []byte) error {
 		}
 		p.Recurrence = s.Recurrence
 	}
-	if t.Recurrence = &p.Recurrence; t.Start.IsZero() {
+	t.Recurrence = &p.Recurrence
+	if t.Start.IsZero() {
 		t.Due = anchor
 	}
 	return nil

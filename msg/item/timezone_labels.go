@@ -176,7 +176,8 @@ func cutOffset(label string) (offset int, rest string, found bool) {
 	if err != nil || len(digits) < 3 || n/100 > 14 || n%100 > 59 {
 		return 0, label, false
 	}
-	if offset = n/100*60 + n%100; rest[0] == '-' {
+	offset = n/100*60 + n%100
+	if rest[0] == '-' {
 		offset = -offset
 	}
 	return offset, strings.Trim(after, ") "), true

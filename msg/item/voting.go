@@ -84,7 +84,8 @@ func parseVerbs(stream []byte, codePage int) ([]verb, error) {
 		for range 3 { // the class of the response, the name of its form, its subject prefix
 			c.Skip(int(c.U8()))
 		}
-		if c.Skip(verbTailSize); c.Err() != nil {
+		c.Skip(verbTailSize)
+		if c.Err() != nil {
 			return verbs, c.Err()
 		}
 		v.option = stream[start:c.Offset()]
@@ -97,7 +98,8 @@ func parseVerbs(stream []byte, codePage int) ([]verb, error) {
 	for i := range verbs {
 		start := c.Offset()
 		name := c.Bytes(2 * int(c.U8()))
-		if c.Skip(2 * int(c.U8())); c.Err() != nil {
+		c.Skip(2 * int(c.U8()))
+		if c.Err() != nil {
 			break
 		}
 		verbs[i].name, verbs[i].extras = codepage.DecodeUTF16(name), stream[start:c.Offset()]
@@ -155,7 +157,8 @@ func verbStream(verbs []verb) []byte {
 	}
 	b.U16(verbsUnicodeVersion)
 	for _, v := range verbs {
-		if b.Bytes(v.extras); v.extras != nil {
+		b.Bytes(v.extras)
+		if v.extras != nil {
 			continue
 		}
 		wide := codepage.AppendUTF16(nil, v.name)

@@ -58,7 +58,8 @@ func NewBag(props []Property) *Bag {
 }
 
 func (b *Bag) reindex() {
-	if b.places = nil; len(b.props) > smallBag {
+	b.places = nil
+	if len(b.props) > smallBag {
 		b.places = make(map[ID][]int, len(b.props))
 		for i, p := range b.props {
 			// A reader needs only the first of each rank, of which there are few.
@@ -169,7 +170,8 @@ func (b *Bag) Put(p Property) {
 		b.removeFrom(p.ID, i+1)
 		return
 	}
-	if b.props = append(b.props, p); b.places == nil {
+	b.props = append(b.props, p)
+	if b.places == nil {
 		b.reindex()
 	} else {
 		b.places[p.ID] = []int{len(b.props) - 1}

@@ -151,7 +151,8 @@ func Lookup(s string) (Info, error) {
 		return Info{}, fmt.Errorf("%w: %q is not the name or tag of a property", oxmsg.ErrInvalid, s)
 	}
 	info, _ := Describe(id, t)
-	if info.ID = id; t != 0 {
+	info.ID = id
+	if t != 0 {
 		info.Type = t
 	}
 	return info, nil

@@ -25,7 +25,8 @@ func (v Value) String() string {
 		}
 		shown := make([]string, len(items))
 		for i, item := range items {
-			if shown[i] = item.String(); v.typ.IsText() {
+			shown[i] = item.String()
+			if v.typ.IsText() {
 				shown[i] = strconv.Quote(shown[i])
 			}
 		}

@@ -155,7 +155,8 @@ func (c *card) readPostal(p contentline.Property) bool {
 	if f != work || !c.fromOutlook || !setOnce(&c.contact.Office, parts[1]) {
 		a.Street = textutil.Join("\r\n", a.Street, parts[1])
 	}
-	if *f.value = a; kinds.has("PREF") {
+	*f.value = a
+	if kinds.has("PREF") {
 		c.contact.MailingAddress = cmp.Or(c.contact.MailingAddress, f.place)
 	}
 	return kinds.standard() && strings.Join(parts[8:], "") == ""
@@ -184,7 +185,8 @@ func (c *card) group(known map[string]*card) *item.DistributionList {
 			}
 			a.Email = clean(a.Email)
 		} else if member := known[uidKey(uri)]; member != nil {
-			if a = (msg.Address{}); len(member.contact.Emails) > 0 {
+			a = (msg.Address{})
+			if len(member.contact.Emails) > 0 {
 				a = member.contact.Emails[0]
 			}
 			// Many lines may cite one card, so what each takes from it is bounded.

@@ -5,7 +5,7 @@ package mapi
 // from. Text that is copied into it is counted on top.
 const (
 	MessageCost    = 8 << 10
-	CardCost       = 3 << 10 // a contact has fewer than mail
+	CardCost       = 5 << 10 // a contact has fewer than mail
 	AttachmentCost = 3 << 10
 	RecipientCost  = 3 << 10
 )
