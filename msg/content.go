@@ -82,7 +82,9 @@ func (m *Message) ContentContext(ctx context.Context) (*Content, error) {
 	if err = cmp.Or(err, m.Err()); err != nil {
 		return nil, err
 	}
-	c.separateInline()
+	if err := c.separateInline(limits); err != nil {
+		return nil, err
+	}
 	return c, nil
 }
 

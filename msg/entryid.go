@@ -95,7 +95,8 @@ func parseEntryList(list []byte) [][]byte {
 	c.Skip(4)
 	var ids [][]byte
 	for ; count > 0 && c.Len() > 0; count-- {
-		if id := c.Bytes(int(c.U32())); c.Err() == nil {
+		id := c.Bytes(int(c.U32()))
+		if c.Err() == nil {
 			ids = append(ids, id)
 		}
 		c.Align(4)

@@ -7,15 +7,16 @@ import (
 	"net/url"
 	"strings"
 
+	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/internal/filetype"
 	"github.com/oxmsg/oxmsg/internal/htmltext"
 	"github.com/oxmsg/oxmsg/internal/textutil"
 )
 
 // separateInline moves the files that the HTML cites from Files to Inline.
-func (c *Content) separateInline() {
+func (c *Content) separateInline(limits oxmsg.Limits) error {
 	if c.HTML == "" || len(c.Files) == 0 {
-		return
+		return nil
 	}
 	cited := citations{page: c.HTML}
 	inline := make([]bool, len(c.Files))
@@ -25,7 +26,9 @@ func (c *Content) separateInline() {
 		someLeft = someLeft || !inline[i] && c.Files[i].isPicture()
 	}
 	if someLeft {
-		c.citeByID(inline)
+		if err := c.citeByID(inline, limits); err != nil {
+			return err
+		}
 	}
 	others := c.Files[:0]
 	for i, f := range c.Files {
@@ -36,6 +39,7 @@ func (c *Content) separateInline() {
 		}
 	}
 	c.Files = others
+	return nil
 }
 
 func (f *File) isPicture() bool {
@@ -46,7 +50,7 @@ func (f *File) isPicture() bool {
 // citeByID finds the pictures that the HTML cites in some other way than by their
 // id or location, as fax servers and scripts do with src="page1.png". It marks them
 // as inline, and makes the HTML cite their ids, which all mail clients understand.
-func (c *Content) citeByID(inline []bool) {
+func (c *Content) citeByID(inline []bool, limits oxmsg.Limits) (err error) {
 	pictures := make([]htmltext.Resource, len(c.Files))
 	sound := map[string]bool{} // the URLs that need no change, in lower case
 	uses := map[string]int{}   // how many files have each id
@@ -64,7 +68,7 @@ func (c *Content) citeByID(inline []bool) {
 		}
 	}
 	resolver := htmltext.NewResolver(pictures)
-	c.HTML = htmltext.ReplaceSources(c.HTML, func(source string) string {
+	c.HTML, err = htmltext.ReplaceSources(c.HTML, limits, func(source string) string {
 		i, found := resolver.Find(source)
 		if !found || sound[strings.ToLower(source)] || inline[i] && textutil.HasPrefixFold(source, "cid:") {
 			return source
@@ -82,6 +86,7 @@ func (c *Content) citeByID(inline []bool) {
 		inline[i] = true
 		return "cid:" + url.PathEscape(f.ContentID)
 	})
+	return err
 }
 
 // citations scans a page, at most once, for the files that it cites.

@@ -6,6 +6,9 @@ import (
 	"strings"
 
 	"golang.org/x/net/html"
+
+	"github.com/oxmsg/oxmsg"
+	"github.com/oxmsg/oxmsg/internal/meter"
 )
 
 // A Resource is a picture that comes with a page. Any of its names may be empty.
@@ -80,14 +83,19 @@ func (r *Resolver) Find(source string) (position int, found bool) {
 }
 
 // ReplaceSources passes the value of each src and background attribute through
-// replace. Only the tags in which it changes one are written anew.
-func ReplaceSources(page string, replace func(source string) string) string {
+// replace. Only the tags in which it changes one are written anew. Its errors
+// are those of [oxmsg.Limits.Spend].
+func ReplaceSources(page string, limits oxmsg.Limits, replace func(source string) string) (string, error) {
+	work := meter.New(limits, oxmsg.LimitWork)
 	var out strings.Builder
 	done, end := 0, 0
 	z := html.NewTokenizer(strings.NewReader(page))
 	for kind := z.Next(); kind != html.ErrorToken; kind = z.Next() {
 		start := end
 		end += len(z.Raw())
+		if !work.Spend(end - start) {
+			return "", work.Err()
+		}
 		if kind != html.StartTagToken && kind != html.SelfClosingTagToken || !mayHaveSource(page[start:end]) {
 			continue
 		}
@@ -105,10 +113,10 @@ func ReplaceSources(page string, replace func(source string) string) string {
 		}
 	}
 	if done == 0 {
-		return page
+		return page, nil
 	}
 	out.WriteString(page[done:])
-	return out.String()
+	return out.String(), nil
 }
 
 // mayHaveSource saves the cost of parsing the attributes of most tags.

@@ -14,7 +14,8 @@ import (
 
 func TestOpen(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "a.eml")
-	const mail = "Subject: Plan\nContent-Type: application/pdf; name=plan.pdf\nContent-Transfer-Encoding: base64\n\nJVBERi0=\n"
+	const mail = "Subject: Plan\nContent-Type: application/pdf; name=plan.pdf\nContent-Transfer-Encoding: base64\n\n" +
+		"JVBERi0=\n"
 	if err := os.WriteFile(path, []byte(mail), 0o600); err != nil {
 		t.Fatal(err)
 	}

@@ -103,8 +103,8 @@ func isPageResource(a *msg.Attachment) bool {
 	sniffed, _ := filetype.Sniff(filetype.Head(data))
 	for _, mediaType := range [...]string{sniffed.MediaType, a.MediaType(), filetype.ByExtension(a.Name())} {
 		switch mediaType {
-		case "image/png", "image/x-png", "image/jpeg", "image/jpg", "image/pjpeg", "image/gif", "image/bmp", "image/x-ms-bmp",
-			"image/emf", "image/x-emf", "image/wmf", "image/x-wmf", "text/css":
+		case "image/png", "image/x-png", "image/jpeg", "image/jpg", "image/pjpeg", "image/gif", "image/bmp",
+			"image/x-ms-bmp", "image/emf", "image/x-emf", "image/wmf", "image/x-wmf", "text/css":
 			return true
 		}
 	}

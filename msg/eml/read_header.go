@@ -148,7 +148,8 @@ func (r *reader) readMapped(m *msg.Message, h mime.Header) {
 			f.key.Put(m, true)
 		}
 	}
-	if index, err := base64.StdEncoding.DecodeString(textutil.WithoutSpace(h.Get("Thread-Index"))); err == nil && len(index) > 0 {
+	index, err := base64.StdEncoding.DecodeString(textutil.WithoutSpace(h.Get("Thread-Index")))
+	if err == nil && len(index) > 0 {
 		prop.ConversationIndex.Put(m, index)
 	}
 	for _, c := range contentClasses {
@@ -189,7 +190,8 @@ func readWords(m *msg.Message, h mime.Header) {
 	importance := importanceOf(h)
 	prop.Importance.Put(m, int32(importance))
 	prop.Priority.Put(m, int32(importance-importanceNormal))
-	prop.Sensitivity.Put(m, int32(max(0, wordIndex(sensitivities[:], strings.ReplaceAll(h.Get("Sensitivity"), " ", "-")))))
+	sensitivity := wordIndex(sensitivities[:], strings.ReplaceAll(h.Get("Sensitivity"), " ", "-"))
+	prop.Sensitivity.Put(m, int32(max(0, sensitivity)))
 	var bits int32
 	for word := range strings.SplitSeq(h.Get("X-Auto-Response-Suppress"), ",") {
 		if i := wordIndex(suppressions[:], word); i >= 0 {
@@ -206,7 +208,8 @@ func readWords(m *msg.Message, h mime.Header) {
 func importanceOf(h mime.Header) int {
 	byNumber := -1
 	if value := h.Get("X-Priority"); value != "" && '1' <= value[0] && value[0] <= '5' {
-		byNumber = [...]int{importanceHigh, importanceHigh, importanceNormal, importanceLow, importanceLow}[value[0]-'1']
+		levels := [...]int{importanceHigh, importanceHigh, importanceNormal, importanceLow, importanceLow}
+		byNumber = levels[value[0]-'1']
 	}
 	for _, importance := range [...]int{
 		wordIndex(importances[:], h.Get("Importance")),
@@ -225,7 +228,8 @@ func readLanguage(m *msg.Message, h mime.Header) {
 	tag, _, _ := strings.Cut(h.Get("Content-Language"), ",")
 	tag = strings.TrimSpace(tag)
 	for _, known := range languages {
-		if language, _, _ := strings.Cut(known.tag, "-"); strings.EqualFold(known.tag, tag) || strings.EqualFold(language, tag) {
+		language, _, _ := strings.Cut(known.tag, "-")
+		if strings.EqualFold(known.tag, tag) || strings.EqualFold(language, tag) {
 			prop.MessageLocaleId.Put(m, known.lcid)
 			return
 		}

@@ -28,7 +28,8 @@ func summary(tb testing.TB, m *msg.Message) string {
 	tb.Helper()
 	c := fx.Must(m.Content())(tb)
 	var s strings.Builder
-	fmt.Fprintf(&s, "%q %v %v %v %v %q %q inline:%v", m.Subject(), m.From(), m.Addresses(msg.To), m.Addresses(msg.Cc), m.Date(),
+	fmt.Fprintf(&s, "%q %v %v %v %v %q %q inline:%v", m.Subject(), m.From(), m.Addresses(msg.To), m.Addresses(msg.Cc),
+		m.Date(),
 		strings.TrimSpace(c.Text), strings.TrimSpace(c.HTML), fx.Names(c.Inline))
 	for _, f := range slices.Concat(c.Inline, c.Files) {
 		fmt.Fprintf(&s, "\n%s %s %s", f.Name, f.ContentID, f.Link)
@@ -73,7 +74,8 @@ func TestCarelessMail(t *testing.T) {
 
 func TestDraft(t *testing.T) {
 	const mail = "To: ann@example.com\r\n\r\nHello"
-	fx.Equal(t, fmt.Sprint(parse(t, mail, nil).State(), parse(t, mail, &eml.Options{Draft: true}).State(), parse(t, "X-Unsent: 1\r\n"+mail, nil).State()), "received draft draft")
+	fx.Equal(t, fmt.Sprint(parse(t, mail, nil).State(), parse(t, mail, &eml.Options{Draft: true}).State(),
+		parse(t, "X-Unsent: 1\r\n"+mail, nil).State()), "received draft draft")
 }
 
 func TestRefusals(t *testing.T) {
@@ -83,11 +85,14 @@ func TestRefusals(t *testing.T) {
 	}
 	fx.Fails(t, read(string(fx.Save(t, msg.New()))), oxmsg.ErrFormat, "compound file")
 	fx.Fails(t, read("Dear Ann,\nhello"), oxmsg.ErrFormat, "mail header")
-	fx.Fails(t, read(strings.Repeat("Content-Type: message/rfc822\r\n\r\n", 3000)+"Subject: x\r\n"), oxmsg.ErrLimit, "--max-depth")
+	fx.Fails(t, read(strings.Repeat("Content-Type: message/rfc822\r\n\r\n", 3000)+"Subject: x\r\n"), oxmsg.ErrLimit,
+		"--max-depth")
 }
 
 func TestMoreFilesThanAMessageHolds(t *testing.T) {
-	m := fx.Reopen(t, parse(t, "Content-Type: multipart/mixed; boundary=b\n\n"+strings.Repeat("--b\nContent-Type: image/png\n\nx\n", 2100)+"--b--\n", nil))
+	m := fx.Reopen(t, parse(t,
+		"Content-Type: multipart/mixed; boundary=b\n\n"+strings.Repeat("--b\nContent-Type: image/png\n\nx\n",
+			2100)+"--b--\n", nil))
 	all := m.Attachments()
 	fx.Equal(t, len(all)-1+len(all[len(all)-1].Message().Attachments()), 2100)
 }
@@ -95,7 +100,8 @@ func TestMoreFilesThanAMessageHolds(t *testing.T) {
 // Whatever is read can be saved, and keeps its subject on the way back.
 func FuzzRead(f *testing.F) {
 	f.Add(convert(f, fx.Mail(), nil))
-	f.Add("Subject: =?utf-8?b?w6Q=?=\nTo: g: a@b, \"c\" <d@e>;\nContent-Type: multipart/signed; boundary=b\n\n" + signedBody)
+	f.Add("Subject: =?utf-8?b?w6Q=?=\nTo: g: a@b, \"c\" <d@e>;\nContent-Type: multipart/signed; boundary=b\n\n" +
+		signedBody)
 	f.Add("To: a@b\n\ntext\nbegin 644 a.txt\n#86)C\n`\nend\n")
 	f.Fuzz(func(t *testing.T, mail string) {
 		testenv.BoundCost(t, len(mail))
@@ -117,7 +123,8 @@ func FuzzRead(f *testing.F) {
 }
 
 func TestEditsReachTheHeaders(t *testing.T) {
-	m := parse(t, "Received: x\nTo: Ann <ann@example.com>,\n Bob <BOB@example.com>\nCc: eve@example.com\nDate: 1 Mar 2026 08:00:00 +0000\n\ntext", nil)
+	m := parse(t, "Received: x\nTo: Ann <ann@example.com>,\n Bob <BOB@example.com>\nCc: eve@example.com\nDate: 1 "+
+		"Mar 2026 08:00:00 +0000\n\ntext", nil)
 	m.RemoveRecipients(m.Recipients()[1:]...)
 	m.SetDate(fx.Date)
 	mail := convert(t, fx.Reopen(t, m), nil)
@@ -131,13 +138,21 @@ func TestTextInOddPlaces(t *testing.T) {
 	fx.Equal(t, []string{c.Text, fx.Text(t, c.Files[1])}, []string{"From a script.", "A disclaimer.\n"})
 	c = fx.Must(parse(t, head+"This is a message in MIME format."+file+"\n.\n", nil).Content())(t)
 	fx.Equal(t, fmt.Sprint(c.Text, len(c.Files)), "1")
-	fx.Equal(t, fx.Must(parse(t, "To: a@b\nContent-Transfer-Encoding: base64\n\naGVsbG8h\n\n-- \nA list\n", nil).Text())(t), "hello!\r\n-- \r\nA list\r\n")
+	fx.Equal(t, fx.Must(parse(t, "To: a@b\nContent-Transfer-Encoding: base64\n\naGVsbG8h\n\n-- \nA list\n",
+		nil).Text())(t), "hello!\r\n-- \r\nA list\r\n")
 }
 
 func TestOpenPGPKeepsItsStructure(t *testing.T) {
-	types, contents := outline(t, convert(t, fx.Reopen(t, parse(t, "Content-Type: multipart/encrypted; protocol=\"application/pgp-encrypted\"; boundary=b\n\n"+
-		"--b\nContent-Type: application/pgp-encrypted\n\nVersion: 1\n--b\nContent-Type: application/octet-stream\n\nsecret\n--b--\n", nil)), nil))
-	fx.Equal(t, append(types, contents[1:]...), []string{"multipart/encrypted", ">application/pgp-encrypted", ">application/octet-stream", "Version: 1", "secret"})
+	types, contents := outline(t,
+		convert(t, fx.Reopen(t,
+			parse(t, "Content-Type: multipart/encrypted; protocol=\"application/pgp-encrypted\"; boundary=b\n\n"+
+				"--b\nContent-Type: application/pgp-encrypted\n\nVersion: 1\n--b\nContent-Type: "+
+				"application/octet-stream\n\n"+
+				"secret\n--b--\n", nil)), nil))
+	fx.Equal(t, append(types, contents[1:]...),
+		[]string{
+			"multipart/encrypted", ">application/pgp-encrypted", ">application/octet-stream", "Version: 1", "secret",
+		})
 }
 
 func TestDeepMailComesBack(t *testing.T) {
@@ -155,8 +170,10 @@ func TestOnlyPicturesThatShowAreHidden(t *testing.T) {
 	}
 	m := parse(t, "Content-Type: multipart/related; boundary=b\n\n--b\nContent-Type: text/html\n\n"+page+
 		part("image/png", "logo.png", "a", "x")+part("image/png", "same-id.png", "a", "y")+
-		part("application/pdf", "scan.pdf", "b", "x")+part("application/zip", "all.zip", "c", "x")+part("application/msword", "plan.doc", "d", "x")+
-		part("image/heic", "photo.heic", "e", "x")+part("application/octet-stream", "chart", "f", "GIF89a")+"\n--b--\n", nil)
+		part("application/pdf", "scan.pdf", "b", "x")+part("application/zip", "all.zip", "c",
+		"x")+part("application/msword", "plan.doc", "d", "x")+
+		part("image/heic", "photo.heic", "e", "x")+part("application/octet-stream", "chart", "f", "GIF89a")+"\n--b--\n",
+		nil)
 	var listed []string
 	for _, a := range fx.Reopen(t, m).Attachments() {
 		if !a.IsHidden() {
@@ -169,10 +186,12 @@ func TestOnlyPicturesThatShowAreHidden(t *testing.T) {
 func TestUuencodedFilesInMailWithoutMIME(t *testing.T) {
 	const file = "begin 644 /tmp/my cat.txt\n#0V%T\n`\nend\n"
 	for _, lineEnd := range []string{"\n", "\r\n"} {
-		mail := strings.ReplaceAll("Subject: s\n\nBefore\n"+file+"\nbegin 0600 b.bin\n#0V%T\n\nend\nAfter\n", "\n", lineEnd)
+		mail := strings.ReplaceAll("Subject: s\n\nBefore\n"+file+"\nbegin 0600 b.bin\n#0V%T\n\nend\nAfter\n", "\n",
+			lineEnd)
 		c := fx.Must(fx.Reopen(t, parse(t, mail, nil)).Content())(t)
 		fx.Equal(t, fx.Names(c.Files), []string{"my cat.txt", "b.bin"})
-		fx.Equal(t, []string{c.Text, fx.Text(t, c.Files[0]), fx.Text(t, c.Files[1])}, []string{"Before\r\nAfter\r\n", "Cat", "Cat"})
+		fx.Equal(t, []string{c.Text, fx.Text(t, c.Files[0]), fx.Text(t, c.Files[1])},
+			[]string{"Before\r\nAfter\r\n", "Cat", "Cat"})
 	}
 	for _, mail := range []string{
 		"Content-Type: text/plain\n\n" + file,
@@ -201,16 +220,19 @@ func TestAppleDoubleListsOnlyTheFile(t *testing.T) {
 	all := parse(t, "Content-Type: multipart/appledouble; boundary=b\n\n"+
 		"--b\nContent-Type: application/applefile; name=plan.pdf\nContent-Transfer-Encoding: base64\n\nAAUWBwACAAA=\n"+
 		"--b\nContent-Type: application/pdf; name=plan.pdf\n\n%PDF-\n--b--\n", nil).Attachments()
-	fx.Equal(t, fmt.Sprintln(all[0].Name(), all[0].IsHidden(), all[1].Name(), all[1].IsHidden()), "._plan.pdf true plan.pdf false\n")
+	fx.Equal(t, fmt.Sprintln(all[0].Name(), all[0].IsHidden(), all[1].Name(), all[1].IsHidden()),
+		"._plan.pdf true plan.pdf false\n")
 }
 
 func TestGB18030UnderAnOlderLabel(t *testing.T) {
-	m := parse(t, "Subject: =?gb2312?Q?=D6=D0=94=39=FC=36?=\nContent-Type: text/plain; charset=gbk\n\n\xd6\xd0\x94\x39\xfc\x36", nil)
+	m := parse(t, "Subject: =?gb2312?Q?=D6=D0=94=39=FC=36?=\nContent-Type: text/plain; charset=gbk\n\n"+
+		"\xd6\xd0\x94\x39\xfc\x36", nil)
 	fx.Equal(t, []string{m.Subject(), fx.Must(m.Text())(t)}, []string{"中😀", "中😀"})
 }
 
 func TestStoredHeadersDoNotUndoEdits(t *testing.T) {
-	const mail = "From: old-author@example.com\nSender: old-sender@example.com\nReply-To: old-reply@example.com\nTo: old-to@example.com\n" +
+	const mail = "From: old-author@example.com\nSender: old-sender@example.com\nReply-To: old-reply@example.com\n" +
+		"To: old-to@example.com\n" +
 		"Message-ID: <old-id@example.com>\n\ntext"
 	for gone, edit := range map[string]func(*msg.Message){
 		"old-reply":  func(m *msg.Message) { m.SetReplyTo(fx.Ann) },

@@ -61,8 +61,8 @@ func reportOf(m *msg.Message) *item.Report {
 // other people.
 func readerOf(m *msg.Message, r *item.Report) []msg.Address {
 	a := msg.Address{Name: prop.ReceivedByName.Or(m, ""), Email: prop.ReceivedBySmtpAddress.Or(m, "")}
-	if address := prop.ReceivedByEmailAddress.Or(m, ""); a.Email == "" {
-		a = person(mime.Address{Name: a.Name, Email: address})
+	if a.Email == "" {
+		a = person(mime.Address{Name: a.Name, Email: prop.ReceivedByEmailAddress.Or(m, "")})
 	}
 	if a.Email == "" && a.Native != "" && r.Original != nil {
 		if sender := r.Original.Sender(); strings.EqualFold(sender.Native, a.Native) {
@@ -117,14 +117,17 @@ func statusOf(m *msg.Message, r *item.Report) (mediaType, text string) {
 		if r.Outcome == item.OutcomeNotRead {
 			action = "deleted"
 		}
-		return readingStatus, block("Final-Recipient", finalRecipient(m.From()), "Original-Message-ID", r.OriginalMessageID,
+		return readingStatus, block(
+			"Final-Recipient", finalRecipient(m.From()), "Original-Message-ID", r.OriginalMessageID,
 			"Disposition", "automatic-action/MDN-sent-automatically; "+action)
 	}
-	blocks := []string{block("Reporting-MTA", typed("dns", cmp.Or(r.Server, "unknown")), "Arrival-Date", dateOrNothing(r.OriginalSent))}
+	server := typed("dns", cmp.Or(r.Server, "unknown"))
+	blocks := []string{block("Reporting-MTA", server, "Arrival-Date", dateOrNothing(r.OriginalSent))}
 	for _, s := range r.Recipients {
 		blocks = append(blocks, block(
-			"Final-Recipient", finalRecipient(s.Address), "Action", string(r.Outcome), "Status", s.Status, "Remote-MTA", typed("dns", s.Server),
-			"Diagnostic-Code", typed("smtp", s.Diagnostic), "Last-Attempt-Date", dateOrNothing(s.Time),
+			"Final-Recipient", finalRecipient(s.Address), "Action", string(r.Outcome), "Status", s.Status,
+			"Remote-MTA", typed("dns", s.Server), "Diagnostic-Code", typed("smtp", s.Diagnostic),
+			"Last-Attempt-Date", dateOrNothing(s.Time),
 			"X-Display-Name", s.Address.Name, "X-Supplementary-Info", s.Text))
 	}
 	return deliveryStatus, strings.Join(blocks, "\r\n")

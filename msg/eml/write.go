@@ -63,7 +63,8 @@ func (b *builder) message(m *msg.Message, limits oxmsg.Limits) (*mime.Entity, er
 	if err := b.ctx.Err(); err != nil {
 		return nil, err
 	}
-	if stored := m; !b.opts.KeepTNEF {
+	if !b.opts.KeepTNEF {
+		stored := m
 		var err error
 		if m, err = tnef.Unpack(b.ctx, stored); err != nil {
 			return nil, err

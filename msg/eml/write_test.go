@@ -31,7 +31,8 @@ func convert(tb testing.TB, m *msg.Message, opts *eml.WriteOptions) string {
 // outline lists the parts as a parser that is not ours finds them.
 func outline(t *testing.T, mail string) (types []string, contents []string) {
 	t.Helper()
-	fx.Check(t, fx.Must(message.Read(strings.NewReader(mail)))(t).Walk(func(path []int, e *message.Entity, err error) error {
+	fx.Check(t, fx.Must(message.Read(strings.NewReader(mail)))(t).Walk(func(path []int, e *message.Entity,
+		err error) error {
 		kind, _, _ := e.Header.ContentType()
 		var content []byte
 		if e.MultipartReader() == nil {
@@ -47,18 +48,24 @@ func TestStructure(t *testing.T) {
 	mail := convert(t, fx.Reopen(t, fx.Mail()), nil)
 	types, contents := outline(t, mail)
 	fx.Equal(t, types, []string{
-		"multipart/mixed", ">multipart/related", ">>multipart/alternative", ">>>text/plain", ">>>text/html", ">>image/png",
+		"multipart/mixed", ">multipart/related", ">>multipart/alternative", ">>>text/plain", ">>>text/html",
+		">>image/png",
 		">application/pdf", ">text/plain", ">message/rfc822",
 	})
-	fx.Contains(t, strings.Join(contents, ""), "Grüße", "cid:dot@example.com", "%PDF-1.4 plan", "absent", "https://example.com/budget", "Subject: Earlier")
+	fx.Contains(t, strings.Join(contents, ""), "Grüße", "cid:dot@example.com", "%PDF-1.4 plan", "absent",
+		"https://example.com/budget", "Subject: Earlier")
 	fx.Contains(t, mail, "Content-ID: <dot@example.com>", "budget.xlsx.txt", "Earlier.eml")
 }
 
 func TestStoredHeadersKeepTheirOrder(t *testing.T) {
-	const received = "Received: from a.example.com\r\n\tby b.example.com; Sun, 1 Mar 2026 09:30:02 +0000\r\nX-Between: 1\r\n" +
+	const received = "Received: from a.example.com\r\n\tby b.example.com; Sun, 1 Mar 2026 09:30:02 +0000\r\n" +
+		"X-Between: 1\r\n" +
 		"Received: from c.example.com\r\n by a.example.com; Sun, 1 Mar 2026 09:30:01 +0000\r\n"
-	mail := convert(t, fx.Message{Props: fx.Props{0x1000001F: "text", 0x00390040: fx.Date, 0x007D001F: "Microsoft Mail Internet Headers Version 2.0\r\n" +
-		received + "Content-Type: application/ms-tnef\r\nContent-Transfer-Encoding: binary\r\nDate: Sun, 1 Mar 2026 18:30:00 +0900\r\n\r\n"}}.Open(t), nil)
+	mail := convert(t, fx.Message{Props: fx.Props{0x1000001F: "text", 0x00390040: fx.Date,
+		0x007D001F: "Microsoft Mail Internet Headers Version 2.0\r\n" +
+			received + "Content-Type: application/ms-tnef\r\nContent-Transfer-Encoding: binary\r\nDate: Sun, 1 Mar " +
+			"2026 " +
+			"18:30:00 +0900\r\n\r\n"}}.Open(t), nil)
 	fx.Equal(t, strings.HasPrefix(mail, received+"Date: Sun, 1 Mar 2026 18:30:00 +0900\r\n"), true)
 	fx.Lacks(t, mail, "ms-tnef", "binary", "Microsoft Mail")
 	fx.Contains(t, convert(t, parse(t, mail, nil), nil), received)
@@ -74,7 +81,8 @@ func TestHeadersFromProperties(t *testing.T) {
 	m.SetReadReceiptTo(fx.Bob)
 	header := fx.Must(mail.ReadMessage(strings.NewReader(convert(t, m, nil))))(t).Header
 	for name, want := range map[string]string{
-		"In-Reply-To": "<before@example.com>", "Importance": "High", "Sensitivity": "Private", "Keywords": `Red, "Q1, Q2"`, "Thread-Index": "AQID",
+		"In-Reply-To": "<before@example.com>", "Importance": "High", "Sensitivity": "Private",
+		"Keywords": `Red, "Q1, Q2"`, "Thread-Index": "AQID",
 		"Disposition-Notification-To": `"Bob, Jr." <bob@example.com>`, "Message-ID": "<plan@example.com>",
 	} {
 		fx.Equal(t, header.Get(name), want)

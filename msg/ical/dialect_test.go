@@ -29,7 +29,8 @@ func TestDialectTimes(t *testing.T) {
 		return "PRODID:-//Microsoft~~Corporation//Outlook~~" + version + "~~MIMEDIR//EN"
 	}
 	inZone := func(id string) string {
-		return "BEGIN:VTIMEZONE TZID:" + id + onePair + event("DTSTART;TZID="+id+":20250323T090000 RRULE:FREQ=WEEKLY;COUNT=2")
+		return "BEGIN:VTIMEZONE TZID:" + id + onePair +
+			event("DTSTART;TZID="+id+":20250323T090000 RRULE:FREQ=WEEKLY;COUNT=2")
 	}
 	for lines, want := range map[string]string{
 		outlook("16.0") + event(monthly):         "250130T0900 250228T0900 250330T0900",
@@ -46,7 +47,8 @@ func TestDialectTimes(t *testing.T) {
 		same(t, []string{lines, starts(readOne(t, spaced(lines)), 3)}, []string{lines, want})
 	}
 	for _, added := range []string{"20250321T100000Z", "20250325T090000Z", "20250312T090000Z,20250313T090000Z"} {
-		same(t, []any{added, must(ical.Apply(msg.New(), calendar(event(weekly+"RDATE:"+added)), nil))}, []any{added, false})
+		same(t, []any{added, must(ical.Apply(msg.New(), calendar(event(weekly+"RDATE:"+added)), nil))},
+			[]any{added, false})
 	}
 	for _, lines := range []string{
 		"DTSTART:20250307T000000 DTEND:20250308T000000",
@@ -62,15 +64,17 @@ func TestDialectProperties(t *testing.T) {
 		X-MICROSOFT-CDO-BUSYSTATUS:WORKINGELSEWHERE X-MICROSOFT-SCHEDULINGSERVICEUPDATEURL:https://example.com/update
 		X-MICROSOFT-LOCATIONS:[{"LocationUri":"https://example.com/map"}]`)))
 	same(t, prop.FInvited.Or(m, false), true)
-	wantLines(t, string(written(m)), `LOCATION:Hall\, Berlin`, "ATTENDEE;CN=Easel;CUTYPE=RESOURCE", "CONTACT:Bob", "CONTACT:Carol",
+	wantLines(t, string(written(m)), `LOCATION:Hall\, Berlin`, "ATTENDEE;CN=Easel;CUTYPE=RESOURCE", "CONTACT:Bob",
+		"CONTACT:Carol",
 		"X-MICROSOFT-CDO-OWNERAPPTID:-7", "PRIORITY:1", "SEQUENCE:4", "TRANSP:TRANSPARENT")
 	lint(t, m)
 
 	for lines, want := range map[string]string{
-		event(nineOClock + "BEGIN:VALARM ACTION:EMAIL TRIGGER:-P1D END:VALARM BEGIN:VALARM ACTION:DISPLAY TRIGGER:-PT10M END:VALARM"): "TRIGGER:-PT10M",
-		event("DTSTART;VALUE=DATE:20250307 RECURRENCE-ID:20250307T090000Z"):                                                           "RECURRENCE-ID:20250307T090000Z",
-		event(nineOClock + "STATUS:CANCELLED"):                                                                                        "TRANSP:TRANSPARENT",
-		"BEGIN:VTODO STATUS:NEEDS-ACTION PERCENT-COMPLETE:40 END:VTODO":                                                               "STATUS:IN-PROCESS",
+		event(nineOClock + "BEGIN:VALARM ACTION:EMAIL TRIGGER:-P1D END:VALARM BEGIN:VALARM ACTION:DISPLAY " +
+			"TRIGGER:-PT10M END:VALARM"): "TRIGGER:-PT10M",
+		event("DTSTART;VALUE=DATE:20250307 RECURRENCE-ID:20250307T090000Z"): "RECURRENCE-ID:20250307T090000Z",
+		event(nineOClock + "STATUS:CANCELLED"):                              "TRANSP:TRANSPARENT",
+		"BEGIN:VTODO STATUS:NEEDS-ACTION PERCENT-COMPLETE:40 END:VTODO":     "STATUS:IN-PROCESS",
 	} {
 		wantLines(t, string(written(must(ical.Read(calendar(lines), nil))[0])), want)
 	}
@@ -79,19 +83,24 @@ func TestDialectProperties(t *testing.T) {
 func TestGeneratedDescription(t *testing.T) {
 	const section = `\n\n-::~:~::~:~:~::-\nJoin:~~https://example.com/call\n-::~:~::~:~:~::-`
 	for description, want := range map[string]bool{
-		"Agenda" + section: true, "<b>Agenda</b>" + section: true, "Minutes" + section: false, "Agenda" + section + `\nMore`: false,
+		"Agenda" + section: true, "<b>Agenda</b>" + section: true, "Minutes" + section: false,
+		"Agenda" + section + `\nMore`: false,
 	} {
 		m := msg.New()
 		m.SetText("Agenda\r\nMeeting link\r\nhttps://example.com/call")
-		same(t, []any{description, must(ical.Apply(m, spaced(event(nineOClock+"DESCRIPTION:"+description)), nil))}, []any{description, want})
+		same(t, []any{description, must(ical.Apply(m, spaced(event(nineOClock+"DESCRIPTION:"+description)), nil))},
+			[]any{description, want})
 	}
 }
 
 func TestResponseRemarks(t *testing.T) {
 	reply := func(params, more string) []byte {
-		return calendar("METHOD:REPLY" + event(nineOClock+"ATTENDEE;PARTSTAT=ACCEPTED"+params+":mailto:bob@example.com "+more))
+		return calendar("METHOD:REPLY" +
+			event(nineOClock+"ATTENDEE;PARTSTAT=ACCEPTED"+params+":mailto:bob@example.com "+more))
 	}
-	for _, data := range [][]byte{reply("", "DESCRIPTION:Agenda COMMENT:Late"), reply(`;X-RESPONSE-COMMENT="Late"`, "")} {
+	for _, data := range [][]byte{
+		reply("", "DESCRIPTION:Agenda COMMENT:Late"), reply(`;X-RESPONSE-COMMENT="Late"`, ""),
+	} {
 		same(t, must(must(ical.Read(data, nil))[0].Text()), "Late")
 	}
 	for author, want := range map[msg.Address]bool{bob: true, ann: false} {

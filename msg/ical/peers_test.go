@@ -24,12 +24,15 @@ import (
 
 const lastYear = 2028
 
-var weekdays = []item.Weekday{item.Sunday, item.Monday, item.Tuesday, item.Wednesday, item.Thursday, item.Friday, item.Saturday}
+var weekdays = []item.Weekday{
+	item.Sunday, item.Monday, item.Tuesday, item.Wednesday, item.Thursday, item.Friday, item.Saturday,
+}
 
 func drawPattern(t *rapid.T, start time.Time) *item.Recurrence {
 	r := &item.Recurrence{
-		Frequency: rapid.SampledFrom([]item.Frequency{item.Monthly, item.Weekly, item.Yearly, item.Daily}).Draw(t, "frequency"),
-		Interval:  rapid.IntRange(1, 5).Draw(t, "interval"),
+		Frequency: rapid.SampledFrom([]item.Frequency{item.Monthly, item.Weekly, item.Yearly, item.Daily}).Draw(t,
+			"frequency"),
+		Interval: rapid.IntRange(1, 5).Draw(t, "interval"),
 	}
 	days := rapid.SliceOfNDistinct(rapid.SampledFrom(weekdays), 1, 7, rapid.ID)
 	switch {
@@ -58,12 +61,15 @@ func drawPattern(t *rapid.T, start time.Time) *item.Recurrence {
 // that its clocks never skip or repeat: libraries differ on those.
 func drawSeries(t *rapid.T) *item.Appointment {
 	zone := rapid.SampledFrom([]string{
-		"America/New_York", "Europe/Berlin", "Australia/Sydney", "Europe/Moscow", "America/Sao_Paulo", "Asia/Jerusalem", "America/Santiago", "UTC",
+		"America/New_York", "Europe/Berlin", "Australia/Sydney", "Europe/Moscow", "America/Sao_Paulo", "Asia/Jerusalem",
+		"America/Santiago", "UTC",
 	}).Draw(t, "zone")
 	year := rapid.SampledFrom([]int{2024, 2005, 2013}).Draw(t, "year")
-	start := time.Date(year, 1, rapid.IntRange(1, 365).Draw(t, "date"), rapid.IntRange(4, 22).Draw(t, "hour"), 30, 0, 0, must(time.LoadLocation(zone)))
+	start := time.Date(year, 1, rapid.IntRange(1, 365).Draw(t, "date"), rapid.IntRange(4, 22).Draw(t, "hour"), 30, 0, 0,
+		must(time.LoadLocation(zone)))
 	return &item.Appointment{
-		Subject: "Plan", Start: start, End: start.Add(20 * time.Minute), AllDay: rapid.IntRange(0, 3).Draw(t, "all day") == 3,
+		Subject: "Plan", Start: start, End: start.Add(20 * time.Minute),
+		AllDay:     rapid.IntRange(0, 3).Draw(t, "all day") == 3,
 		Recurrence: drawPattern(t, start),
 	}
 }
@@ -84,7 +90,8 @@ func ours(m *msg.Message) []string {
 		return list
 	}
 	a := must(item.ReadAppointment(m))
-	for _, o := range must(a.Occurrences(time.Time{}, a.Zone.At(time.Date(lastYear+1, 1, 1, 0, 0, 0, 0, time.UTC)), nil)) {
+	for _, o := range must(a.Occurrences(time.Time{}, a.Zone.At(time.Date(lastYear+1, 1, 1, 0, 0, 0, 0, time.UTC)),
+		nil)) {
 		if o.AllDay {
 			list = append(list, a.Zone.In(o.Start).Format("20060102"))
 		} else {
@@ -110,8 +117,10 @@ func TestOccurrencesMatchRRuleGo(t *testing.T) {
 			option.Until = must(time.Parse(clock, option.Until.In(loc).Format(clock)))
 		}
 		theirs := []string{}
-		for _, start := range must(rrule.NewRRule(*option)).Between(option.Dtstart, time.Date(lastYear+1, 1, 1, 0, 0, 0, 0, time.UTC), true) {
-			theirs = append(theirs, must(time.ParseInLocation(clock, start.Format(clock), loc)).UTC().Format("20060102T1504Z"))
+		for _, start := range must(rrule.NewRRule(*option)).Between(option.Dtstart,
+			time.Date(lastYear+1, 1, 1, 0, 0, 0, 0, time.UTC), true) {
+			theirs = append(theirs,
+				must(time.ParseInLocation(clock, start.Format(clock), loc)).UTC().Format("20060102T1504Z"))
 		}
 		same(t, ours(m), theirs)
 	})
@@ -171,7 +180,8 @@ func score(t *testing.T, convert func(*msg.Message) []byte) {
 	for name := range expected {
 		path := filepath.Join(dir, strings.TrimSuffix(name, ".msg")+".eml")
 		must(0, os.MkdirAll(filepath.Dir(path), 0o700))
-		must(0, os.WriteFile(path, append([]byte("Content-Type: text/calendar; charset=utf-8\r\n\r\n"), convert(messages[name])...), 0o600))
+		must(0, os.WriteFile(path,
+			append([]byte("Content-Type: text/calendar; charset=utf-8\r\n\r\n"), convert(messages[name])...), 0o600))
 	}
 	must(0, os.WriteFile(filepath.Join(dir, "expected.json"), must(json.Marshal(expected)), 0o600))
 	report := strings.TrimSpace(string(testenv.Tool(t, "score", dir, dir, "-v")))
@@ -196,7 +206,8 @@ func TestCorpusFacts(t *testing.T) {
 		if !must(ical.Apply(mail, written(m), nil)) {
 			t.Errorf("%s: %v", m.Subject(), mail.Warnings())
 		}
-		same(t, []any{mail.Class(), mail.From(), mail.Addresses(msg.To)}, []any{m.Class(), m.From(), m.Addresses(msg.To)})
+		same(t, []any{mail.Class(), mail.From(), mail.Addresses(msg.To)},
+			[]any{m.Class(), m.From(), m.Addresses(msg.To)})
 		made = append(made, mail)
 		return written(saved(mail))
 	})
@@ -208,8 +219,10 @@ func TestCorpusFacts(t *testing.T) {
 func TestCorpusSeries(t *testing.T) {
 	m := corpus(t)["msgreader-js/friday-lunch.msg"]
 	text := string(written(m))
-	wantLines(t, text, `DTSTART;TZID="Tokyo Standard Time":20230106T120000`, "BEGIN:VTIMEZONE", "RRULE:FREQ=WEEKLY", "EXDATE;")
-	same(t, []int{strings.Count(text, "BEGIN:VEVENT"), strings.Count(text, "\nATTACH"), len(must(m.Content()).Files)}, []int{3, 0, 0})
+	wantLines(t, text, `DTSTART;TZID="Tokyo Standard Time":20230106T120000`, "BEGIN:VTIMEZONE", "RRULE:FREQ=WEEKLY",
+		"EXDATE;")
+	same(t, []int{strings.Count(text, "BEGIN:VEVENT"), strings.Count(text, "\nATTACH"), len(must(m.Content()).Files)},
+		[]int{3, 0, 0})
 
 	back := readOne(t, written(corpus(t)["msgreader-js/lanch-time-every-friday-in-2023-chgs2.msg"]))
 	own := must(must(item.ReadAppointment(back)).Exceptions[0].Message.Content())

@@ -90,7 +90,7 @@ func Apply(m *msg.Message, data []byte, opts *Options) (complete bool, err error
 	}
 	e := entries[0]
 	if len(entries) > 1 {
-		e.leave("several items")
+		e.cannotMap("several items")
 		return false, e.report(m)
 	}
 	if _, err := e.apply(m); err != nil {
@@ -134,8 +134,8 @@ type entry struct {
 	main      *contentline.Component
 	overrides []*contentline.Component
 
-	left   []string
-	faults []oxmsg.Warning
+	unmapped []string
+	faults   []oxmsg.Warning
 	// mainText and mainRule are what each override is compared with.
 	mainText, mainRule string
 	// attached counts the attachments made so far.
@@ -230,31 +230,31 @@ func (e *entry) apply(m *msg.Message) (converted bool, err error) {
 	case "VTODO":
 		err = e.applyTask(m)
 	default:
-		e.leave(e.main.Name)
+		e.cannotMap(e.main.Name)
 		return false, e.report(m)
 	}
 	// The views refuse a value before they change anything.
 	converted = err == nil
 	if errors.Is(err, oxmsg.ErrInvalid) {
-		e.left, err = []string{e.main.Name + " (" + err.Error() + ")"}, nil
+		e.unmapped, err = []string{e.main.Name + " (" + err.Error() + ")"}, nil
 	}
 	return converted, cmp.Or(err, e.work.Err(), e.report(m))
 }
 
-// leave notes something that the message does not hold.
-func (e *entry) leave(what string) {
+// cannotMap notes something that the message does not hold.
+func (e *entry) cannotMap(what string) {
 	const most = 12
-	if len(e.left) < most && !slices.Contains(e.left, what) {
-		e.left = append(e.left, what)
+	if len(e.unmapped) < most && !slices.Contains(e.unmapped, what) {
+		e.unmapped = append(e.unmapped, what)
 	}
 }
 
-func (e *entry) complete() bool { return len(e.left) == 0 && len(e.faults) == 0 }
+func (e *entry) complete() bool { return len(e.unmapped) == 0 && len(e.faults) == 0 }
 
 func (e *entry) report(m *msg.Message) error {
 	warnings := slices.Clone(e.faults)
-	if len(e.left) > 0 {
-		text := "the calendar is kept as an attachment for what Outlook cannot hold: " + strings.Join(e.left, ", ")
+	if len(e.unmapped) > 0 {
+		text := "the calendar is kept as an attachment for what Outlook cannot hold: " + strings.Join(e.unmapped, ", ")
 		warnings = append(warnings, oxmsg.Warning{Kind: oxmsg.Unsupported, Text: text})
 	}
 	for _, w := range warnings {

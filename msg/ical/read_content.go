@@ -20,8 +20,8 @@ import (
 // The properties that events and tasks both map, and those of which more than
 // the first is read.
 const (
-	commonProperties = " UID DTSTAMP CREATED LAST-MODIFIED SEQUENCE SUMMARY DESCRIPTION X-ALT-DESC DTSTART DURATION RRULE" +
-		" STATUS CLASS PRIORITY CATEGORIES ORGANIZER ATTENDEE ATTACH CONTACT "
+	commonProperties = " UID DTSTAMP CREATED LAST-MODIFIED SEQUENCE SUMMARY DESCRIPTION X-ALT-DESC DTSTART" +
+		" DURATION RRULE STATUS CLASS PRIORITY CATEGORIES ORGANIZER ATTENDEE ATTACH CONTACT "
 	repeatedProperties = " CATEGORIES ATTENDEE ATTACH EXDATE RDATE CONTACT RESOURCES "
 )
 
@@ -36,9 +36,9 @@ func isBookkeeping(p contentline.Property) bool {
 	case "REQUEST-STATUS":
 		return strings.HasPrefix(p.Value, "2.")
 	}
+	prefixes := []string{"X-MICROSOFT-", "X-MS-", "X-MOZ-", "X-APPLE-", "X-GOOGLE-", "X-LIC-", "X-EVOLUTION-"}
 	return p.Name != "X-MICROSOFT-RRULE" && !strings.Contains(p.Value, "://") &&
-		slices.ContainsFunc([]string{"X-MICROSOFT-", "X-MS-", "X-MOZ-", "X-APPLE-", "X-GOOGLE-", "X-LIC-", "X-EVOLUTION-"},
-			func(prefix string) bool { return strings.HasPrefix(p.Name, prefix) })
+		slices.ContainsFunc(prefixes, func(prefix string) bool { return strings.HasPrefix(p.Name, prefix) })
 }
 
 // contains reports whether text has part in it, however the lines are broken.
@@ -58,7 +58,8 @@ func restates(body, text string) bool {
 		text = before
 	}
 	plain := htmltext.Plain(text)
-	return contains(body, text) || strings.Contains(text, "</") && strings.TrimSpace(plain) != "" && contains(body, plain)
+	return contains(body, text) ||
+		strings.Contains(text, "</") && strings.TrimSpace(plain) != "" && contains(body, plain)
 }
 
 // remarkOf returns what the author of a response writes to the organizer.
@@ -96,7 +97,7 @@ func (e *entry) fill(m *msg.Message, c *contentline.Component, further string) e
 	body, err := m.Text()
 	if remark := e.remarkOf(c); remark != "" && !contains(text, remark) {
 		if !restates(body, text) {
-			e.leave("DESCRIPTION")
+			e.cannotMap("DESCRIPTION")
 		}
 		text, html = remark, ""
 	}
@@ -106,7 +107,7 @@ func (e *entry) fill(m *msg.Message, c *contentline.Component, further string) e
 	case strings.TrimSpace(body) == "" && !prop.Html.Has(m) && text+html != "":
 		m.SetBody(text, html)
 	case !restates(body, text):
-		e.leave("DESCRIPTION")
+		e.cannotMap("DESCRIPTION")
 	}
 	applyMarks(m, c)
 	if err := e.attach(m, c); err != nil {
@@ -116,7 +117,8 @@ func (e *entry) fill(m *msg.Message, c *contentline.Component, further string) e
 	searches := 0
 	for _, p := range c.Properties {
 		name := " " + p.Name + " "
-		mapped := strings.Contains(commonProperties+further, name) && (!seen[p.Name] || strings.Contains(repeatedProperties, name))
+		mapped := strings.Contains(commonProperties+further, name) &&
+			(!seen[p.Name] || strings.Contains(repeatedProperties, name))
 		seen[p.Name] = true
 		if mapped || isBookkeeping(p) || strings.TrimSpace(p.Value) == "" {
 			continue
@@ -126,7 +128,7 @@ func (e *entry) fill(m *msg.Message, c *contentline.Component, further string) e
 		isText := p.Name == "COMMENT" || strings.Contains(p.Value, "://")
 		searches++
 		if !isText || searches > mostSearches || !strings.Contains(shown, textutil.WithoutSpace(p.Text())) {
-			e.leave(p.Name)
+			e.cannotMap(p.Name)
 		}
 	}
 	return nil
@@ -185,15 +187,16 @@ func (e *entry) attach(m *msg.Message, c *contentline.Component) error {
 		switch e.attached++; {
 		case value == "":
 		case e.attached > mostRows:
-			e.leave("further attachments")
+			e.cannotMap("further attachments")
 		case p.Is("VALUE", "BINARY") || p.Is("ENCODING", "BASE64"):
 			if err := e.attachData(m, had, name, p); err != nil {
 				return err
 			}
 		case isPart:
 			// Outlook writes "CID:" and an id that no part has.
-			if len(had) == 0 || !e.microsoft && !slices.ContainsFunc(had, func(a *msg.Attachment) bool { return strings.EqualFold(a.ContentID(), id) }) {
-				e.leave("ATTACH")
+			hasID := func(a *msg.Attachment) bool { return strings.EqualFold(a.ContentID(), id) }
+			if len(had) == 0 || !e.microsoft && !slices.ContainsFunc(had, hasID) {
+				e.cannotMap("ATTACH")
 			}
 		default:
 			m.AttachLink(cmp.Or(name, unescapeURI(path.Base(value))), value)
@@ -205,7 +208,7 @@ func (e *entry) attach(m *msg.Message, c *contentline.Component) error {
 func (e *entry) attachData(m *msg.Message, had []*msg.Attachment, name string, p contentline.Property) error {
 	data, ok := p.Binary()
 	if !ok {
-		e.leave("ATTACH")
+		e.cannotMap("ATTACH")
 		return nil
 	}
 	for _, a := range had {

@@ -72,7 +72,8 @@ func (e *entry) applyEvent(m *msg.Message) error {
 // event returns what a VEVENT says about one occurrence, and its DTSTART.
 func (e *entry) event(c *contentline.Component) (*item.Appointment, moment) {
 	a := &item.Appointment{
-		UID: e.uid, Sequence: max(number(c.Get("SEQUENCE").Value), number(outlookValue(c, "APPT-SEQUENCE")), 0), Stamp: stampOf(c, "DTSTAMP"),
+		UID: e.uid, Sequence: max(number(c.Get("SEQUENCE").Value), number(outlookValue(c, "APPT-SEQUENCE")), 0),
+		Stamp:   stampOf(c, "DTSTAMP"),
 		Subject: c.Get("SUMMARY").Text(), Location: textutil.JoinLines(c.Get("LOCATION").Text()), Busy: e.busy(c),
 		Organizer: addressOf(c.Get("ORGANIZER")), Cancelled: keyword(c.Get("STATUS")) == "CANCELLED",
 		NoProposals: keyword(c.Get("X-MICROSOFT-DISALLOW-COUNTER")) == "TRUE", Attendees: e.attendees(c),
@@ -92,11 +93,11 @@ func (e *entry) event(c *contentline.Component) (*item.Appointment, moment) {
 		start.isDate = true
 	}
 	if start.floating && !start.isDate && e.usual().guessed {
-		e.leave("a time without a zone")
+		e.cannotMap("a time without a zone")
 	}
 	a.Start, a.End, a.AllDay, a.Zone = start.instant(), cmp.Or(end, start).instant(), start.isDate, start.zone
 	if a.End.Before(a.Start) {
-		e.leave("an end before the start")
+		e.cannotMap("an end before the start")
 		a.End = a.Start
 	}
 	if a.Zone != nil && end.zone != start.zone {
@@ -118,10 +119,13 @@ func (e *entry) addResources(a *item.Appointment, c *contentline.Component) {
 		for _, name := range p.List() {
 			switch name = strings.TrimSpace(name); {
 			case listed[name]:
-			case a.Organizer.IsZero() || len(a.Attendees) >= mostRows || e.method == methodReply || e.method == methodCounter:
-				e.leave(p.Name)
+			case a.Organizer.IsZero() || len(a.Attendees) >= mostRows || e.method == methodReply ||
+				e.method == methodCounter:
+				e.cannotMap(p.Name)
 			default:
-				a.Attendees, listed[name] = append(a.Attendees, item.Attendee{Address: msg.Address{Name: name}, Role: item.RoleResource}), true
+				listed[name] = true
+				resource := item.Attendee{Address: msg.Address{Name: name}, Role: item.RoleResource}
+				a.Attendees = append(a.Attendees, resource)
 			}
 		}
 	}
@@ -158,14 +162,14 @@ func (e *entry) attendees(c *contentline.Component) []item.Attendee {
 			at.Role = item.RoleOptional
 		}
 		if p.Is("PARTSTAT", "DELEGATED") {
-			e.leave("a delegation")
+			e.cannotMap("a delegation")
 		}
 		if key := personKey(at.Address); key != "" && !seen[key] {
 			all, seen[key] = append(all, at), true
 		}
 	}
 	if len(all) > mostRows {
-		e.leave("further attendees")
+		e.cannotMap("further attendees")
 	}
 	return all[:min(len(all), mostRows)]
 }
@@ -181,25 +185,27 @@ func (e *entry) setKind(a *item.Appointment) {
 	case methodReply, methodCounter:
 		e.setResponse(a)
 	default:
-		e.leave("the method " + e.method)
+		e.cannotMap("the method " + e.method)
 	}
 }
 
 func (e *entry) setResponse(a *item.Appointment) {
 	// Some programs list the organizer too, who does not answer.
 	if len(a.Attendees) > 1 {
-		a.Attendees = slices.DeleteFunc(a.Attendees, func(at item.Attendee) bool { return samePerson(at.Address, a.Organizer) })
+		a.Attendees = slices.DeleteFunc(a.Attendees, func(at item.Attendee) bool {
+			return samePerson(at.Address, a.Organizer)
+		})
 	}
 	a.Kind, a.Answer = item.MeetingResponse, answerNames.value(e.main.Get("ATTENDEE").Param("PARTSTAT"))
 	if len(a.Attendees) > 1 {
-		e.leave("further answers")
+		e.cannotMap("further answers")
 	}
 	if len(a.Attendees) > 0 {
 		i := max(slices.IndexFunc(a.Attendees, func(at item.Attendee) bool { return at.Answer != "" }), 0)
 		a.Attendees, a.Answer = a.Attendees[i:i+1], a.Attendees[i].Answer
 	}
 	if a.Answer == "" && e.method == methodReply {
-		e.leave("a reply without an answer")
+		e.cannotMap("a reply without an answer")
 	}
 	a.Answer = cmp.Or(a.Answer, item.AnswerTentative)
 	if e.method == methodReply {
@@ -217,7 +223,7 @@ func (e *entry) setResponse(a *item.Appointment) {
 func (e *entry) subjectFor(m *msg.Message) string {
 	summary := e.main.Get("SUMMARY").Text()
 	if m.Subject() != "" && !contains(m.Subject(), summary) {
-		e.leave("SUMMARY")
+		e.cannotMap("SUMMARY")
 	}
 	return cmp.Or(m.Subject(), summary)
 }
@@ -252,7 +258,7 @@ func (e *entry) addRecipients(a *item.Appointment, m *msg.Message) {
 		if from := m.From(); !from.IsZero() && len(a.Attendees) > 0 {
 			// Outlook takes the answer for that of the mail's author.
 			if who := a.Attendees[0].Address; who.Email != "" && !samePerson(who, from) {
-				e.leave("an answer on behalf of somebody else")
+				e.cannotMap("an answer on behalf of somebody else")
 			}
 			a.Attendees[0].Address = from
 		}
@@ -271,12 +277,13 @@ func (e *entry) addRecipients(a *item.Appointment, m *msg.Message) {
 		case samePerson(who, a.Organizer):
 			a.Organizer = who
 		case i > 0:
-			if known := &a.Attendees[i-1].Address; who.Name != "" && !strings.EqualFold(who.Name, who.Email) || known.Name == "" {
+			known := &a.Attendees[i-1].Address
+			if who.Name != "" && !strings.EqualFold(who.Name, who.Email) || known.Name == "" {
 				*known = who
 			}
 		case !who.IsZero():
-			role := [...]item.Role{item.RoleRequired, item.RoleRequired, item.RoleOptional, item.RoleResource}[row.Kind()]
-			a.Attendees = append(a.Attendees, item.Attendee{Address: who, Role: role})
+			roles := [...]item.Role{item.RoleRequired, item.RoleRequired, item.RoleOptional, item.RoleResource}
+			a.Attendees = append(a.Attendees, item.Attendee{Address: who, Role: roles[row.Kind()]})
 		}
 	}
 }

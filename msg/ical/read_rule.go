@@ -120,18 +120,18 @@ func (e *entry) recurrence(value string, start moment) (_ *item.Recurrence, skip
 		}
 	}
 	if p == nil || !r.setEnd(p, start) {
-		e.leave("RRULE")
+		e.cannotMap("RRULE")
 		return nil, false
 	}
 	// The first occurrence tells whether the view takes the pattern.
 	trial := item.Appointment{Start: mapi.Day(start.clock), Recurrence: p}
 	first, err := trial.Occurrences(time.Time{}, trial.Start.Add(day), nil)
 	if err != nil {
-		e.leave("RRULE")
+		e.cannotMap("RRULE")
 		return nil, false
 	}
 	if len(first) == 0 {
-		e.leave("a start that is not on a day of the RRULE")
+		e.cannotMap("a start that is not on a day of the RRULE")
 	}
 	return p, skips
 }
@@ -146,9 +146,11 @@ func (r *rule) setEnd(p *item.Recurrence, start moment) bool {
 	if !ok || clock.Year() >= lastYear {
 		return ok
 	}
-	if isUTC && !isDate && (!start.isDate || !clock.Equal(mapi.Day(clock)) && clock.Sub(mapi.Day(clock)) < day-time.Minute) {
+	withinDay := !clock.Equal(mapi.Day(clock)) && clock.Sub(mapi.Day(clock)) < day-time.Minute
+	if isUTC && !isDate && (!start.isDate || withinDay) {
 		local := start.zone.In(clock)
-		clock = time.Date(local.Year(), local.Month(), local.Day(), local.Hour(), local.Minute(), local.Second(), 0, time.UTC)
+		clock = time.Date(local.Year(), local.Month(), local.Day(), local.Hour(), local.Minute(), local.Second(), 0,
+			time.UTC)
 	}
 	// The last day counts if its occurrence starts in time.
 	if p.Until = mapi.Day(clock); !isDate && clock.Sub(p.Until) < start.clock.Sub(mapi.Day(start.clock)) {
@@ -181,7 +183,8 @@ func (r *rule) pattern(start time.Time) (_ *item.Recurrence, skips bool) {
 		}
 	}
 	r.simplify()
-	if r.interval > map[item.Frequency]int{item.Daily: 999, item.Weekly: 99, item.Monthly: 99, item.Yearly: 8}[r.frequency] {
+	longest := map[item.Frequency]int{item.Daily: 999, item.Weekly: 99, item.Monthly: 99, item.Yearly: 8}
+	if r.interval > longest[r.frequency] {
 		return nil, false
 	}
 	p := &item.Recurrence{Frequency: r.frequency, Interval: r.interval, Weekdays: r.weekdays}
@@ -197,7 +200,8 @@ func (r *rule) pattern(start time.Time) (_ *item.Recurrence, skips bool) {
 	switch {
 	case r.frequency == item.Yearly && len(r.months) == 1:
 		p.Month = time.Month(r.months[0])
-	case r.frequency == item.Yearly && len(r.months)+len(r.weekdays) == 0 && (len(r.monthDays) == 0 || slices.Equal(r.monthDays, []int{start.Day()})):
+	case r.frequency == item.Yearly && len(r.months)+len(r.weekdays) == 0 &&
+		(len(r.monthDays) == 0 || slices.Equal(r.monthDays, []int{start.Day()})):
 		p.Month = start.Month() // with a day, RFC 5545 means every month, but no producer does
 	case r.frequency == item.Yearly || len(r.months) > 0:
 		return nil, false

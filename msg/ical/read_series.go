@@ -21,24 +21,26 @@ func (e *entry) series(a *item.Appointment, start moment) error {
 	if p := e.main.Get("RRULE"); p.Value != "" && !a.Start.IsZero() && !e.main.Has("RECURRENCE-ID") {
 		a.Recurrence, skips = e.recurrence(p.Value, start)
 	} else if p.Value != "" && !e.main.Has("RECURRENCE-ID") {
-		e.leave("RRULE")
+		e.cannotMap("RRULE")
 	}
 	if a.Recurrence == nil {
 		if len(added) > 0 {
-			e.leave("RDATE")
+			e.cannotMap("RDATE")
 		}
 		if len(e.overrides) > 0 {
-			e.leave("further components with the same UID")
+			e.cannotMap("further components with the same UID")
 		}
 		return nil
 	}
 	if a.Zone.In(a.Start).Hour() != start.clock.Hour() && !a.AllDay {
-		e.leave("a start that the clocks skip")
+		e.cannotMap("a start that the clocks skip")
 	}
 	if skips {
 		e.skipShortMonths(a, start)
 	}
-	plain := item.Appointment{Start: a.Start, AllDay: a.AllDay, Zone: a.Zone.During(a.Start.Year()-1, lastYear), Recurrence: a.Recurrence}
+	plain := item.Appointment{
+		Start: a.Start, AllDay: a.AllDay, Zone: a.Zone.During(a.Start.Year()-1, lastYear), Recurrence: a.Recurrence,
+	}
 	// startOn returns the start of the pattern's occurrence on a day, or zero.
 	startOn := func(date time.Time) time.Time {
 		from := a.Zone.At(date)
@@ -65,7 +67,7 @@ func (e *entry) series(a *item.Appointment, start moment) error {
 		id := e.moment(c.Get("RECURRENCE-ID"))
 		original := startOn(id.dayIn(start))
 		if original.IsZero() || changed[original.Unix()] || e.attached >= mostRows {
-			e.leave("further components with the same UID")
+			e.cannotMap("further components with the same UID")
 			continue
 		}
 		x, err := e.exception(c, a, original)
@@ -101,14 +103,15 @@ func (e *entry) moveDeleted(a, plain *item.Appointment, added []moment) {
 		canMove := func(from time.Time) bool {
 			days := []time.Time{dayOf(from), dayOf(to)}
 			slices.SortFunc(days, time.Time.Compare)
-			met, _ := plain.Occurrences(a.Zone.At(days[0]), a.Zone.At(days[1].Add(day)), &item.OccurrenceOptions{Limits: oxmsg.Limits{Occurrences: 2}})
+			met, _ := plain.Occurrences(a.Zone.At(days[0]), a.Zone.At(days[1].Add(day)),
+				&item.OccurrenceOptions{Limits: oxmsg.Limits{Occurrences: 2}})
 			return len(met) == 1 && !moved[from.Unix()]
 		}
 		next, _ := slices.BinarySearchFunc(a.Deleted, to, time.Time.Compare)
 		near := a.Deleted[max(next-1, 0):min(next+1, len(a.Deleted))]
 		i := slices.IndexFunc(near, canMove)
 		if i < 0 || v.isDate != a.AllDay || taken[dayOf(to).Unix()] || e.attached >= mostRows {
-			e.leave("RDATE")
+			e.cannotMap("RDATE")
 			continue
 		}
 		if !e.work.Spend(exceptionCost(a)) {
@@ -146,7 +149,8 @@ func (e *entry) skipShortMonths(a *item.Appointment, start moment) {
 	open := *r
 	open.Count = 0
 	horizon := mapi.Day(start.clock).AddDate(years, 0, 0)
-	all, _ := (&item.Appointment{Start: mapi.Day(start.clock), Recurrence: &open}).Occurrences(time.Time{}, horizon, nil)
+	series := item.Appointment{Start: mapi.Day(start.clock), Recurrence: &open}
+	all, _ := series.Occurrences(time.Time{}, horizon, nil)
 	wanted := r.Count
 	for _, o := range all {
 		if o.Start.Day() != r.Day {
@@ -154,12 +158,16 @@ func (e *entry) skipShortMonths(a *item.Appointment, start moment) {
 			if r.Count > 0 {
 				r.Count++
 			}
-		} else if wanted--; wanted == 0 {
+			continue
+		}
+		wanted--
+		if wanted == 0 {
 			break
 		}
 	}
-	if ended := r.Count > 0 && wanted == 0 || !r.Until.IsZero() && r.Until.Before(horizon); !ended && len(a.Deleted) > 0 {
-		e.leave("an RRULE that skips short months")
+	ended := r.Count > 0 && wanted == 0 || !r.Until.IsZero() && r.Until.Before(horizon)
+	if !ended && len(a.Deleted) > 0 {
+		e.cannotMap("an RRULE that skips short months")
 	}
 }
 
@@ -171,9 +179,13 @@ func exceptionCost(series *item.Appointment) int {
 }
 
 // exception returns how a VEVENT differs from its series.
-func (e *entry) exception(c *contentline.Component, series *item.Appointment, original time.Time) (item.Exception, error) {
+func (e *entry) exception(
+	c *contentline.Component, series *item.Appointment, original time.Time,
+) (item.Exception, error) {
 	own, start := e.event(c)
-	x := item.Exception{OriginalStart: original, Start: own.Start, Cancelled: own.Cancelled && !series.Cancelled, Message: msg.New()}
+	x := item.Exception{
+		OriginalStart: original, Start: own.Start, Cancelled: own.Cancelled && !series.Cancelled, Message: msg.New(),
+	}
 	if c.Has("DTEND") || c.Has("DURATION") {
 		x.End = own.End
 	}
@@ -185,7 +197,7 @@ func (e *entry) exception(c *contentline.Component, series *item.Appointment, or
 		x.AllDay = &own.AllDay
 	}
 	if c.Get("RECURRENCE-ID").Param("RANGE") != "" || c.Has("RRULE") && c.Get("RRULE").Value != e.mainRule {
-		e.leave("a change to all later occurrences")
+		e.cannotMap("a change to all later occurrences")
 	}
 	e.compare(&x, c, own, series)
 	if err := e.spend(exceptionCost(series) + len(x.Attendees)*mapi.RecipientCost); err != nil {

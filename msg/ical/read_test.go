@@ -30,9 +30,14 @@ func TestProducers(t *testing.T) {
 			m := readOne(t, data)
 			a := must(item.ReadAppointment(m))
 			same(t, []any{starts(m, 9), a.Organizer, a.Attendees},
-				[]any{want, ann, []item.Attendee{{Address: msg.Address{Name: "Bob", Email: bob.Email}, Role: item.RoleRequired}}})
+				[]any{
+					want, ann, []item.Attendee{
+						{Address: msg.Address{Name: "Bob", Email: bob.Email}, Role: item.RoleRequired},
+					},
+				})
 			for _, o := range must(a.Occurrences(time.Time{}, time.Time{}, nil)) {
-				same(t, []any{o.Subject, o.Location, o.Reminder, o.Busy, o.End.Sub(o.Start)}, []any{"Review", "Room 1", 15, item.Busy, time.Hour})
+				same(t, []any{o.Subject, o.Location, o.Reminder, o.Busy, o.End.Sub(o.Start)},
+					[]any{"Review", "Room 1", 15, item.Busy, time.Hour})
 			}
 			same(t, strings.Contains(must(m.HTML()), "<b>Agenda"), name == "thunderbird")
 			for _, other := range [][]byte{
@@ -67,7 +72,8 @@ func TestRules(t *testing.T) {
 	} {
 		same(t, []string{lines, starts(readOne(t, calendar(event(lines))), 3)}, []string{lines, want})
 	}
-	windows := bytes.ReplaceAll(calendar(event("DTSTART;TZID=Pacific_Standard_Time:20250701T090000")), []byte("_"), []byte(" "))
+	windows := bytes.ReplaceAll(calendar(event("DTSTART;TZID=Pacific_Standard_Time:20250701T090000")), []byte("_"),
+		[]byte(" "))
 	same(t, starts(readOne(t, windows), 1), "250701T1600")
 	same(t, starts(readOne(t, calendar("X-WR-TIMEZONE:Asia/Tokyo"+event("DTSTART:20250701T090000"))), 1), "250701T0000")
 }
@@ -92,10 +98,11 @@ func TestNothingIsLost(t *testing.T) {
 		event("DTSTART;TZID=Nowhere:20250131T090000"):                      "IPM.Appointment",
 		event(start) + event(start):                                        "IPM.Appointment",
 		"METHOD:REFRESH" + event(start):                                    "IPM.Appointment",
-		event(start+"RRULE:FREQ=DAILY") + event(start+"RECURRENCE-ID;RANGE=THISANDFUTURE:20250201T090000Z"): "IPM.Appointment",
-		"BEGIN:VTODO DUE:20250131T090000Z END:VTODO":                                                        "IPM.Task",
-		event("DTSTART:soon"):                       "IPM.Note",
-		"BEGIN:VJOURNAL SUMMARY:Diary END:VJOURNAL": "IPM.Note",
+		event(start+"RRULE:FREQ=DAILY") +
+			event(start+"RECURRENCE-ID;RANGE=THISANDFUTURE:20250201T090000Z"): "IPM.Appointment",
+		"BEGIN:VTODO DUE:20250131T090000Z END:VTODO": "IPM.Task",
+		event("DTSTART:soon"):                        "IPM.Note",
+		"BEGIN:VJOURNAL SUMMARY:Diary END:VJOURNAL":  "IPM.Note",
 	} {
 		data, mail := calendar(lines), msg.New()
 		m := saved(must(ical.Read(data, nil))[0])
@@ -114,7 +121,8 @@ func TestNothingIsLost(t *testing.T) {
 
 func TestSeveralItems(t *testing.T) {
 	data := calendar(event("RECURRENCE-ID:20250102T090000Z DTSTART:20250102T100000Z") +
-		"BEGIN:VEVENT UID:2 SUMMARY:Other DTSTART:20250301T090000Z GEO:1;2 END:VEVENT" + event("DTSTART:20250101T090000Z RRULE:FREQ=DAILY"))
+		"BEGIN:VEVENT UID:2 SUMMARY:Other DTSTART:20250301T090000Z GEO:1;2 END:VEVENT" +
+		event("DTSTART:20250101T090000Z RRULE:FREQ=DAILY"))
 	all := must(ical.Read(data, nil))
 	same(t, []any{len(all), starts(all[0], 2), len(all[0].Warnings())}, []any{2, "250101T0900 250102T1000", 0})
 	kept := string(must(io.ReadAll(must(all[1].Attachments()[0].Open()))))
@@ -134,7 +142,8 @@ func TestSeveralItems(t *testing.T) {
 }
 
 func TestApplyKeepsTheMail(t *testing.T) {
-	service, carol := msg.Address{Name: "Bookings", Email: "bookings@example.com"}, msg.Address{Name: "Carol", Email: "carol@example.com"}
+	service, carol := msg.Address{Name: "Bookings", Email: "bookings@example.com"}, msg.Address{Name: "Carol",
+		Email: "carol@example.com"}
 	invitation := func(body string) *msg.Message {
 		m := msg.New()
 		m.SetState(msg.Received)
@@ -149,7 +158,9 @@ func TestApplyKeepsTheMail(t *testing.T) {
 	m := invitation("Hello.\r\nJoin at\r\nhttps://example.com/call")
 	complete := must(ical.Apply(m, data, nil))
 	a := must(item.ReadAppointment(saved(m)))
-	same(t, []any{complete, m.Class(), m.State(), m.Subject(), m.From(), must(m.Text())[:6], a.Organizer, a.Attendees}, []any{
+	same(t, []any{
+		complete, m.Class(), m.State(), m.Subject(), m.From(), must(m.Text())[:6], a.Organizer, a.Attendees,
+	}, []any{
 		true, "IPM.Schedule.Meeting.Request", msg.Received, "Invitation: Review", service, "Hello.", ann,
 		[]item.Attendee{{Address: bob, Role: item.RoleRequired}, {Address: carol, Role: item.RoleOptional}},
 	})
@@ -166,7 +177,8 @@ func FuzzRead(f *testing.F) {
 	for _, a := range samples() {
 		f.Add(written(authored(a)))
 	}
-	f.Add(calendar("METHOD:REQUEST BEGIN:VTODO DUE:20250131 RRULE:FREQ=MONTHLY;COUNT=3 ATTACH;VALUE=BINARY:QQ== END:VTODO"))
+	f.Add(calendar("METHOD:REQUEST BEGIN:VTODO DUE:20250131 RRULE:FREQ=MONTHLY;COUNT=3 ATTACH;VALUE=BINARY:QQ== " +
+		"END:VTODO"))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		testenv.BoundCost(t, len(data))
 		all, err := ical.Read(data, nil)

@@ -35,7 +35,7 @@ func (e *entry) moment(p contentline.Property) moment {
 	}
 	clock, isDate, isUTC, ok := parseClock(p.Value)
 	if !ok || !mapi.IsTime(clock) {
-		e.leave(p.Name)
+		e.cannotMap(p.Name)
 		return moment{}
 	}
 	v := moment{clock: clock, isDate: isDate}
@@ -47,7 +47,7 @@ func (e *entry) moment(p contentline.Property) moment {
 		z := e.zone(id)
 		v.zone = z.TimeZone
 		if !isDate && !z.isRightAt(v.instant()) {
-			e.leave("the time zone " + zoneName(id))
+			e.cannotMap("the time zone " + zoneName(id))
 		}
 	}
 	return v
@@ -64,7 +64,7 @@ func (e *entry) end(c *contentline.Component, name string, start moment) moment 
 	}
 	d, ok := parseDuration(c.Get("DURATION").Value)
 	if !ok || start.clock.IsZero() {
-		e.leave("DURATION")
+		e.cannotMap("DURATION")
 		return moment{}
 	}
 	end := start
@@ -116,8 +116,9 @@ func (e *entry) alarm(c *contentline.Component, start, end time.Time) (due time.
 			at = from.Add(d.exact())
 		}
 		usable := child.Name == "VALARM" && mapi.IsTime(at) && (start.IsZero() || at.Sub(start).Abs() < 3650*day)
-		if !usable || !due.IsZero() && !due.Equal(at) || action == "EMAIL" || action == "PROCEDURE" || number(child.Get("REPEAT").Value) > 0 {
-			e.leave(child.Name)
+		if !usable || !due.IsZero() && !due.Equal(at) || action == "EMAIL" || action == "PROCEDURE" ||
+			number(child.Get("REPEAT").Value) > 0 {
+			e.cannotMap(child.Name)
 		}
 		if usable && action == "EMAIL" {
 			byMail = cmp.Or(byMail, at)

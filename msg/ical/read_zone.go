@@ -110,7 +110,8 @@ func isOneYear(c *contentline.Component) bool {
 	}
 	for i, o := range c.Children {
 		from := keyword(o.Get("TZOFFSETFROM"))
-		if o.Has("RRULE") || o.Has("RDATE") || from == keyword(o.Get("TZOFFSETTO")) || from != keyword(c.Children[1-i].Get("TZOFFSETTO")) {
+		if o.Has("RRULE") || o.Has("RDATE") || from == keyword(o.Get("TZOFFSETTO")) ||
+			from != keyword(c.Children[1-i].Get("TZOFFSETTO")) {
 			return false
 		}
 	}
@@ -199,7 +200,8 @@ func locationOf(name string, c *contentline.Component) *time.Location {
 		return nil
 	}
 	slices.SortStableFunc(changes, func(a, b change) int { return cmp.Compare(a.at, b.at) })
-	loc, err := time.LoadLocationFromTZData(name, zoneFile(slices.CompactFunc(changes, func(a, b change) bool { return a.at == b.at })))
+	changes = slices.CompactFunc(changes, func(a, b change) bool { return a.at == b.at })
+	loc, err := time.LoadLocationFromTZData(name, zoneFile(changes))
 	if err != nil {
 		return nil
 	}
@@ -244,7 +246,8 @@ func onsetsOf(o *contentline.Component, offset int, yearly bool) ([]time.Time, b
 	if len(r.months) > 0 {
 		month = time.Month(r.months[0])
 	}
-	for year, n := start.Year(), 1; year <= lastZoneYear+1 && (r.count == 0 || n <= r.count); year, n = year+r.interval, n+1 {
+	isCounted := func(n int) bool { return r.count == 0 || n <= r.count }
+	for year, n := start.Year(), 1; year <= lastZoneYear+1 && isCounted(n); year, n = year+r.interval, n+1 {
 		if year < firstZoneYear {
 			continue
 		}

@@ -67,7 +67,10 @@ func (w *writer) taskDates(t *item.Task) {
 	w.rule(r, r.Until.Format(dateLayout))
 	if r.AfterCompletion {
 		w.Raw(propAfterCompletion, "TRUE")
-		w.m.Warn(oxmsg.Warning{Kind: oxmsg.Unsupported, Text: "the task repeats after each completion, which iCalendar gives as a fixed pattern"})
+		w.m.Warn(oxmsg.Warning{
+			Kind: oxmsg.Unsupported,
+			Text: "the task repeats after each completion, which iCalendar gives as a fixed pattern",
+		})
 	}
 }
 
@@ -84,7 +87,8 @@ func (w *writer) taskPeople(t *item.Task) {
 		if len(to) > 0 {
 			w.person("ORGANIZER", to[0])
 		}
-		w.person("ATTENDEE", cmp.Or(w.m.From(), msg.Address{Name: cmp.Or(t.Owner, "Unknown")}), contentline.P("PARTSTAT", replyNames.name(t.Kind)))
+		w.person("ATTENDEE", cmp.Or(w.m.From(), msg.Address{Name: cmp.Or(t.Owner, "Unknown")}),
+			contentline.P("PARTSTAT", replyNames.name(t.Kind)))
 	}
 }
 
@@ -114,7 +118,7 @@ func (e *entry) applyTask(m *msg.Message) error {
 		return err
 	}
 	if len(e.overrides) > 0 {
-		e.leave("changed occurrences of a task")
+		e.cannotMap("changed occurrences of a task")
 	}
 	return e.fill(stored.Message, c, taskProperties)
 }
@@ -122,29 +126,34 @@ func (e *entry) applyTask(m *msg.Message) error {
 func (e *entry) task() *item.Task {
 	c := e.main
 	t := &item.Task{
-		UID: e.uid, Subject: c.Get("SUMMARY").Text(), Owner: c.Get(propOwner).Text(), Assigner: c.Get(propAssigner).Text(),
-		Status: statusNames.value(c.Get("STATUS").Value), Percent: min(max(number(c.Get("PERCENT-COMPLETE").Value), 0), 100),
-		EstimatedWork: max(number(c.Get(propEstimatedWork).Value), 0), ActualWork: max(number(c.Get(propActualWork).Value), 0),
+		UID: e.uid, Subject: c.Get("SUMMARY").Text(), Owner: c.Get(propOwner).Text(),
+		Assigner:      c.Get(propAssigner).Text(),
+		Status:        statusNames.value(c.Get("STATUS").Value),
+		Percent:       min(max(number(c.Get("PERCENT-COMPLETE").Value), 0), 100),
+		EstimatedWork: max(number(c.Get(propEstimatedWork).Value), 0),
+		ActualWork:    max(number(c.Get(propActualWork).Value), 0),
 	}
-	if own := item.TaskStatus(strings.ToLower(c.Get(propTaskStatus).Value)); statusNames.name(own) == keyword(c.Get("STATUS")) && statusNames.name(own) != "" {
+	own := item.TaskStatus(strings.ToLower(c.Get(propTaskStatus).Value))
+	if name := statusNames.name(own); name != "" && name == keyword(c.Get("STATUS")) {
 		t.Status = own
 	}
 	if t.Status == item.TaskNotStarted || t.Status == item.TaskInProgress && t.Percent == 100 {
 		t.Status = "" // Outlook needs one that fits the percentage
 	}
 	if keyword(c.Get("STATUS")) == "CANCELLED" {
-		e.leave("the status CANCELLED")
+		e.cannotMap("the status CANCELLED")
 	}
 	start := e.moment(c.Get("DTSTART"))
 	due := e.end(c, "DUE", start)
 	for _, v := range [...]moment{start, due} {
 		if !v.clock.Equal(mapi.Day(v.clock)) {
-			e.leave("the time of day of a task")
+			e.cannotMap("the time of day of a task")
 		}
 	}
-	t.Start, t.Due, t.Completed = mapi.Day(start.clock), mapi.Day(due.clock), mapi.Day(e.moment(c.Get("COMPLETED")).clock)
+	t.Start, t.Due = mapi.Day(start.clock), mapi.Day(due.clock)
+	t.Completed = mapi.Day(e.moment(c.Get("COMPLETED")).clock)
 	if !t.Due.IsZero() && t.Due.Before(t.Start) {
-		e.leave("a start after the due date")
+		e.cannotMap("a start after the due date")
 		t.Start = time.Time{}
 	}
 	t.Reminder = e.alarm(c, cmp.Or(start, due).instant(), cmp.Or(due, start).instant())
@@ -155,10 +164,10 @@ func (e *entry) task() *item.Task {
 			r.AfterCompletion = keyword(c.Get(propAfterCompletion)) == "TRUE"
 		}
 		if skips {
-			e.leave("RRULE")
+			e.cannotMap("RRULE")
 		}
 	} else if c.Has("RRULE") {
-		e.leave("RRULE")
+		e.cannotMap("RRULE")
 	}
 	return t
 }
@@ -176,7 +185,7 @@ func (e *entry) taskPeople(t *item.Task) (author msg.Address, recipients []msg.A
 	case e.method == methodRequest:
 		t.Kind = item.TaskRequest
 	case e.method != methodPublish:
-		e.leave("the method " + e.method)
+		e.cannotMap("the method " + e.method)
 	}
 	for _, at := range attendees {
 		recipients = append(recipients, at.Address)

@@ -54,7 +54,8 @@ func (table names[T]) value(name string) (value T) {
 
 var (
 	answerNames = names[item.Answer]{
-		{"", "NEEDS-ACTION"}, {item.AnswerAccepted, "ACCEPTED"}, {item.AnswerTentative, "TENTATIVE"}, {item.AnswerDeclined, "DECLINED"},
+		{"", "NEEDS-ACTION"}, {item.AnswerAccepted, "ACCEPTED"}, {item.AnswerTentative, "TENTATIVE"},
+		{item.AnswerDeclined, "DECLINED"},
 	}
 	busyNames = names[item.BusyStatus]{
 		{item.BusyFree, "FREE"}, {item.BusyTentative, "TENTATIVE"}, {item.Busy, "BUSY"},
@@ -65,8 +66,10 @@ var (
 		{item.TaskWaiting, "IN-PROCESS"}, {item.TaskDeferred, "NEEDS-ACTION"}, {item.TaskDeferred, "CANCELLED"},
 	}
 	// sensitivityNames has the values of PidTagSensitivity.
-	sensitivityNames = names[int32]{{0, "PUBLIC"}, {2, "PRIVATE"}, {3, "CONFIDENTIAL"}, {1, "PRIVATE"}, {1, "X-PERSONAL"}}
-	weekdayNames     = names[item.Weekday]{
+	sensitivityNames = names[int32]{
+		{0, "PUBLIC"}, {2, "PRIVATE"}, {3, "CONFIDENTIAL"}, {1, "PRIVATE"}, {1, "X-PERSONAL"},
+	}
+	weekdayNames = names[item.Weekday]{
 		{item.Sunday, "SU"}, {item.Monday, "MO"}, {item.Tuesday, "TU"}, {item.Wednesday, "WE"},
 		{item.Thursday, "TH"}, {item.Friday, "FR"}, {item.Saturday, "SA"},
 	}
@@ -143,16 +146,19 @@ func addressOf(p contentline.Property) msg.Address {
 	if !isMail && strings.ContainsAny(value, ":/") && !textutil.HasPrefixFold(value, "smtp:") {
 		email = p.Param("EMAIL")
 	}
-	if list, err := msg.ParseAddresses("<" + unescapeURI(email) + ">"); err == nil && len(list) == 1 {
-		a.Email = list[0].Email
-	}
-	for _, text := range [...]string{unescapeURI(email), p.Param("EMAIL"), a.Name} {
-		if name, found := mapi.SplitMailbox(text); a.Email == "" && mapi.HasDomain(found) {
-			if a.Name == "" || a.Name == text {
-				a.Name = cmp.Or(name, a.Name)
-			}
-			a.Email = found
+	for i, text := range [...]string{unescapeURI(email), p.Param("EMAIL"), a.Name} {
+		name, found := mapi.SplitMailbox(text)
+		if isName := i == 2; found == "" || isName && !mapi.HasDomain(found) {
+			continue
 		}
+		if a.Name == "" || a.Name == text {
+			a.Name = cmp.Or(name, a.Name)
+		}
+		a.Email = found
+		break
+	}
+	if list, err := msg.ParseAddresses("<" + unescapeURI(email) + ">"); a.Email == "" && err == nil && len(list) == 1 {
+		a.Email = list[0].Email
 	}
 	if a.IsZero() && !strings.EqualFold(value, noAddress) {
 		a.Name = email

@@ -49,7 +49,8 @@ func Method(m *msg.Message) string {
 	case !Supports(m):
 		return ""
 	case m.IsClass(meeting + "Resp.Pos"), m.IsClass(meeting + "Resp.Tent"), m.IsClass(meeting + "Resp.Neg"):
-		if prop.AppointmentCounterProposal.Or(m, false) && mapi.IsTime(prop.AppointmentProposedStartWhole.Or(m, time.Time{})) {
+		if prop.AppointmentCounterProposal.Or(m, false) &&
+			mapi.IsTime(prop.AppointmentProposedStartWhole.Or(m, time.Time{})) {
 			return methodCounter
 		}
 		return methodReply
@@ -227,7 +228,8 @@ func contentOf(m *msg.Message, whole bool) (c *msg.Content, err error) {
 }
 
 func (w *writer) content(c *msg.Content) error {
-	if text := strings.TrimRight(c.Text, " \t\r\n"); w.method == methodReply || w.method == methodCounter {
+	text := strings.TrimRight(c.Text, " \t\r\n")
+	if w.method == methodReply || w.method == methodCounter {
 		w.Text("COMMENT", text)
 	} else {
 		w.Text("DESCRIPTION", text)
@@ -257,7 +259,8 @@ func (w *writer) file(f msg.File, contentID string) error {
 		if err := f.Message.Write(context.Background(), &saved); err != nil {
 			return err
 		}
-		f.Data, f.MediaType, f.Name = saved.Cut(), "application/vnd.ms-outlook", strings.TrimSuffix(f.Name, ".msg")+".msg"
+		f.Data, f.MediaType = saved.Cut(), "application/vnd.ms-outlook"
+		f.Name = strings.TrimSuffix(f.Name, ".msg") + ".msg"
 	}
 	w.out.free = true
 	defer func() { w.out.free = false }()

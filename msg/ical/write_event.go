@@ -184,7 +184,8 @@ func (w *writer) attendee(at item.Attendee, rsvp bool) {
 		role, kind = "NON-PARTICIPANT", "RESOURCE"
 	}
 	params := []contentline.Param{
-		contentline.P("CUTYPE", kind), contentline.P("ROLE", role), contentline.P("PARTSTAT", answerNames.name(at.Answer)),
+		contentline.P("CUTYPE", kind), contentline.P("ROLE", role),
+		contentline.P("PARTSTAT", answerNames.name(at.Answer)),
 	}
 	if rsvp {
 		params = append(params, contentline.P("RSVP", "TRUE"))

@@ -96,7 +96,10 @@ func (w *writer) observances(rules []item.ZoneRule, first int) {
 			}
 		}
 		// The offset can also change from one rule to the next.
-		turn := onset{kind: "STANDARD", clock: time.Date(since, time.January, 1, 0, 0, 0, 0, time.UTC), to: offsetOn(r, since, time.January, 1)}
+		turn := onset{
+			kind: "STANDARD", clock: time.Date(since, time.January, 1, 0, 0, 0, 0, time.UTC),
+			to: offsetOn(r, since, time.January, 1),
+		}
 		turn.from = turn.to
 		if i > 0 {
 			turn.from = offsetOn(rules[i-1], since-1, time.December, 31)
@@ -112,7 +115,9 @@ func (w *writer) observances(rules []item.ZoneRule, first int) {
 				repeated("STANDARD", r.SavingEnd, r.Offset+r.Saving, r.Offset, since, until),
 				repeated("DAYLIGHT", r.SavingStart, r.Offset, r.Offset+r.Saving, since, until),
 			}
-			onsets = append(onsets, slices.DeleteFunc(yearly, func(o onset) bool { return o.rule == "" && o.clock.Equal(turn.clock) })...)
+			onsets = append(onsets, slices.DeleteFunc(yearly, func(o onset) bool {
+				return o.rule == "" && o.clock.Equal(turn.clock)
+			})...)
 		}
 	}
 	for _, o := range onsets {

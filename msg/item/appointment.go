@@ -144,7 +144,8 @@ func IsAppointment(m *msg.Message) bool {
 // pattern or zone is a warning on the message.
 func ReadAppointment(m *msg.Message) (*Appointment, error) {
 	if !IsAppointment(m) {
-		return nil, fmt.Errorf("%w: the class is %q, not %s or %s", oxmsg.ErrFormat, m.Class(), classAppointment, classMeeting)
+		return nil, fmt.Errorf("%w: the class is %q, not %s or %s", oxmsg.ErrFormat, m.Class(), classAppointment,
+			classMeeting)
 	}
 	a, err := loadAppointment(m)
 	if err != nil {
@@ -158,7 +159,8 @@ func loadAppointment(m *msg.Message) (*Appointment, error) {
 	a := &Appointment{
 		Kind: class.kind, UID: loadUID(m), Sequence: int(max(prop.AppointmentSequence.Or(m, 0), 0)),
 		Stamp: loadTime(m, stampKey(class.kind)), Subject: m.Subject(), Location: loadLocation(m),
-		Start:  cmp.Or(loadTime(m, prop.AppointmentStartWhole), loadTime(m, prop.StartDate), loadTime(m, prop.CommonStart)),
+		Start: cmp.Or(loadTime(m, prop.AppointmentStartWhole), loadTime(m, prop.StartDate),
+			loadTime(m, prop.CommonStart)),
 		End:    cmp.Or(loadTime(m, prop.AppointmentEndWhole), loadTime(m, prop.EndDate), loadTime(m, prop.CommonEnd)),
 		AllDay: prop.AppointmentSubType.Or(m, false), Busy: nameOf(busyStatuses, prop.BusyStatus.Or(m, -1)),
 		Answer:          cmp.Or(class.answer, nameOf(answers, prop.ResponseStatus.Or(m, 0))),
@@ -232,14 +234,14 @@ func (a *Appointment) loadSingle(m *msg.Message) {
 		a.EndZone = end
 	}
 	if a.AllDay && !a.Start.IsZero() {
-		a.settleWholeDays()
+		a.alignWholeDays()
 	}
 	a.OriginalStart = a.loadOriginalStart(m)
 }
 
-// settleWholeDays makes Zone one in which Start is a midnight. Outlook keeps
+// alignWholeDays makes Zone one in which Start is a midnight. Outlook keeps
 // whole days in the zone where they were last seen, and may not say which.
-func (a *Appointment) settleWholeDays() {
+func (a *Appointment) alignWholeDays() {
 	first := nearestDay(a.Zone.clock(a.Start))
 	if a.Zone == nil {
 		first = dayOf(a.Start.Add(13 * time.Hour)) // +13:00 is New Zealand's summer

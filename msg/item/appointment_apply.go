@@ -51,7 +51,8 @@ func (a *Appointment) Apply(m *msg.Message) error {
 	}
 	// The message of an exception repeats what it takes over from the series.
 	retime := converting || !next.sameTimes(old) || s != nil && len(next.Exceptions) > 0 &&
-		(next.Subject != old.Subject || next.Location != old.Location || !reflect.DeepEqual(next.Reminder, old.Reminder))
+		(next.Subject != old.Subject || next.Location != old.Location ||
+			!reflect.DeepEqual(next.Reminder, old.Reminder))
 	if retime && s != nil {
 		if err := s.checkStorable(); err != nil {
 			return err
@@ -87,7 +88,8 @@ func (a *Appointment) storeState(m *msg.Message, class meetingClass, old *Appoin
 		a.isMeeting() == old.isMeeting() && (a.Recurrence == nil) == (old.Recurrence == nil) {
 		return
 	}
-	state := prop.AppointmentStateFlags.Or(m, 0)&stateReceived | bit(a.isMeeting())*stateMeeting | bit(a.Cancelled)*stateCancelled
+	received := prop.AppointmentStateFlags.Or(m, 0) & stateReceived
+	state := received | bit(a.isMeeting())*stateMeeting | bit(a.Cancelled)*stateCancelled
 	status, icon, effects := int32(slices.Index(answers, a.Answer)), class.icon, int32(meetingSideEffects)
 	if a.Kind == "" {
 		convertTo(m, class.class, icon)

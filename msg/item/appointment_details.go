@@ -47,7 +47,8 @@ func (a *Appointment) Details() []Detail {
 		if e.Cancelled {
 			change = "cancelled"
 		}
-		lines.add("Changed", date(e.OriginalStart)+": "+textutil.Join("; ", change, valueOr(e.Subject, ""), valueOr(e.Location, "")))
+		change = textutil.Join("; ", change, valueOr(e.Subject, ""), valueOr(e.Location, ""))
+		lines.add("Changed", date(e.OriginalStart)+": "+change)
 	}
 	lines.add("Organizer", a.Organizer.String())
 	if a.Kind != MeetingResponse && a.Kind != MeetingForwarded {
@@ -62,7 +63,8 @@ func (a *Appointment) Details() []Detail {
 func attendeesInWords(attendees []Attendee, role Role) string {
 	var names []string
 	for _, at := range attendees {
-		if name := at.Address.String(); cmp.Or(at.Role, RoleRequired) == role {
+		if cmp.Or(at.Role, RoleRequired) == role {
+			name := at.Address.String()
 			if at.Answer != "" {
 				name += " (" + string(at.Answer) + ")"
 			}

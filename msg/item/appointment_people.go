@@ -127,12 +127,16 @@ func loadRows(m *msg.Message) (organizer msg.Address, attendees []Attendee) {
 		}
 	}
 	for _, row := range rows {
-		at := Attendee{Address: row.Address(), Role: roles[row.Kind()], Answer: nameOf(answers, prop.RecipientTrackStatus.Or(row, 0))}
+		at := Attendee{
+			Address: row.Address(), Role: roles[row.Kind()],
+			Answer: nameOf(answers, prop.RecipientTrackStatus.Or(row, 0)),
+		}
 		if at.Answer != "" {
 			at.Answered = loadTime(row, prop.RecipientTrackStatusTime)
 		}
 		if prop.RecipientProposed.Or(row, false) {
-			at.ProposedStart, at.ProposedEnd = loadTime(row, prop.RecipientProposedStartTime), loadTime(row, prop.RecipientProposedEndTime)
+			at.ProposedStart = loadTime(row, prop.RecipientProposedStartTime)
+			at.ProposedEnd = loadTime(row, prop.RecipientProposedEndTime)
 		}
 		switch {
 		case isOrganizer(row):
@@ -154,7 +158,8 @@ func resolveAttendees(attendees []Attendee) ([]Attendee, error) {
 		at.Role = cmp.Or(at.Role, RoleRequired)
 		_, badRole := numberOf(roles, at.Role)
 		_, badAnswer := numberOf(answers, at.Answer)
-		if err := errors.Join(badRole, badAnswer, checkTimes(at.Answered, at.ProposedStart, at.ProposedEnd)); err != nil {
+		badTime := checkTimes(at.Answered, at.ProposedStart, at.ProposedEnd)
+		if err := errors.Join(badRole, badAnswer, badTime); err != nil {
 			return nil, err
 		}
 		at.Answered, at.ProposedStart, at.ProposedEnd = at.Answered.UTC(), at.ProposedStart.UTC(), at.ProposedEnd.UTC()
@@ -176,7 +181,8 @@ func (a *Appointment) storePeople(m *msg.Message, old *Appointment) {
 		}
 	}
 	// Mail from a third party, such as a booking service, keeps its author.
-	if from := m.From(); personKey(from) != personKey(author) && (from.IsZero() || personKey(from) == personKey(former)) {
+	from := m.From()
+	if personKey(from) != personKey(author) && (from.IsZero() || personKey(from) == personKey(former)) {
 		m.SetFrom(author)
 	}
 	if answering {
@@ -208,7 +214,9 @@ func (a *Appointment) addressToOrganizer(m *msg.Message, old *Appointment) {
 		m.RemoveRecipients(rows...)
 		rows = nil
 	}
-	i := slices.IndexFunc(rows, func(row *msg.Recipient) bool { return personKey(row.Address()) == personKey(a.Organizer) })
+	i := slices.IndexFunc(rows, func(row *msg.Recipient) bool {
+		return personKey(row.Address()) == personKey(a.Organizer)
+	})
 	switch {
 	case a.Organizer.IsZero():
 	case i >= 0:

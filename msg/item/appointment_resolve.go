@@ -31,7 +31,8 @@ func (a *Appointment) resolveSpan() (*Appointment, error) {
 	}
 	if a.AllDay || a.Recurrence != nil {
 		r.Zone, r.EndZone = cmp.Or(r.Zone, fixedZone(0)), nil
-	} else if a.EndZone != nil || a.Zone == nil && r.Zone != nil && r.End.Location().String() != a.Start.Location().String() {
+	} else if a.EndZone != nil ||
+		a.Zone == nil && r.Zone != nil && r.End.Location().String() != a.Start.Location().String() {
 		if r.EndZone, err = a.EndZone.resolve(r.End); err != nil {
 			return nil, err
 		}
@@ -81,7 +82,8 @@ func (a *Appointment) resolveExceptions(s *schedule) error {
 	find := func(t time.Time) (Occurrence, error) {
 		d := dayOf(a.Zone.clock(t))
 		if !s.has(d) || changed[d] {
-			return Occurrence{}, invalidf("the series has no occurrence to change or delete on %s", d.at(0).Format(time.DateOnly))
+			return Occurrence{}, invalidf("the series has no occurrence to change or delete on %s",
+				d.at(0).Format(time.DateOnly))
 		}
 		return a.occurrenceOn(d), nil
 	}

@@ -27,7 +27,8 @@ func (a *Appointment) loadSeries(m *msg.Message) error {
 	}
 	if len(blob) == 0 || !loadTime(m, prop.ExceptionReplaceTime).IsZero() && !prop.Recurring.Or(m, false) {
 		// A response, a cancellation or one occurrence has no need of the pattern.
-		if prop.Recurring.Or(m, false) && a.loadOriginalStart(m).IsZero() && (a.Kind == "" || a.Kind == MeetingRequest) {
+		if prop.Recurring.Or(m, false) && a.loadOriginalStart(m).IsZero() &&
+			(a.Kind == "" || a.Kind == MeetingRequest) {
 			lost("it has no pattern")
 		}
 		return nil
@@ -46,7 +47,7 @@ func (a *Appointment) loadSeries(m *msg.Message) error {
 	err := c.Err()
 	p.AfterCompletion = false
 	if err == nil {
-		first, occurs, err = p.settle(a.Start, from)
+		first, occurs, err = p.fillGaps(a.Start, from)
 	}
 	if err != nil {
 		lost(err.Error())
@@ -60,10 +61,10 @@ func (a *Appointment) loadSeries(m *msg.Message) error {
 	return a.loadExceptions(m, readExceptions(m, c, version), p.absent, occurs)
 }
 
-// settle fills the pattern's gaps, and returns its first day and a test for
+// fillGaps completes the pattern, and returns its first day and a test for
 // its days. The item's stated start and time of day help where the fields of
 // the pattern contradict each other.
-func (p *storedPattern) settle(stated time.Time, minute int) (first day, occurs func(day) bool, err error) {
+func (p *storedPattern) fillGaps(stated time.Time, minute int) (first day, occurs func(day) bool, err error) {
 	if p.Calendar != "" {
 		return p.start, func(day) bool { return true }, nil
 	}
@@ -105,24 +106,31 @@ func (a *Appointment) placeSeries(m *msg.Message, first day, from, to int) {
 			offset = 0
 		}
 		a.Zone = fixedZone(int(offset / time.Minute))
-		m.Warn(oxmsg.Warning{Kind: oxmsg.Malformed, Text: "the series has no time zone, and keeps the offset of its start all year"})
+		m.Warn(oxmsg.Warning{
+			Kind: oxmsg.Malformed, Text: "the series has no time zone, and keeps the offset of its start all year",
+		})
 	}
 	a.Start = a.Zone.At(first.at(from))
 	a.End = notBefore(a.Start, a.Zone.At(first.at(to)))
 	if a.AllDay {
 		a.Start, a.End = wholeDays(a.Zone, a.Start, a.End)
 	} else if !a.Zone.clock(a.Start).Equal(first.at(from)) {
-		m.Warn(oxmsg.Warning{Kind: oxmsg.Unsupported, Text: "the series starts at a time that the clocks skip, and is moved past it"})
+		m.Warn(oxmsg.Warning{
+			Kind: oxmsg.Unsupported, Text: "the series starts at a time that the clocks skip, and is moved past it",
+		})
 	}
 }
 
-func (a *Appointment) loadExceptions(m *msg.Message, stored []storedException, absent []day, occurs func(day) bool) error {
+func (a *Appointment) loadExceptions(
+	m *msg.Message, stored []storedException, absent []day, occurs func(day) bool,
+) error {
 	attachments, seen := exceptionAttachments(m, a.Zone), map[day]bool{}
 	minute, emails := a.startMinute(), a.emailsByNative()
 	for _, s := range stored {
 		d := dayOf(s.original)
 		if seen[d] || !occurs(d) || !mapi.IsTime(s.start) || !mapi.IsTime(s.original) {
-			m.Warn(oxmsg.Warning{Kind: oxmsg.Lost, Text: "a changed occurrence is left out, as the series has none to change on " + d.at(0).Format(time.DateOnly)})
+			const text = "a changed occurrence is left out, as the series has none to change on "
+			m.Warn(oxmsg.Warning{Kind: oxmsg.Lost, Text: text + d.at(0).Format(time.DateOnly)})
 			continue
 		}
 		seen[d] = true
@@ -143,7 +151,10 @@ func (a *Appointment) loadExceptions(m *msg.Message, stored []storedException, a
 		}
 	}
 	if len(attachments.rest()) > 0 {
-		m.Warn(oxmsg.Warning{Kind: oxmsg.Malformed, Text: "the attachment of a changed occurrence is ignored, as the pattern does not list it"})
+		m.Warn(oxmsg.Warning{
+			Kind: oxmsg.Malformed,
+			Text: "the attachment of a changed occurrence is ignored, as the pattern does not list it",
+		})
 	}
 	return nil
 }
@@ -190,7 +201,8 @@ func (a *Appointment) storeSeries(m *msg.Message, s *schedule, old *Appointment)
 	for _, t := range a.Deleted {
 		absent = append(absent, dayOf(a.Zone.clock(t)))
 	}
-	for _, e := range slices.SortedStableFunc(slices.Values(a.Exceptions), func(x, y Exception) int { return x.Start.Compare(y.Start) }) {
+	byStart := func(x, y Exception) int { return x.Start.Compare(y.Start) }
+	for _, e := range slices.SortedStableFunc(slices.Values(a.Exceptions), byStart) {
 		x, err := e.store(m, a, attachments)
 		if err != nil {
 			return err

@@ -80,41 +80,62 @@ func calSamples() map[string]*item.Appointment {
 	start, end := calUTC("2025-03-07 08:00"), calUTC("2025-03-07 09:00")
 	berlin := item.ZoneOf(calTime("Europe/Berlin", "2025-03-07 09:00"))
 	guests := []item.Attendee{
-		{Address: calBob, Role: item.RoleOptional, Answer: item.AnswerTentative, Answered: start.Add(-time.Hour), ProposedStart: end, ProposedEnd: end.Add(time.Hour)},
+		{
+			Address: calBob, Role: item.RoleOptional, Answer: item.AnswerTentative, Answered: start.Add(-time.Hour),
+			ProposedStart: end, ProposedEnd: end.Add(time.Hour),
+		},
 		{Address: calRoom, Role: item.RoleResource},
 	}
 	return map[string]*item.Appointment{
-		"plain": {UID: "plain@example.com", Subject: "Dentist", Start: start, End: end, Busy: item.BusyOutOfOffice, Reminder: new(0)},
+		"plain": {
+			UID: "plain@example.com", Subject: "Dentist", Start: start, End: end, Busy: item.BusyOutOfOffice,
+			Reminder: new(0),
+		},
 		"flight": {
 			UID: "f", Start: start, End: end.Add(8 * time.Hour), Zone: berlin, Busy: item.Busy,
 			EndZone: item.ZoneOf(calTime("America/New_York", "2025-03-07 09:00")),
 		},
-		"days": {UID: "d", Start: calUTC("2025-03-28 23:00"), End: calUTC("2025-03-31 22:00"), AllDay: true, Zone: berlin, Busy: item.BusyFree},
+		"days": {
+			UID: "d", Start: calUTC("2025-03-28 23:00"), End: calUTC("2025-03-31 22:00"), AllDay: true, Zone: berlin,
+			Busy: item.BusyFree,
+		},
 		"series": {
-			Kind: item.MeetingRequest, UID: "s", Sequence: 3, Stamp: start, Subject: "Review", Location: "Room 1", Start: start, End: end,
-			Zone: berlin, Busy: item.Busy, Reminder: new(10), Organizer: calAnn, Attendees: guests, AnswerRequested: true, NoProposals: true,
-			Recurrence: &item.Recurrence{Frequency: item.Weekly, Interval: 2, Weekdays: []item.Weekday{item.Monday, item.Friday}, Count: 9},
-			Deleted:    []time.Time{calUTC("2025-03-17 08:00")},
+			Kind: item.MeetingRequest, UID: "s", Sequence: 3, Stamp: start, Subject: "Review", Location: "Room 1",
+			Start: start, End: end,
+			Zone: berlin, Busy: item.Busy, Reminder: new(10), Organizer: calAnn, Attendees: guests,
+			AnswerRequested: true, NoProposals: true,
+			Recurrence: &item.Recurrence{
+				Frequency: item.Weekly, Interval: 2, Weekdays: []item.Weekday{item.Monday, item.Friday}, Count: 9,
+			},
+			Deleted: []time.Time{calUTC("2025-03-17 08:00")},
 			Exceptions: []item.Exception{
 				{
-					OriginalStart: calUTC("2025-03-21 08:00"), Start: calUTC("2025-03-20 13:00"), End: calUTC("2025-03-20 15:00"),
-					Subject: new("Обзор 会議"), Location: new(""), Busy: item.BusyElsewhere, Reminder: new(45), Text: new("Bring slides."), Attendees: guests[1:],
+					OriginalStart: calUTC("2025-03-21 08:00"), Start: calUTC("2025-03-20 13:00"),
+					End:     calUTC("2025-03-20 15:00"),
+					Subject: new("Обзор 会議"), Location: new(""), Busy: item.BusyElsewhere, Reminder: new(45),
+					Text: new("Bring slides."), Attendees: guests[1:],
 				},
 				{
-					OriginalStart: calUTC("2025-03-31 07:00"), Start: calUTC("2025-03-30 22:00"), End: calUTC("2025-03-31 22:00"),
+					OriginalStart: calUTC("2025-03-31 07:00"), Start: calUTC("2025-03-30 22:00"),
+					End:    calUTC("2025-03-31 22:00"),
 					AllDay: new(true), NoReminder: true, Cancelled: true,
 				},
 			},
 		},
-		"attendee's copy": {UID: "a", Start: start, End: end, Busy: item.Busy, Organizer: calAnn, Attendees: guests, Answer: item.AnswerAccepted},
+		"attendee's copy": {
+			UID: "a", Start: start, End: end, Busy: item.Busy, Organizer: calAnn, Attendees: guests,
+			Answer: item.AnswerAccepted,
+		},
 		"counter": {
-			Kind: item.MeetingResponse, UID: "s", Stamp: end, Start: start, End: end, Busy: item.Busy, Organizer: calAnn, Answer: item.AnswerDeclined,
+			Kind: item.MeetingResponse, UID: "s", Stamp: end, Start: start, End: end, Busy: item.Busy,
+			Organizer: calAnn, Answer: item.AnswerDeclined,
 			Attendees:     []item.Attendee{{Address: calBob, Role: item.RoleRequired, Answer: item.AnswerDeclined}},
 			ProposedStart: end, ProposedEnd: end.Add(time.Hour),
 		},
 		"cancellation": {
-			Kind: item.MeetingCancellation, UID: "s", Start: start, End: end, Zone: berlin, OriginalStart: start.Add(-time.Hour),
-			Busy: item.BusyFree, Organizer: calAnn, Attendees: guests, Cancelled: true,
+			Kind: item.MeetingCancellation, UID: "s", Start: start, End: end, Zone: berlin,
+			OriginalStart: start.Add(-time.Hour),
+			Busy:          item.BusyFree, Organizer: calAnn, Attendees: guests, Cancelled: true,
 		},
 	}
 }
@@ -246,7 +267,8 @@ func TestAppointmentDetails(t *testing.T) {
 		"Optional: Bob <bob@example.com> (tentative)",
 		"Resources: Room 1 <room@example.com>",
 	})
-	calSame(t, calLines(calSamples()["days"].Details()), []string{"When: Saturday 29 March 2025 to Monday 31 March 2025, all day"})
+	calSame(t, calLines(calSamples()["days"].Details()),
+		[]string{"When: Saturday 29 March 2025 to Monday 31 March 2025, all day"})
 	calSame(t, calLines(calSamples()["flight"].Details()), []string{
 		"When: Friday 7 March 2025, 09:00 (Europe/Berlin, UTC+01:00) to 12:00 (America/New_York, UTC-05:00)",
 	})
@@ -275,9 +297,11 @@ func TestAppointmentCorpus(t *testing.T) {
 			keys := []prop.Key[[]byte]{prop.GlobalObjectId, prop.AppointmentRecur}
 			for _, key := range keys[:2-min(len(a.Exceptions), 1)] {
 				// Outlook may leave spare zeros at the end.
-				calSame(t, fmt.Sprintf("%x", bytes.TrimRight(key.Or(fresh, nil), "\x00")), fmt.Sprintf("%x", bytes.TrimRight(key.Or(m, nil), "\x00")))
+				calSame(t, fmt.Sprintf("%x", bytes.TrimRight(key.Or(fresh, nil), "\x00")),
+					fmt.Sprintf("%x", bytes.TrimRight(key.Or(m, nil), "\x00")))
 			}
-			if a.Recurrence != nil && !slices.Equal(prop.AppointmentRecur.Or(fresh, nil)[:38], prop.AppointmentRecur.Or(m, nil)[:38]) {
+			if a.Recurrence != nil &&
+				!slices.Equal(prop.AppointmentRecur.Or(fresh, nil)[:38], prop.AppointmentRecur.Or(m, nil)[:38]) {
 				t.Error("the pattern differs from Outlook's")
 			}
 		})

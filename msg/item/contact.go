@@ -150,7 +150,8 @@ func (c *Contact) texts() []textField {
 		{&prop.Account, &c.Account}, {&prop.CustomerId, &c.CustomerID},
 		{&prop.GovernmentIdNumber, &c.GovernmentID}, {&prop.OrganizationalIdNumber, &c.OrganizationalID},
 		{&prop.ContactLocation, &c.Location}, {&prop.ReferredByName, &c.ReferredBy},
-		{&prop.Billing, &c.BillingInformation}, {&prop.FtpSite, &c.FTPSite}, {&prop.ComputerNetworkName, &c.NetworkName},
+		{&prop.Billing, &c.BillingInformation}, {&prop.FtpSite, &c.FTPSite},
+		{&prop.ComputerNetworkName, &c.NetworkName},
 		{&prop.ContactUserField1, &c.UserFields[0]}, {&prop.ContactUserField2, &c.UserFields[1]},
 		{&prop.ContactUserField3, &c.UserFields[2]}, {&prop.ContactUserField4, &c.UserFields[3]},
 
@@ -162,7 +163,8 @@ func (c *Contact) texts() []textField {
 		{&prop.CompanyMainTelephoneNumber, &p.Company}, {&prop.IsdnNumber, &p.ISDN},
 		{&prop.PagerTelephoneNumber, &p.Pager}, {&prop.RadioTelephoneNumber, &p.Radio}, {&prop.TelexNumber, &p.Telex},
 		{&prop.TelecommunicationsDeviceForDeafTelephoneNumber, &p.Textphone},
-		{&prop.BusinessFaxNumber, &p.BusinessFax}, {&prop.HomeFaxNumber, &p.HomeFax}, {&prop.PrimaryFaxNumber, &p.OtherFax},
+		{&prop.BusinessFaxNumber, &p.BusinessFax}, {&prop.HomeFaxNumber, &p.HomeFax},
+		{&prop.PrimaryFaxNumber, &p.OtherFax},
 	}
 }
 
@@ -227,11 +229,13 @@ func (c *Contact) Apply(m *msg.Message) error {
 		return err
 	}
 	if len(c.Emails) > len(emailSlots) {
-		return fmt.Errorf("%w: a contact holds %d mail addresses, not %d", oxmsg.ErrInvalid, len(emailSlots), len(c.Emails))
+		return fmt.Errorf("%w: a contact holds %d mail addresses, not %d", oxmsg.ErrInvalid, len(emailSlots),
+			len(c.Emails))
 	}
 	old, next := loadContact(m), *c
 	next.DisplayName = cmp.Or(c.DisplayName, c.joinedName())
-	next.FileAs = cmp.Or(c.FileAs, textutil.Join(", ", c.Surname, textutil.Join(" ", c.GivenName, c.MiddleName)), c.Name())
+	next.FileAs = cmp.Or(c.FileAs, textutil.Join(", ", c.Surname, textutil.Join(" ", c.GivenName, c.MiddleName)),
+		c.Name())
 	if err := storePhoto(m, c.Photo); err != nil {
 		return err
 	}

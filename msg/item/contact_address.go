@@ -52,7 +52,8 @@ var postalKeys = [...][8]*prop.Key[string]{
 		&prop.PostalCode, &prop.Country, &prop.AddressCountryCode, &prop.PostalAddress,
 	},
 	{
-		&prop.HomeAddressStreet, &prop.HomeAddressPostOfficeBox, &prop.HomeAddressCity, &prop.HomeAddressStateOrProvince,
+		&prop.HomeAddressStreet, &prop.HomeAddressPostOfficeBox, &prop.HomeAddressCity,
+		&prop.HomeAddressStateOrProvince,
 		&prop.HomeAddressPostalCode, &prop.HomeAddressCountry, &prop.HomeAddressCountryCode, &prop.HomeAddress,
 	},
 	{
@@ -60,7 +61,8 @@ var postalKeys = [...][8]*prop.Key[string]{
 		&prop.WorkAddressPostalCode, &prop.WorkAddressCountry, &prop.WorkAddressCountryCode, &prop.WorkAddress,
 	},
 	{
-		&prop.OtherAddressStreet, &prop.OtherAddressPostOfficeBox, &prop.OtherAddressCity, &prop.OtherAddressStateOrProvince,
+		&prop.OtherAddressStreet, &prop.OtherAddressPostOfficeBox, &prop.OtherAddressCity,
+		&prop.OtherAddressStateOrProvince,
 		&prop.OtherAddressPostalCode, &prop.OtherAddressCountry, &prop.OtherAddressCountryCode, &prop.OtherAddress,
 	},
 }
@@ -87,7 +89,8 @@ func (c *Contact) loadPostal(m *msg.Message) {
 	// Programs without named properties write the mailing address alone, and
 	// Outlook before 2002 keeps only the label of a work address apart from it.
 	mailing := *all[0]
-	if mailing == (PostalAddress{}) || c.MailingAddress == "" && (mailing == c.HomeAddress || mailing == c.OtherAddress) {
+	if mailing == (PostalAddress{}) ||
+		c.MailingAddress == "" && (mailing == c.HomeAddress || mailing == c.OtherAddress) {
 		return
 	}
 	place := cmp.Or(c.MailingAddress, PlaceWork)
@@ -99,7 +102,8 @@ func (c *Contact) loadPostal(m *msg.Message) {
 
 func (c *Contact) storePostal(m *msg.Message, old *Contact) {
 	next, before := c.postal(), old.postal()
-	if c.MailingAddress == old.MailingAddress && slices.EqualFunc(next[:], before[:], func(a, b *PostalAddress) bool { return *a == *b }) {
+	same := func(a, b *PostalAddress) bool { return *a == *b }
+	if c.MailingAddress == old.MailingAddress && slices.EqualFunc(next[:], before[:], same) {
 		return
 	}
 	mailing := slices.Index(places, c.MailingAddress)
@@ -126,9 +130,18 @@ type addressSlot struct {
 
 var (
 	emailSlots = [...]addressSlot{
-		{&prop.Email1DisplayName, &prop.Email1AddressType, &prop.Email1EmailAddress, &prop.Email1OriginalDisplayName, &prop.Email1OriginalEntryId},
-		{&prop.Email2DisplayName, &prop.Email2AddressType, &prop.Email2EmailAddress, &prop.Email2OriginalDisplayName, &prop.Email2OriginalEntryId},
-		{&prop.Email3DisplayName, &prop.Email3AddressType, &prop.Email3EmailAddress, &prop.Email3OriginalDisplayName, &prop.Email3OriginalEntryId},
+		{
+			&prop.Email1DisplayName, &prop.Email1AddressType, &prop.Email1EmailAddress, &prop.Email1OriginalDisplayName,
+			&prop.Email1OriginalEntryId,
+		},
+		{
+			&prop.Email2DisplayName, &prop.Email2AddressType, &prop.Email2EmailAddress, &prop.Email2OriginalDisplayName,
+			&prop.Email2OriginalEntryId,
+		},
+		{
+			&prop.Email3DisplayName, &prop.Email3AddressType, &prop.Email3EmailAddress, &prop.Email3OriginalDisplayName,
+			&prop.Email3OriginalEntryId,
+		},
 	}
 	// faxSlots are the business, home and other fax.
 	faxSlots = [...]addressSlot{
@@ -220,7 +233,8 @@ func (c *Contact) storeElectronic(m *msg.Message, old *Contact) {
 	}
 	for i, number := range c.Phones.faxes() {
 		var a msg.Address
-		if bit := len(emailSlots) + i; number != "" {
+		if number != "" {
+			bit := len(emailSlots) + i
 			a = msg.Address{Name: c.Name(), Type: "FAX", Native: c.Name() + "@" + number}
 			used, mask = append(used, int32(bit)), mask|1<<bit
 		}

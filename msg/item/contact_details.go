@@ -31,12 +31,16 @@ func (c *Contact) Details() []Detail {
 		{"Textphone", p.Textphone}, {"Business fax", p.BusinessFax}, {"Home fax", p.HomeFax}, {"Other fax", p.OtherFax},
 		{"Instant messaging", c.InstantMessaging},
 
-		{"Business address", c.WorkAddress.line()}, {"Home address", c.HomeAddress.line()}, {"Other address", c.OtherAddress.line()},
-		{"Web page", c.BusinessPage}, {"Personal page", c.PersonalPage}, {"Free/busy", c.FreeBusyURL}, {"FTP site", c.FTPSite},
+		{"Business address", c.WorkAddress.line()}, {"Home address", c.HomeAddress.line()},
+		{"Other address", c.OtherAddress.line()},
+		{"Web page", c.BusinessPage}, {"Personal page", c.PersonalPage}, {"Free/busy", c.FreeBusyURL},
+		{"FTP site", c.FTPSite},
 
 		{"Manager", c.Manager}, {"Assistant", c.Assistant},
-		{"Birthday", annualDayText(c.Birthday)}, {"Anniversary", annualDayText(c.Anniversary)}, {"Gender", string(c.Gender)},
-		{"Spouse", c.Spouse}, {"Children", strings.Join(c.Children, "; ")}, {"Hobbies", c.Hobbies}, {"Language", c.Language},
+		{"Birthday", annualDayText(c.Birthday)}, {"Anniversary", annualDayText(c.Anniversary)},
+		{"Gender", string(c.Gender)},
+		{"Spouse", c.Spouse}, {"Children", strings.Join(c.Children, "; ")}, {"Hobbies", c.Hobbies},
+		{"Language", c.Language},
 
 		{"Account", c.Account}, {"Customer ID", c.CustomerID}, {"Government ID", c.GovernmentID},
 		{"Organizational ID", c.OrganizationalID}, {"Location", c.Location}, {"Referred by", c.ReferredBy},

@@ -82,7 +82,8 @@ func unwrapCertificate(stored []byte) []byte {
 	}
 	for c := wire.NewCursor(stored); c.Len() > 0; {
 		tag, size := c.U16(), c.U16()
-		if data := c.Bytes(int(size) - recordHeader); tag == recordCertificate && len(data) > 0 && data[0] == derSequence {
+		data := c.Bytes(int(size) - recordHeader)
+		if tag == recordCertificate && len(data) > 0 && data[0] == derSequence {
 			return data
 		}
 	}

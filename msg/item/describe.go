@@ -18,8 +18,9 @@ func Details(m *msg.Message) ([]Detail, error) {
 	var all []Detail
 	var failures []error
 	for _, view := range [...]func(*msg.Message) ([]Detail, error){
-		detailsOf(ReadAppointment), detailsOf(ReadTask), detailsOf(ReadContact), detailsOf(ReadDistributionList), detailsOf(ReadNote),
-		detailsOf(ReadPost), detailsOf(ReadJournal), detailsOf(ReadReport), detailsOf(ReadVoting), detailsOf(ReadFlag), detailsOf(ReadReactions),
+		detailsOf(ReadAppointment), detailsOf(ReadTask), detailsOf(ReadContact), detailsOf(ReadDistributionList),
+		detailsOf(ReadNote), detailsOf(ReadPost), detailsOf(ReadJournal), detailsOf(ReadReport),
+		detailsOf(ReadVoting), detailsOf(ReadFlag), detailsOf(ReadReactions),
 	} {
 		details, err := view(m)
 		all = append(all, details...)
@@ -45,9 +46,12 @@ func detailsOf[T any, V interface {
 
 // Details lists the outcome and each recipient's status for people.
 func (r *Report) Details() []Detail {
-	details := []Detail{{"Outcome", strings.ReplaceAll(string(r.Outcome), "_", " ")}, {"Original subject", r.OriginalSubject}}
+	details := []Detail{
+		{"Outcome", strings.ReplaceAll(string(r.Outcome), "_", " ")}, {"Original subject", r.OriginalSubject},
+	}
 	for _, s := range r.Recipients {
-		details = append(details, Detail{"Recipient", textutil.Join(", ", s.Address.String(), s.Status, cmp.Or(s.Diagnostic, s.Text))})
+		details = append(details,
+			Detail{"Recipient", textutil.Join(", ", s.Address.String(), s.Status, cmp.Or(s.Diagnostic, s.Text))})
 	}
 	return filledIn(details)
 }
@@ -72,7 +76,8 @@ func (f *Flag) Details() []Detail {
 func (r *Reactions) Details() []Detail {
 	var details []Detail
 	for _, reaction := range r.Current {
-		details = append(details, Detail{"Reaction", textutil.Join(": ", msg.Address{Name: reaction.Name, Email: reaction.Email}.String(), reaction.Type)})
+		who := msg.Address{Name: reaction.Name, Email: reaction.Email}
+		details = append(details, Detail{"Reaction", textutil.Join(": ", who.String(), reaction.Type)})
 	}
 	return details
 }

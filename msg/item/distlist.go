@@ -52,7 +52,8 @@ func ReadDistributionList(m *msg.Message) (*DistributionList, error) {
 		}
 	}
 	if unknown > 0 {
-		m.Warn(oxmsg.Warning{Kind: oxmsg.Lost, Text: fmt.Sprintf("the list has no name or address for %d of its %d members", unknown, len(stored))})
+		text := fmt.Sprintf("the list has no name or address for %d of its %d members", unknown, len(stored))
+		m.Warn(oxmsg.Warning{Kind: oxmsg.Lost, Text: text})
 	}
 	return finished(m, l)
 }
@@ -188,7 +189,8 @@ func (l *DistributionList) Apply(m *msg.Message) error {
 			members[i] = newMember(a)
 		}
 	}
-	if !slices.EqualFunc(members, old, func(a, b storedMember) bool { return bytes.Equal(a.id, b.id) && bytes.Equal(a.oneOff, b.oneOff) }) {
+	same := func(a, b storedMember) bool { return bytes.Equal(a.id, b.id) && bytes.Equal(a.oneOff, b.oneOff) }
+	if !slices.EqualFunc(members, old, same) {
 		storeMembers(m, members)
 	}
 	return m.Err()

@@ -99,7 +99,8 @@ func (f *Flag) Apply(m *msg.Message) error {
 		next.Completed = time.Time{}
 	}
 	color, err := numberOf(flagColors, next.Color)
-	if err := errors.Join(err, checkTimes(next.Start, next.Due, next.ReplyBy, next.Reminder, next.Completed)); err != nil {
+	badTime := checkTimes(next.Start, next.Due, next.ReplyBy, next.Reminder, next.Completed)
+	if err := errors.Join(err, badTime); err != nil {
 		return err
 	}
 	store(m, prop.FlagStatus, status)

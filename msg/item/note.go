@@ -116,7 +116,9 @@ type Post struct {
 }
 
 func (p *Post) feedTexts() []textField {
-	return []textField{{&prop.PostRssChannel, &p.Feed}, {&prop.PostRssChannelLink, &p.FeedURL}, {&prop.PostRssItemLink, &p.URL}}
+	return []textField{
+		{&prop.PostRssChannel, &p.Feed}, {&prop.PostRssChannelLink, &p.FeedURL}, {&prop.PostRssItemLink, &p.URL},
+	}
 }
 
 // ReadPost returns the post that a message is. For a message of another class

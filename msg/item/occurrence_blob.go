@@ -65,7 +65,9 @@ func readExceptions(m *msg.Message, c *wire.Cursor, version uint32) []storedExce
 	for _, s := range all {
 		s.readExtension(c, version)
 		if c.Err() != nil {
-			m.Warn(oxmsg.Warning{Kind: oxmsg.Malformed, Text: "changed occurrences keep their 8-bit texts: " + c.Err().Error()})
+			m.Warn(oxmsg.Warning{
+				Kind: oxmsg.Malformed, Text: "changed occurrences keep their 8-bit texts: " + c.Err().Error(),
+			})
 			break
 		}
 	}
@@ -82,7 +84,8 @@ func readException(c *wire.Cursor, codePage int) storedException {
 			s.numbers[flag] = 1
 		case slices.Contains(textOverrides, flag):
 			c.Skip(2)
-			s.texts[flag] = codepage.Decode(cmp.Or(codepage.ANSI(codePage), codePage), wire.CutAtZero(c.Bytes(int(c.U16())), 1))
+			s.texts[flag] = codepage.Decode(cmp.Or(codepage.ANSI(codePage), codePage),
+				wire.CutAtZero(c.Bytes(int(c.U16())), 1))
 		default:
 			s.numbers[flag] = c.I32()
 		}
@@ -101,7 +104,8 @@ func (s storedException) readExtension(c *wire.Cursor, version uint32) {
 	c.Skip(12) // the times again
 	for _, flag := range textOverrides {
 		if _, ok := s.texts[flag]; ok {
-			if text := c.Bytes(2 * int(c.U16())); c.Err() == nil {
+			text := c.Bytes(2 * int(c.U16()))
+			if c.Err() == nil {
 				s.texts[flag] = codepage.DecodeUTF16(wire.CutAtZero(text, 2))
 			}
 		}

@@ -47,9 +47,12 @@ type exceptionIndex struct {
 }
 
 func exceptionAttachments(m *msg.Message, z *TimeZone) *exceptionIndex {
-	x := &exceptionIndex{byDay: map[day]*msg.Attachment{}, byStart: map[int64]*msg.Attachment{}, taken: map[*msg.Attachment]bool{}}
+	x := &exceptionIndex{
+		byDay: map[day]*msg.Attachment{}, byStart: map[int64]*msg.Attachment{}, taken: map[*msg.Attachment]bool{},
+	}
 	for _, a := range m.Attachments() {
-		if a.Message() == nil || prop.AttachmentFlags.Or(a, 0)&attachmentIsException == 0 || !prop.AppointmentRecur.Has(m) {
+		if a.Message() == nil || prop.AttachmentFlags.Or(a, 0)&attachmentIsException == 0 ||
+			!prop.AppointmentRecur.Has(m) {
 			continue
 		}
 		x.all = append(x.all, a)
@@ -81,13 +84,15 @@ func (x *exceptionIndex) rest() []*msg.Attachment {
 // of the series' people.
 func (e *Exception) loadMessage(inner *msg.Message, series *Appointment, emails map[string]string) error {
 	e.Message = inner
-	if subject := prop.Subject.Or(inner, ""); subject != "" && subject != valueOr(e.Subject, series.Subject) && e.Subject != nil {
+	subject := prop.Subject.Or(inner, "")
+	if subject != "" && subject != valueOr(e.Subject, series.Subject) && e.Subject != nil {
 		e.Subject = &subject // the pattern has it without its prefix, and maybe in 8 bits
 	}
 	if location := loadLocation(inner); location != "" && e.Location != nil {
 		e.Location = &location
 	}
-	if _, attendees := loadRows(inner); len(inner.Recipients()) > 0 {
+	if len(inner.Recipients()) > 0 {
+		_, attendees := loadRows(inner)
 		for i := range attendees {
 			who := &attendees[i].Address
 			who.Email = cmp.Or(who.Email, emails[strings.ToLower(who.Native)])

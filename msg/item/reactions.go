@@ -41,7 +41,9 @@ type Reaction struct {
 var (
 	reactionTypes = []string{"like", "heart", "celebrate", "laugh", "surprised", "sad"}
 	reactionEmoji = []string{"👍", "❤", "🎉", "😆", "😲", "😢"}
-	reactionSet   = uuid.UUID{0x41, 0xF2, 0x8F, 0x13, 0x83, 0xF4, 0x41, 0x14, 0xA5, 0x84, 0xEE, 0xDB, 0x5A, 0x6B, 0x0B, 0xFF}
+	reactionSet   = uuid.UUID{
+		0x41, 0xF2, 0x8F, 0x13, 0x83, 0xF4, 0x41, 0x14, 0xA5, 0x84, 0xEE, 0xDB, 0x5A, 0x6B, 0x0B, 0xFF,
+	}
 )
 
 // The names of the properties, and the fixed values in them.
@@ -64,7 +66,10 @@ func reactionKey[T prop.Native](name string) prop.Key[T] {
 
 // ReadReactions returns the reactions to a message, or nil if it has none.
 func ReadReactions(m *msg.Message) (*Reactions, error) {
-	r := &Reactions{Current: loadReactions(m, reactionsSummary, reactionsBlob), History: loadReactions(m, ownerHistory, olderHistory)}
+	r := &Reactions{
+		Current: loadReactions(m, reactionsSummary, reactionsBlob),
+		History: loadReactions(m, ownerHistory, olderHistory),
+	}
 	if len(r.Current)+len(r.History) == 0 {
 		r = nil
 	}
@@ -84,7 +89,9 @@ func loadReactions(m *msg.Message, names ...string) []Reaction {
 		}
 		all, err := parse(data)
 		if err != nil {
-			m.Warn(oxmsg.Warning{Kind: oxmsg.Unsupported, Text: "the reactions in " + name + " are not understood: " + err.Error()})
+			m.Warn(oxmsg.Warning{
+				Kind: oxmsg.Unsupported, Text: "the reactions in " + name + " are not understood: " + err.Error(),
+			})
 		}
 		if err == nil || len(all) > 0 {
 			return all
@@ -157,7 +164,9 @@ func parseReactionJSON(data []byte) ([]Reaction, error) {
 	}
 	var all []Reaction
 	for _, record := range blob.Reactions {
-		r := Reaction{Type: translate(record.Type, reactionTypes, reactionTypes), Name: record.Name, Email: record.Email}
+		r := Reaction{
+			Type: translate(record.Type, reactionTypes, reactionTypes), Name: record.Name, Email: record.Email,
+		}
 		if r.Type == reactionWithdrawn {
 			r.Type = ""
 		}
@@ -203,7 +212,8 @@ func reactionSummary(all []Reaction) ([]byte, error) {
 	)
 	for _, r := range all {
 		emoji := translate(r.Type, reactionTypes, reactionEmoji)
-		if strings.ContainsAny(emoji, ",=\x00") || strings.ContainsAny(r.Email, ",\x00") || strings.Contains(r.Name, "\x00") {
+		if strings.ContainsAny(emoji, ",=\x00") || strings.ContainsAny(r.Email, ",\x00") ||
+			strings.Contains(r.Name, "\x00") {
 			return nil, fmt.Errorf("%w: the reaction %q of %q holds a separator", oxmsg.ErrInvalid, r.Type, r.Email)
 		}
 		if err := checkTimes(r.Time); err != nil {

@@ -128,7 +128,8 @@ func (r *Recurrence) schedule(start day) (*schedule, error) {
 	shortest := [...]int{1, 7, 28, 365}[s.frequencyIndex()] * s.Interval
 	s.total = max(int(end-s.origin)/shortest+2, 0) * max(len(s.offsets), 1)
 	if s.total = s.index(end + 1); s.total == 0 || r.Count > s.total {
-		return nil, fmt.Errorf("%w: the recurrence ends before it starts, or after the year %d", oxmsg.ErrInvalid, lastYear)
+		return nil, fmt.Errorf("%w: the recurrence ends before it starts, or after the year %d", oxmsg.ErrInvalid,
+			lastYear)
 	}
 	s.total = cmp.Or(r.Count, s.total)
 	return s, nil

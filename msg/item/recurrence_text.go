@@ -47,7 +47,8 @@ func (r *Recurrence) daysInWords() string {
 		if kind == "" {
 			kind = mask.inWords("or")
 		}
-		text = textutil.Join(" ", "on the", [...]string{"first", "second", "third", "fourth", "last"}[storedWeek(r.Week)-1], kind)
+		text = textutil.Join(" ", "on the",
+			[...]string{"first", "second", "third", "fourth", "last"}[storedWeek(r.Week)-1], kind)
 	case mask == workingDays:
 		text = "from Monday to Friday"
 	case mask != 0:

@@ -61,7 +61,9 @@ const reportPrefix = "REPORT."
 
 // A report's class ends in the suffix of its outcome (MS-OXCMAIL 2.2.3.7).
 var (
-	outcomes       = []Outcome{OutcomeExpanded, OutcomeRelayed, OutcomeDelayed, OutcomeDelivered, OutcomeFailed, OutcomeRead, OutcomeNotRead}
+	outcomes = []Outcome{
+		OutcomeExpanded, OutcomeRelayed, OutcomeDelayed, OutcomeDelivered, OutcomeFailed, OutcomeRead, OutcomeNotRead,
+	}
 	reportSuffixes = []string{".Expanded.DR", ".Relayed.DR", ".Delayed.DR", ".DR", ".NDR", ".IPNRN", ".IPNNRN"}
 )
 
@@ -81,7 +83,8 @@ func parseReportClass(class string) (outcome Outcome, original string) {
 
 func (r *Report) texts() []textField {
 	return []textField{
-		{&prop.ReportText, &r.Text}, {&prop.OriginalSubject, &r.OriginalSubject}, {&prop.OriginalMessageId, &r.OriginalMessageID},
+		{&prop.ReportText, &r.Text}, {&prop.OriginalSubject, &r.OriginalSubject},
+		{&prop.OriginalMessageId, &r.OriginalMessageID},
 		{&prop.OriginalDisplayTo, &r.OriginalTo}, {&prop.OriginalDisplayCc, &r.OriginalCc},
 	}
 }
@@ -146,7 +149,8 @@ func (r *Report) Apply(m *msg.Message) error {
 		return err
 	}
 	old := loadReport(m)
-	if class := reportPrefix + cmp.Or(r.OriginalClass, "IPM.Note") + reportSuffixes[outcome]; !strings.EqualFold(class, m.Class()) {
+	class := reportPrefix + cmp.Or(r.OriginalClass, "IPM.Note") + reportSuffixes[outcome]
+	if !strings.EqualFold(class, m.Class()) {
 		m.SetClass(class)
 	}
 	if m.State() == msg.Draft {
@@ -176,7 +180,8 @@ func (r *Report) Apply(m *msg.Message) error {
 
 func (r *Report) check() error {
 	if !r.Outcome.IsDelivery() && len(r.Recipients) > 0 {
-		return fmt.Errorf("%w: a report on reading is about its sender, and has no recipients' status", oxmsg.ErrInvalid)
+		return fmt.Errorf("%w: a report on reading is about its sender, and has no recipients' status",
+			oxmsg.ErrInvalid)
 	}
 	for _, s := range r.Recipients {
 		if _, ok := parseStatus(s.Status); !ok && s.Status != "" {

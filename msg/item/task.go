@@ -81,10 +81,15 @@ var (
 	taskStatuses = []TaskStatus{TaskNotStarted, TaskInProgress, TaskComplete, TaskWaiting, TaskDeferred}
 	// taskKinds and taskClasses are indexed by PidLidTaskMode.
 	taskKinds   = []TaskKind{"", TaskRequest, TaskAccepted, TaskDeclined, TaskUpdate}
-	taskClasses = []string{classTask, classTaskRequest, classTaskRequest + ".Accept", classTaskRequest + ".Decline", classTaskRequest + ".Update"}
+	taskClasses = []string{
+		classTask, classTaskRequest,
+		classTaskRequest + ".Accept", classTaskRequest + ".Decline", classTaskRequest + ".Update",
+	}
 
 	// calendarUID is PidNameCalendarUid. It holds a UID that is not a GUID.
-	calendarUID = prop.NewKey[string](prop.Named(namedprops.Name{Set: prop.SetPublicStrings, IsString: true, Text: "urn:schemas:calendar:uid"}))
+	calendarUID = prop.NewKey[string](prop.Named(namedprops.Name{
+		Set: prop.SetPublicStrings, IsString: true, Text: "urn:schemas:calendar:uid",
+	}))
 )
 
 // IsTask reports whether [ReadTask] takes the message's class.
@@ -94,7 +99,8 @@ func IsTask(m *msg.Message) bool { return m.IsClass(classTask) || m.IsClass(clas
 // class the error wraps [oxmsg.ErrFormat].
 func ReadTask(m *msg.Message) (*Task, error) {
 	if !IsTask(m) {
-		return nil, fmt.Errorf("%w: the class is %q, not %s or %s", oxmsg.ErrFormat, m.Class(), classTask, classTaskRequest)
+		return nil, fmt.Errorf("%w: the class is %q, not %s or %s", oxmsg.ErrFormat, m.Class(), classTask,
+			classTaskRequest)
 	}
 	var kind TaskKind
 	for i, class := range taskClasses {
@@ -132,10 +138,12 @@ func loadDay(m *msg.Message, key prop.Key[time.Time]) time.Time {
 func loadTask(m *msg.Message) *Task {
 	t := &Task{
 		UID: calendarUID.Or(m, fmt.Sprintf("%X", prop.TaskGlobalId.Or(m, nil))), Subject: m.Subject(),
-		Start: loadDay(m, prop.TaskStartDate), Due: loadDay(m, prop.TaskDueDate), Completed: loadDay(m, prop.TaskDateCompleted),
+		Start: loadDay(m, prop.TaskStartDate), Due: loadDay(m, prop.TaskDueDate),
+		Completed:     loadDay(m, prop.TaskDateCompleted),
 		Status:        nameOf(taskStatuses, prop.TaskStatus.Or(m, -1)),
-		EstimatedWork: int(max(prop.TaskEstimatedEffort.Or(m, 0), 0)), ActualWork: int(max(prop.TaskActualEffort.Or(m, 0), 0)),
-		Owner: prop.TaskOwner.Or(m, ""), Assigner: prop.TaskAssigner.Or(m, ""), Message: m,
+		EstimatedWork: int(max(prop.TaskEstimatedEffort.Or(m, 0), 0)),
+		ActualWork:    int(max(prop.TaskActualEffort.Or(m, 0), 0)),
+		Owner:         prop.TaskOwner.Or(m, ""), Assigner: prop.TaskAssigner.Or(m, ""), Message: m,
 	}
 	if share := prop.PercentComplete.Or(m, 0); share > 0 {
 		t.Percent = int(math.Round(min(share, 1) * 100))
@@ -149,7 +157,8 @@ func loadTask(m *msg.Message) *Task {
 		t.Reminder = cmp.Or(loadTime(m, prop.ReminderTime), loadTime(m, prop.ReminderSignalTime))
 	}
 	// A task that is done keeps the pattern, which lives on in its successor.
-	if blob := prop.TaskRecurrence.Or(m, nil); len(blob) > 0 && prop.TaskFRecurring.Or(m, true) && !prop.TaskDeadOccurrence.Or(m, false) {
+	blob := prop.TaskRecurrence.Or(m, nil)
+	if len(blob) > 0 && prop.TaskFRecurring.Or(m, true) && !prop.TaskDeadOccurrence.Or(m, false) {
 		if err := t.loadRecurrence(m, blob); err != nil {
 			m.Warn(oxmsg.Warning{Kind: oxmsg.Lost, Text: "how the task repeats is not known: " + err.Error()})
 		}

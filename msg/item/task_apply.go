@@ -108,7 +108,8 @@ func (t *Task) resolve(old *Task) (*Task, *schedule, error) {
 		return nil, nil, err
 	case moved && r.Due.Before(r.Start):
 		return nil, nil, invalidf("the task is due before it starts")
-	case r.Percent > 100 || min(r.Percent, r.EstimatedWork, r.ActualWork) < 0 || max(r.EstimatedWork, r.ActualWork) > math.MaxInt32:
+	case r.Percent > 100 || min(r.Percent, r.EstimatedWork, r.ActualWork) < 0 ||
+		max(r.EstimatedWork, r.ActualWork) > math.MaxInt32:
 		return nil, nil, invalidf("the percentage or the work of the task is out of range")
 	case r.Recurrence == nil, !moved && reflect.DeepEqual(r.Recurrence, old.Recurrence):
 		return &r, nil, nil

@@ -175,7 +175,8 @@ func (z *TimeZone) resolve(t time.Time) (*TimeZone, error) {
 		z = known.During(t.Year(), lastYear)
 	}
 	if !z.valid() {
-		return nil, fmt.Errorf("%w: the rules of the time zone %q are out of range or out of order", oxmsg.ErrInvalid, z.Name)
+		return nil, fmt.Errorf("%w: the rules of the time zone %q are out of range or out of order", oxmsg.ErrInvalid,
+			z.Name)
 	}
 	return z, nil
 }

@@ -43,7 +43,9 @@ func (t Transition) write(b *wire.Builder) {
 	if t.Minute == minutesPerDay {
 		clock = [4]int{23, 59, 59, 999}
 	}
-	for _, n := range [...]int{0, int(t.Month), t.Weekday.number(), storedWeek(t.Week), clock[0], clock[1], clock[2], clock[3]} {
+	for _, n := range [...]int{
+		0, int(t.Month), t.Weekday.number(), storedWeek(t.Week), clock[0], clock[1], clock[2], clock[3],
+	} {
 		b.U16(uint16(n))
 	}
 }

@@ -141,7 +141,7 @@ func namesInLabel(text string) []string {
 	names := []string{whole, strings.ReplaceAll(whole, " ", "_")}
 	names = append(names, zonesByPlace()[text]...)
 	pieces := strings.FieldsFunc(strings.ReplaceAll(text, " - ", ","), func(r rune) bool {
-		return strings.ContainsRune(",;:()、，", r)
+		return strings.ContainsRune(",;:/()、，", r)
 	})
 	// In "Central Time - Mexico City" the city says more than what stands before it.
 	if strings.Contains(text, " - ") {

@@ -94,7 +94,8 @@ func rulesOfYear(loc *time.Location, year int) []ZoneRule {
 	var ways []ZoneRule
 	for _, from := range transitionsAt(start.clock) {
 		for _, to := range transitionsAt(end.clock) {
-			ways = append(ways, ZoneRule{Offset: standard, Saving: daylight - standard, SavingStart: from, SavingEnd: to})
+			ways = append(ways,
+				ZoneRule{Offset: standard, Saving: daylight - standard, SavingStart: from, SavingEnd: to})
 		}
 	}
 	return ways

@@ -81,7 +81,8 @@ func TestZoneTable(t *testing.T) {
 			lines = append(lines, strings.Join(names, "|")+"\t"+rules+"\n")
 		}
 		slices.Sort(lines)
-		if err := os.WriteFile("timezone_table.txt", []byte(calZoneHeading+strings.Join(lines, "")), 0o666); err != nil {
+		if err := os.WriteFile("timezone_table.txt", []byte(calZoneHeading+strings.Join(lines, "")),
+			0o666); err != nil {
 			t.Fatal(err)
 		}
 		return

@@ -31,7 +31,8 @@ func TestZoneOf(t *testing.T) {
 
 // The clocks went from 00:00 on 1 January to 03:00.
 func TestZoneOfChangeAtTurnOfYear(t *testing.T) {
-	calSame(t, item.ZoneOf(calTime("America/Danmarkshavn", "1995-06-01 00:00")).Rules[1:], []item.ZoneRule{{Year: 1996}})
+	calSame(t, item.ZoneOf(calTime("America/Danmarkshavn", "1995-06-01 00:00")).Rules[1:],
+		[]item.ZoneRule{{Year: 1996}})
 }
 
 func TestZoneAt(t *testing.T) {
@@ -69,6 +70,7 @@ func TestZoneSources(t *testing.T) {
 	prop.AppointmentTimeZoneDefinitionStartDisplay.Remove(m)
 	prop.TimeZoneStruct.Put(m, []byte{1, 2, 3})
 	prop.TimeZoneDescription.Remove(m)
-	calSame(t, calStarts(calMust(item.ReadAppointment(m)), time.Time{}, time.Time{}, "0102T15-07"), "0131T07+09 0201T07+09")
+	calSame(t, calStarts(calMust(item.ReadAppointment(m)), time.Time{}, time.Time{}, "0102T15-07"),
+		"0131T07+09 0201T07+09")
 	calSame(t, calKinds(m), []oxmsg.WarningKind{oxmsg.Malformed, oxmsg.Malformed})
 }

@@ -75,38 +75,58 @@ func viewCases() map[string]viewCase {
 	}
 	return map[string]viewCase{
 		"contact": caseOf(&item.Contact{
-			DisplayName: "Ann Lee", GivenName: "Ann", Surname: "Lee", FileAs: "Lee", Company: "Example", Gender: item.GenderFemale,
-			Emails:      []msg.Address{viewAnn, {Name: "Ann", Email: "lee@example.com", Type: "EX", Native: "/o=Example/cn=ann"}},
+			DisplayName: "Ann Lee", GivenName: "Ann", Surname: "Lee", FileAs: "Lee", Company: "Example",
+			Gender: item.GenderFemale,
+			Emails: []msg.Address{
+				viewAnn, {Name: "Ann", Email: "lee@example.com", Type: "EX", Native: "/o=Example/cn=ann"},
+			},
 			Phones:      item.Phones{Mobile: "1", HomeFax: "2"},
 			HomeAddress: item.PostalAddress{City: "Town", Label: "Town"}, MailingAddress: item.PlaceHome,
-			Birthday: utcDay(item.UnknownYear, 2, 29), Children: []string{"Bo"}, Certificates: [][]byte{{0x30, 0}}, Photo: []byte("\xff\xd8\xff\xe0"),
+			Birthday: utcDay(item.UnknownYear, 2, 29), Children: []string{"Bo"}, Certificates: [][]byte{{0x30, 0}},
+			Photo: []byte("\xff\xd8\xff\xe0"),
 		}, item.ReadContact),
 		"list": caseOf(&item.DistributionList{Name: "Team", Members: []msg.Address{
-			viewAnn, viewAnn, {Name: "Inner"}, {Name: "Bo", Email: "bo@example.com", Type: "EX", Native: "/o=Example/cn=bo"},
+			viewAnn, viewAnn, {Name: "Inner"}, {
+				Name: "Bo", Email: "bo@example.com", Type: "EX", Native: "/o=Example/cn=bo",
+			},
 		}}, item.ReadDistributionList),
 		"long list": caseOf(crowd, item.ReadDistributionList),
-		"note":      caseOf(&item.Note{Text: "Milk\r\nEggs", Color: item.ColorBlue, X: 1, Y: 2, Width: 3, Height: 4}, item.ReadNote),
+		"note": caseOf(&item.Note{Text: "Milk\r\nEggs", Color: item.ColorBlue, X: 1, Y: 2, Width: 3, Height: 4},
+			item.ReadNote),
 		"post": caseOf(&item.Post{
-			Subject: "News", Topic: "Olds", Author: viewAnn, Posted: viewNoon, Feed: "Feed", FeedURL: "https://example.com/rss", URL: "https://example.com/1",
+			Subject: "News", Topic: "Olds", Author: viewAnn, Posted: viewNoon, Feed: "Feed",
+			FeedURL: "https://example.com/rss", URL: "https://example.com/1",
 		}, item.ReadPost),
 		"journal": caseOf(&item.Journal{
-			Subject: "Call", Type: "Phone call", Start: viewNoon, End: viewNoon.Add(time.Hour), Companies: []string{"Example"}, Saved: true,
+			Subject: "Call", Type: "Phone call", Start: viewNoon, End: viewNoon.Add(time.Hour),
+			Companies: []string{"Example"}, Saved: true,
 		}, item.ReadJournal),
 		"bounce": caseOf(&item.Report{
-			Outcome: item.OutcomeFailed, Time: viewNoon, Text: "Undeliverable", Server: "mx.example.com", OriginalClass: "IPM.Note", OriginalSent: viewNoon,
-			Recipients: []item.RecipientStatus{{Address: viewAnn, Status: "5.1.10", Diagnostic: "smtp; 550 <ann@example.com>", Server: "example.com", Time: viewNoon}},
+			Outcome: item.OutcomeFailed, Time: viewNoon, Text: "Undeliverable", Server: "mx.example.com",
+			OriginalClass: "IPM.Note", OriginalSent: viewNoon,
+			Recipients: []item.RecipientStatus{
+				{
+					Address: viewAnn, Status: "5.1.10", Diagnostic: "smtp; 550 <ann@example.com>",
+					Server: "example.com", Time: viewNoon,
+				},
+			},
 		}, item.ReadReport),
 		"delay": caseOf(&item.Report{
-			Outcome: item.OutcomeDelayed, OriginalClass: "IPM.Schedule.Meeting.Request", Recipients: []item.RecipientStatus{{Address: viewAnn, Status: "4.4.7"}},
+			Outcome: item.OutcomeDelayed, OriginalClass: "IPM.Schedule.Meeting.Request",
+			Recipients: []item.RecipientStatus{{Address: viewAnn, Status: "4.4.7"}},
 		}, item.ReadReport),
-		"receipt": caseOf(&item.Report{Outcome: item.OutcomeNotRead, Time: viewNoon, OriginalClass: "IPM.Note", OriginalMessageID: "<1@example.com>"}, item.ReadReport),
-		"voting":  caseOf(&item.Voting{Options: []string{"Yes", "いいえ"}, Response: "Yes"}, item.ReadVoting),
+		"receipt": caseOf(&item.Report{Outcome: item.OutcomeNotRead, Time: viewNoon, OriginalClass: "IPM.Note",
+			OriginalMessageID: "<1@example.com>"}, item.ReadReport),
+		"voting": caseOf(&item.Voting{Options: []string{"Yes", "いいえ"}, Response: "Yes"}, item.ReadVoting),
 		"flag": caseOf(&item.Flag{
-			Request: "Call", Color: item.ColorRed, Start: utcDay(2024, 5, 6), Due: utcDay(2024, 5, 7), ReplyBy: viewNoon, Reminder: viewNoon,
+			Request: "Call", Color: item.ColorRed, Start: utcDay(2024, 5, 6), Due: utcDay(2024, 5, 7),
+			ReplyBy: viewNoon, Reminder: viewNoon,
 		}, item.ReadFlag),
 		"done flag": caseOf(&item.Flag{Request: "Call", Complete: true, Completed: viewNoon}, item.ReadFlag),
 		"reactions": caseOf(&item.Reactions{
-			Current: []item.Reaction{{Type: "like", Name: viewAnn.Name, Email: viewAnn.Email, Time: viewNoon}, {Type: "🦆", Name: "Bo"}},
+			Current: []item.Reaction{
+				{Type: "like", Name: viewAnn.Name, Email: viewAnn.Email, Time: viewNoon}, {Type: "🦆", Name: "Bo"},
+			},
 			History: []item.Reaction{{Type: "sad", Time: viewNoon}, {Name: "Bo"}},
 		}, item.ReadReactions),
 	}
@@ -144,14 +164,19 @@ func TestViewsOfPlainMail(t *testing.T) {
 
 func TestViewsRefuse(t *testing.T) {
 	for _, v := range []view{
-		&item.Contact{Emails: make([]msg.Address, 4)}, &item.Contact{Gender: "x"}, &item.Contact{MailingAddress: "x"}, &item.Contact{Birthday: utcDay(1500, 1, 1)},
-		&item.DistributionList{Members: []msg.Address{{}}}, &item.Note{Color: item.ColorRed}, &item.Post{Posted: utcDay(5000, 1, 1)},
-		&item.Journal{Start: viewNoon, End: utcDay(2000, 1, 1)}, &item.Report{}, &item.Flag{Color: item.ColorPink}, &item.Voting{Options: []string{""}},
+		&item.Contact{Emails: make([]msg.Address, 4)}, &item.Contact{Gender: "x"}, &item.Contact{MailingAddress: "x"},
+		&item.Contact{Birthday: utcDay(1500, 1, 1)},
+		&item.DistributionList{Members: []msg.Address{{}}}, &item.Note{Color: item.ColorRed},
+		&item.Post{Posted: utcDay(5000, 1, 1)},
+		&item.Journal{Start: viewNoon, End: utcDay(2000, 1, 1)}, &item.Report{}, &item.Flag{Color: item.ColorPink},
+		&item.Voting{Options: []string{""}},
 		&item.Report{Outcome: item.OutcomeFailed, Recipients: []item.RecipientStatus{{Status: "550"}}},
-		&item.Report{Outcome: item.OutcomeRead, Recipients: []item.RecipientStatus{{}}}, &item.Reactions{Current: []item.Reaction{{Type: "a,b"}}},
+		&item.Report{Outcome: item.OutcomeRead, Recipients: []item.RecipientStatus{{}}},
+		&item.Reactions{Current: []item.Reaction{{Type: "a,b"}}},
 	} {
 		m := msg.New()
-		if err := v.Apply(m); !errors.Is(err, oxmsg.ErrInvalid) || !bytes.Equal(savedBytes(t, m), savedBytes(t, msg.New())) {
+		if err := v.Apply(m); !errors.Is(err, oxmsg.ErrInvalid) ||
+			!bytes.Equal(savedBytes(t, m), savedBytes(t, msg.New())) {
 			t.Errorf("%+v: %v, or the message changed", v, err)
 		}
 	}
@@ -194,13 +219,18 @@ func TestViewsOfCorpus(t *testing.T) {
 	sameView(t, readView(t, item.ReadNote, viewSample(t, "msgreader-js/a-memo")),
 		&item.Note{Text: "A memo.\r\n", Color: item.ColorYellow, X: 526, Y: 424, Width: 200, Height: 162})
 	p := readView(t, item.ReadPost, viewSample(t, "ruby-msg/test-blammo"))
-	sameView(t, []string{p.Topic, p.Author.Name, p.Posted.Format(time.DateTime)}, []string{"BlammoBlammo", "TripleNickel", "2007-09-29 11:02:44"})
+	sameView(t, []string{p.Topic, p.Author.Name, p.Posted.Format(time.DateTime)},
+		[]string{"BlammoBlammo", "TripleNickel", "2007-09-29 11:02:44"})
 
-	sameView(t, readView(t, item.ReadVoting, viewSample(t, "msgreader-js/voteitems")).Options, []string{"はい", "いいえ", "たぶん"})
+	sameView(t, readView(t, item.ReadVoting, viewSample(t, "msgreader-js/voteitems")).Options,
+		[]string{"はい", "いいえ", "たぶん"})
 	sameView(t, readView(t, item.ReadVoting, viewSample(t, "msgreader-js/voteno")), &item.Voting{Response: "いいえ"})
 
 	r := readView(t, item.ReadReactions, viewSample(t, "msgreader-net/emailwithreactions"))
-	sameView(t, []any{len(r.Current), r.Current[0].Type, r.Current[0].Time.Format(time.DateTime), len(r.History), r.History[1].Type, r.History[2].Type},
+	sameView(t, []any{
+		len(r.Current), r.Current[0].Type, r.Current[0].Time.Format(time.DateTime), len(r.History), r.History[1].Type,
+		r.History[2].Type,
+	},
 		[]any{1, "heart", "2023-10-19 22:36:00", 3, "laugh", ""})
 }
 
@@ -227,7 +257,8 @@ func TestEditContact(t *testing.T) {
 	m = applied(t, c, m)
 	c.HomeAddress.Label = "City"
 	sameView(t, readView(t, item.ReadContact, m), c)
-	sameView(t, []any{len(m.Attachments()), prop.Locality.Or(m, ""), prop.AddressBookProviderEmailList.Or(m, nil)}, []any{0, "City", []int32{0}})
+	sameView(t, []any{len(m.Attachments()), prop.Locality.Or(m, ""), prop.AddressBookProviderEmailList.Or(m, nil)},
+		[]any{0, "City", []int32{0}})
 }
 
 func TestBounceWithOnlyCodes(t *testing.T) {
@@ -250,13 +281,17 @@ func TestBounceWithOnlyCodes(t *testing.T) {
 
 func TestViewDetails(t *testing.T) {
 	for name, want := range map[string]string{
-		"contact": "[{Name Ann Lee} {Company Example} {Email ann@example.com} {Email lee@example.com} {Mobile phone 1} {Home fax 2} " +
+		"contact": "[{Name Ann Lee} {Company Example} {Email ann@example.com} {Email lee@example.com} {Mobile phone " +
+			"1} {Home fax 2} " +
 			"{Home address Town} {Birthday 29 February} {Gender female} {Children Bo}]",
-		"list": "[{Name Team} {Member Lee, Ann <ann@example.com>} {Member Lee, Ann <ann@example.com>} {Member Inner} {Member Bo <bo@example.com>}]",
+		"list": "[{Name Team} {Member Lee, Ann <ann@example.com>} {Member Lee, Ann <ann@example.com>} {Member " +
+			"Inner} {Member Bo <bo@example.com>}]",
 		"note": "[{Color blue}]",
-		"post": "[{Posted by Lee, Ann <ann@example.com>} {Posted Monday, 6 May 2024 12:30 UTC} {Conversation Olds} {Feed Feed} " +
+		"post": "[{Posted by Lee, Ann <ann@example.com>} {Posted Monday, 6 May 2024 12:30 UTC} {Conversation Olds} " +
+			"{Feed Feed} " +
 			"{Feed address https://example.com/rss} {Article https://example.com/1}]",
-		"journal": "[{Type Phone call} {Start Monday, 6 May 2024 12:30 UTC} {End Monday, 6 May 2024 13:30 UTC} {Companies Example} {Document saved}]",
+		"journal": "[{Type Phone call} {Start Monday, 6 May 2024 12:30 UTC} {End Monday, 6 May 2024 13:30 UTC} " +
+			"{Companies Example} {Document saved}]",
 	} {
 		sameView(t, fmt.Sprint(viewCases()[name].view.(interface{ Details() []item.Detail }).Details()), want)
 	}

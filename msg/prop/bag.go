@@ -63,7 +63,8 @@ func (b *Bag) reindex() {
 		b.places = make(map[ID][]int, len(b.props))
 		for i, p := range b.props {
 			// A reader needs only the first of each rank, of which there are few.
-			if at := b.places[p.ID]; len(at) < 2 || rank(p.Value) < rank(b.props[at[len(at)-1]].Value) && rank(p.Value) < rank(b.props[at[0]].Value) {
+			at, own := b.places[p.ID], rank(p.Value)
+			if len(at) < 2 || own < rank(b.props[at[len(at)-1]].Value) && own < rank(b.props[at[0]].Value) {
 				b.places[p.ID] = append(at, i)
 			}
 		}

@@ -40,7 +40,8 @@ type catalogue struct {
 var theCatalogue = sync.OnceValue(func() *catalogue {
 	c := &catalogue{byName: make(map[string]Info), byID: make(map[ID][]Info)}
 	for line := range strings.Lines(table) {
-		if columns := strings.Split(strings.TrimSpace(line), "\t"); strings.HasPrefix(line, "Pid") {
+		if strings.HasPrefix(line, "Pid") {
+			columns := strings.Split(strings.TrimSpace(line), "\t")
 			c.rows = append(c.rows, parseRow(columns))
 		}
 	}

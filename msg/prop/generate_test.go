@@ -41,7 +41,8 @@ func generate() []byte {
 	for line := range strings.Lines(table) {
 		if columns := strings.Fields(line); columns[0] == "set" {
 			guid := uuid.MustParse(columns[2])
-			fmt.Fprintf(&guids, "Set%s = uuid.UUID%s\n", columns[1], strings.TrimPrefix(fmt.Sprintf("%#v", guid), "uuid.UUID"))
+			fmt.Fprintf(&guids, "Set%s = uuid.UUID%s\n", columns[1],
+				strings.TrimPrefix(fmt.Sprintf("%#v", guid), "uuid.UUID"))
 			fmt.Fprintf(&list, "{%q, Set%[1]s},\n", columns[1])
 		}
 	}
@@ -87,7 +88,8 @@ func literal(id ID) string {
 	}
 	set, _, _ := strings.Cut(id.String(), ":")
 	if id.name.IsString {
-		return fmt.Sprintf("ID{named: true, name: namedprops.Name{Set: Set%s, IsString: true, Text: %q}}", set, id.name.Text)
+		return fmt.Sprintf("ID{named: true, name: namedprops.Name{Set: Set%s, IsString: true, Text: %q}}", set,
+			id.name.Text)
 	}
 	return fmt.Sprintf("ID{named: true, name: namedprops.Name{Set: Set%s, LID: 0x%04X}}", set, id.name.LID)
 }

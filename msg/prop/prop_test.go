@@ -15,8 +15,10 @@ import (
 
 func TestTextOfEveryType(t *testing.T) {
 	for typ, text := range map[string]string{
-		"int16": "-2", "int32": "70000", "int64": "9007199254740993", "float32": "0.1", "float64": "1e-300", "currency": "12.3456",
-		"floatingtime": "45000.5", "errorcode": "0x8004010F", "bool": "true", "string": "Grüße", "time": "2026-03-01T09:30:00.0000001Z",
+		"int16": "-2", "int32": "70000", "int64": "9007199254740993", "float32": "0.1", "float64": "1e-300",
+		"currency":     "12.3456",
+		"floatingtime": "45000.5", "errorcode": "0x8004010F", "bool": "true", "string": "Grüße",
+		"time": "2026-03-01T09:30:00.0000001Z",
 		"guid": "00020329-0000-0000-c000-000000000046", "binary": "00ff",
 	} {
 		parsed := fx.Must(prop.ParseType(typ))(t)
@@ -39,7 +41,9 @@ func TestLookup(t *testing.T) {
 	for _, name := range []string{"PidTagSubject", "subject", "0037001F", "0037"} {
 		fx.Equal(t, fx.Must(prop.Lookup(name))(t).ID, prop.Subject.ID())
 	}
-	for _, id := range []prop.ID{prop.Keywords.ID(), prop.Location.ID(), prop.Named(namedprops.Named(uuid.UUID{1}, `a:"b"`))} {
+	for _, id := range []prop.ID{
+		prop.Keywords.ID(), prop.Location.ID(), prop.Named(namedprops.Named(uuid.UUID{1}, `a:"b"`)),
+	} {
 		fx.Equal(t, fx.Must(prop.Lookup(id.String()))(t).ID, id)
 	}
 	_, err := prop.Lookup("Subjekt")

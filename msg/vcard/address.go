@@ -32,7 +32,8 @@ func (c *card) types(p contentline.Property) typeSet {
 	const mostTypes, longestLabel = 32, 64
 	var words []string
 	if label := c.labels[p.Group]; label != "" {
-		words = append(words, strings.TrimSuffix(strings.TrimPrefix(label[:min(len(label), longestLabel)], "_$!<"), ">!$_"))
+		label = strings.TrimPrefix(label[:min(len(label), longestLabel)], "_$!<")
+		words = append(words, strings.TrimSuffix(label, ">!$_"))
 	}
 	for _, param := range p.Params {
 		switch {
@@ -115,7 +116,10 @@ func (c *card) readEmail(p contentline.Property) bool {
 
 // addressIn returns what the parameters of a line say of an address.
 func addressIn(p contentline.Property) msg.Address {
-	return msg.Address{Name: clean(cmp.Or(p.Param(paramName), p.Param("CN"))), Type: clean(p.Param(paramType)), Native: clean(p.Param(paramNative))}
+	return msg.Address{
+		Name: clean(cmp.Or(p.Param(paramName), p.Param("CN"))), Type: clean(p.Param(paramType)),
+		Native: clean(p.Param(paramNative)),
+	}
 }
 
 func (c *card) readURL(p contentline.Property) bool {
@@ -195,10 +199,10 @@ func (c *card) group(known map[string]*card) *item.DistributionList {
 				a = msg.Address{}
 			}
 		} else if uri != noMail {
-			c.leave(p.Name)
+			c.cannotMap(p.Name)
 		}
 		if a.IsZero() {
-			c.leave(p.Name)
+			c.cannotMap(p.Name)
 		} else {
 			l.Members = append(l.Members, a)
 		}

@@ -17,10 +17,10 @@ import (
 
 // A card is one vCard, sorted into what a message will hold and what it will not.
 type card struct {
-	source []byte
-	lines  *contentline.Component
-	left   []string // what has no place in the message
-	faults []oxmsg.Warning
+	source   []byte
+	lines    *contentline.Component
+	unmapped []string // what has no place in the message
+	faults   []oxmsg.Warning
 
 	// labels and countries hold what Apple's and Google's cards say of a group
 	// of lines in a line of its own.
@@ -58,13 +58,14 @@ func (c *card) read() {
 	}
 	texts := textFields(&c.contact)
 	for _, p := range c.lines.Properties {
-		blank := strings.Trim(p.Value, "; \t") == "" && !isUserField(p) && p.Param("LABEL")+p.Param("CC")+p.Param("X-CC") == ""
+		blank := strings.Trim(p.Value, "; \t") == "" && !isUserField(p) &&
+			p.Param("LABEL")+p.Param("CC")+p.Param("X-CC") == ""
 		if !blank && !c.readCommon(p) && (c.isGroup || !c.readContact(p, texts)) {
-			c.leave(p.Name)
+			c.cannotMap(p.Name)
 		}
 	}
 	for _, child := range c.lines.Children {
-		c.leave("an inner " + child.Name)
+		c.cannotMap("an inner " + child.Name)
 	}
 	c.contact.Phones.Other = cmp.Or(c.contact.Phones.Other, c.spareNumber)
 	c.name = c.contact.Name()
@@ -214,7 +215,8 @@ func (c *card) readAndroid(p contentline.Property) bool {
 	case "nickname":
 		return setOnce(&c.contact.Nickname, row[1])
 	case "contact_event":
-		return row[2] == "1" && setDay(&c.contact.Anniversary, row[1], p) || row[2] == "3" && setDay(&c.contact.Birthday, row[1], p)
+		return row[2] == "1" && setDay(&c.contact.Anniversary, row[1], p) ||
+			row[2] == "3" && setDay(&c.contact.Birthday, row[1], p)
 	case "relation":
 		kinds := map[string]string{"1": "ASSISTANT", "3": "CHILD", "7": "MANAGER", "10": "PARTNER", "14": "SPOUSE"}
 		return c.relate(typeSet{kinds[row[2]]}, row[1])
@@ -242,7 +244,7 @@ func (c *card) apply(m *msg.Message, known map[string]*card, opts *Options) erro
 	note := textutil.Join("\r\n\r\n", c.notes...)
 	hasBody := strings.TrimSpace(body) != "" || prop.Html.Has(m)
 	if hasBody && !strings.Contains(textutil.WithoutSpace(body), textutil.WithoutSpace(note)) {
-		c.leave("a NOTE beside its body")
+		c.cannotMap("a NOTE beside its body")
 	}
 	var view interface{ Apply(*msg.Message) error } = &c.contact
 	if c.isGroup {

@@ -70,7 +70,7 @@ func Apply(m *msg.Message, data []byte, opts *Options) (complete bool, err error
 	}
 	first := cards[0]
 	if len(cards) > 1 {
-		first.leave("further cards")
+		first.cannotMap("further cards")
 	}
 	if err := first.apply(m, index(cards), opts); err != nil {
 		return false, err
@@ -154,7 +154,7 @@ func split(text []byte) [][]byte {
 // the card is then kept.
 func (c *card) fault(w oxmsg.Warning) {
 	if w.Kind == oxmsg.Lost {
-		c.leave("lines that are not vCard")
+		c.cannotMap("lines that are not vCard")
 	} else {
 		c.faults = append(c.faults, w)
 	}
@@ -166,21 +166,21 @@ func (c *card) choose(roots []*contentline.Component) bool {
 		if root.Name == "VCARD" && c.lines == nil {
 			c.lines = root
 		} else {
-			c.leave(root.Name)
+			c.cannotMap(root.Name)
 		}
 	}
 	return c.lines != nil
 }
 
-// leave records something that the message will not hold.
-func (c *card) leave(what string) {
+// cannotMap records something that the message will not hold.
+func (c *card) cannotMap(what string) {
 	const mostNamed = 12
-	if len(c.left) < mostNamed && !slices.Contains(c.left, what) {
-		c.left = append(c.left, what)
+	if len(c.unmapped) < mostNamed && !slices.Contains(c.unmapped, what) {
+		c.unmapped = append(c.unmapped, what)
 	}
 }
 
-func (c *card) complete() bool { return len(c.left) == 0 }
+func (c *card) complete() bool { return len(c.unmapped) == 0 }
 
 // report gives the message the card's warnings.
 func (c *card) report(m *msg.Message, strict bool) error {
@@ -188,7 +188,8 @@ func (c *card) report(m *msg.Message, strict bool) error {
 	if !c.complete() {
 		warnings = append(warnings, oxmsg.Warning{
 			Kind: oxmsg.Unsupported,
-			Text: "the vCard is kept as an attachment, since the contact cannot hold: " + strings.Join(c.left, ", "),
+			Text: "the vCard is kept as an attachment, since the contact cannot hold: " +
+				strings.Join(c.unmapped, ", "),
 		})
 	}
 	for _, w := range warnings {

@@ -28,52 +28,80 @@ var dialects = map[string]struct {
 }{
 	"Outlook": {
 		card("VERSION:2.1", "N;LANGUAGE=de;CHARSET=Windows-1252:M\xfcller;Ann", "FN;CHARSET=Windows-1252:Ann M\xfcller",
-			"ORG:Example, Ltd;Sales", "TEL;WORK;VOICE:1", "TEL;WORK;VOICE:2", "TEL;WORK;FAX:3", "TEL;PREF:4", "TEL;VOICE:5", "X-MS-TEL;VOICE;ASSISTANT:6",
-			"ADR;WORK;PREF;ENCODING=QUOTED-PRINTABLE:;Room 7;1 Main St=0D=0A=", "Rear;Town;;123;", "LABEL;WORK;PREF;ENCODING=QUOTED-PRINTABLE:1 Main St=0D=0ATown",
-			"X-MS-OL-DEFAULT-POSTAL-ADDRESS:2", "BDAY:19800102", "X-MS-SPOUSE:Bo", "EMAIL;PREF;INTERNET:ann@example.com", "X-WAB-GENDER:1",
-			"PHOTO;TYPE=PNG;ENCODING=BASE64:", " "+photo, "", `X-MS-OL-DESIGN;CHARSET=utf-8:<card ver="1.0"/>`, "REV:20200102T030405Z"),
+			"ORG:Example, Ltd;Sales", "TEL;WORK;VOICE:1", "TEL;WORK;VOICE:2", "TEL;WORK;FAX:3", "TEL;PREF:4",
+			"TEL;VOICE:5", "X-MS-TEL;VOICE;ASSISTANT:6",
+			"ADR;WORK;PREF;ENCODING=QUOTED-PRINTABLE:;Room 7;1 Main St=0D=0A=", "Rear;Town;;123;",
+			"LABEL;WORK;PREF;ENCODING=QUOTED-PRINTABLE:1 Main St=0D=0ATown",
+			"X-MS-OL-DEFAULT-POSTAL-ADDRESS:2", "BDAY:19800102", "X-MS-SPOUSE:Bo",
+			"EMAIL;PREF;INTERNET:ann@example.com", "X-WAB-GENDER:1",
+			"PHOTO;TYPE=PNG;ENCODING=BASE64:", " "+photo, "", `X-MS-OL-DESIGN;CHARSET=utf-8:<card ver="1.0"/>`,
+			"REV:20200102T030405Z"),
 		item.Contact{
-			DisplayName: "Ann Müller", GivenName: "Ann", Surname: "Müller", Company: "Example, Ltd", Department: "Sales", Office: "Room 7",
-			Phones:      item.Phones{Business: "1", Business2: "2", BusinessFax: "3", Primary: "4", Other: "5", Assistant: "6"},
-			WorkAddress: item.PostalAddress{Street: "1 Main St\r\nRear", City: "Town", PostalCode: "123", Label: "1 Main St\r\nTown"}, MailingAddress: item.PlaceWork,
-			Birthday: day(1980, 1, 2), Spouse: "Bo", Emails: []msg.Address{{Email: "ann@example.com"}}, Gender: item.GenderFemale, Photo: []byte(png),
+			DisplayName: "Ann Müller", GivenName: "Ann", Surname: "Müller", Company: "Example, Ltd",
+			Department: "Sales", Office: "Room 7",
+			Phones: item.Phones{
+				Business: "1", Business2: "2", BusinessFax: "3", Primary: "4", Other: "5", Assistant: "6",
+			},
+			WorkAddress: item.PostalAddress{Street: "1 Main St\r\nRear", City: "Town", PostalCode: "123",
+				Label: "1 Main St\r\nTown"}, MailingAddress: item.PlaceWork,
+			Birthday: day(1980, 1, 2), Spouse: "Bo", Emails: []msg.Address{{Email: "ann@example.com"}},
+			Gender: item.GenderFemale, Photo: []byte(png),
 		},
 	},
 	"Apple": {
-		card("VERSION:3.0", "PRODID:-//Apple Inc.//iPhone OS 17.0//EN", "N:Lee;Ann;;;", "FN:Ann Lee", "ORG:Example;", "X-PHONETIC-LAST-NAME:Li",
-			"item1.EMAIL;type=INTERNET:b@example.com", "item1.X-ABLabel:_$!<Other>!$_", "EMAIL;type=INTERNET;type=WORK;type=pref:a@example.com",
+		card("VERSION:3.0", "PRODID:-//Apple Inc.//iPhone OS 17.0//EN", "N:Lee;Ann;;;", "FN:Ann Lee", "ORG:Example;",
+			"X-PHONETIC-LAST-NAME:Li",
+			"item1.EMAIL;type=INTERNET:b@example.com", "item1.X-ABLabel:_$!<Other>!$_",
+			"EMAIL;type=INTERNET;type=WORK;type=pref:a@example.com",
 			"TEL;type=IPHONE;type=CELL;type=VOICE;type=pref:1", "TEL;type=MAIN:2", "TEL;type=OTHER;type=FAX:3",
-			`item2.ADR;type=HOME;type=pref:;;1 Main St\nRear;Town;;;`, "item2.X-ABADR:us", `item3.URL;type=pref:https\://example.com/`, "item3.X-ABLabel:_$!<HomePage>!$_",
-			"BDAY;X-APPLE-OMIT-YEAR=1604:1604-03-04", "item4.X-ABDATE;type=pref:2010-05-06", "item4.X-ABLabel:_$!<Anniversary>!$_",
+			`item2.ADR;type=HOME;type=pref:;;1 Main St\nRear;Town;;;`, "item2.X-ABADR:us",
+			`item3.URL;type=pref:https\://example.com/`, "item3.X-ABLabel:_$!<HomePage>!$_",
+			"BDAY;X-APPLE-OMIT-YEAR=1604:1604-03-04", "item4.X-ABDATE;type=pref:2010-05-06",
+			"item4.X-ABLabel:_$!<Anniversary>!$_",
 			"item5.X-ABRELATEDNAMES:Cy", "item5.X-ABLabel:_$!<Child>!$_", "X-ABUID:1:ABPerson"),
 		item.Contact{
-			GivenName: "Ann", Surname: "Lee", Company: "Example", PhoneticSurname: "Li", Emails: []msg.Address{{Email: "a@example.com"}, {Email: "b@example.com"}},
+			GivenName: "Ann", Surname: "Lee", Company: "Example", PhoneticSurname: "Li",
+			Emails: []msg.Address{{Email: "a@example.com"}, {Email: "b@example.com"}},
 			Phones: item.Phones{Mobile: "1", Company: "2", OtherFax: "3"}, MailingAddress: item.PlaceHome,
 			HomeAddress:  item.PostalAddress{Street: "1 Main St\r\nRear", City: "Town", CountryCode: "US"},
-			PersonalPage: "https://example.com/", Birthday: day(item.UnknownYear, 3, 4), Anniversary: day(2010, 5, 6), Children: []string{"Cy"},
+			PersonalPage: "https://example.com/", Birthday: day(item.UnknownYear, 3, 4), Anniversary: day(2010, 5, 6),
+			Children: []string{"Cy"},
 		},
 	},
 	"Google": {
-		card("VERSION:3.0", "FN:Ann Lee", "N:Lee;Ann;;;", "item1.TEL:1", "item1.X-ABLabel:", "item2.TEL:2", "item2.X-ABLabel:homeFax",
+		card("VERSION:3.0", "FN:Ann Lee", "N:Lee;Ann;;;", "item1.TEL:1", "item1.X-ABLabel:", "item2.TEL:2",
+			"item2.X-ABLabel:homeFax",
 			`ADR;TYPE=WORK:;Flat 2;1 Main St;Town;;;US;1 Main St\nFlat 2`, "BDAY:--0304", "CATEGORIES:myContacts"),
 		item.Contact{
-			GivenName: "Ann", Surname: "Lee", Phones: item.Phones{Other: "1", HomeFax: "2"}, Birthday: day(item.UnknownYear, 3, 4),
-			WorkAddress: item.PostalAddress{Street: "1 Main St\r\nFlat 2", City: "Town", Country: "US", Label: "1 Main St\r\nFlat 2"},
+			GivenName: "Ann", Surname: "Lee", Phones: item.Phones{Other: "1", HomeFax: "2"},
+			Birthday: day(item.UnknownYear, 3, 4),
+			WorkAddress: item.PostalAddress{
+				Street: "1 Main St\r\nFlat 2", City: "Town", Country: "US", Label: "1 Main St\r\nFlat 2",
+			},
 		},
 	},
 	"Android": {
 		card("VERSION:2.1", "N;CHARSET=UTF-8;ENCODING=QUOTED-PRINTABLE:=E5=B1=B1=", "=E7=94=B0;;;;", "TEL;CELL;PREF:1",
-			"X-ANDROID-CUSTOM:vnd.android.cursor.item/nickname;Yama;1;;;;;;;;;;;;;", "X-ANDROID-CUSTOM:vnd.android.cursor.item/relation;Bo;14;;",
-			"X-ANDROID-CUSTOM:vnd.android.cursor.item/contact_event;--05-06;1;;", "PHOTO;ENCODING=BASE64;PNG:"+photo, ""),
-		item.Contact{Surname: "山田", Phones: item.Phones{Mobile: "1"}, Nickname: "Yama", Spouse: "Bo", Anniversary: day(item.UnknownYear, 5, 6), Photo: []byte(png)},
+			"X-ANDROID-CUSTOM:vnd.android.cursor.item/nickname;Yama;1;;;;;;;;;;;;;",
+			"X-ANDROID-CUSTOM:vnd.android.cursor.item/relation;Bo;14;;",
+			"X-ANDROID-CUSTOM:vnd.android.cursor.item/contact_event;--05-06;1;;", "PHOTO;ENCODING=BASE64;PNG:"+photo,
+			""),
+		item.Contact{
+			Surname: "山田", Phones: item.Phones{Mobile: "1"}, Nickname: "Yama", Spouse: "Bo",
+			Anniversary: day(item.UnknownYear, 5, 6), Photo: []byte(png),
+		},
 	},
 	"version 4": {
-		card("VERSION:4.0", "KIND:individual", "FN:Ann", "UID:urn:uuid:1", `TEL;VALUE=uri;TYPE="work,voice";PREF=1:tel:+1-555;ext=2`, "GENDER:M",
-			`ADR;LABEL="1 Main St\nTown":;;1 Main St;;;;`, "ANNIVERSARY:20090808T1430-0500", "RELATED;TYPE=spouse;VALUE=text:Bo",
+		card("VERSION:4.0", "KIND:individual", "FN:Ann", "UID:urn:uuid:1",
+			`TEL;VALUE=uri;TYPE="work,voice";PREF=1:tel:+1-555;ext=2`, "GENDER:M",
+			`ADR;LABEL="1 Main St\nTown":;;1 Main St;;;;`, "ANNIVERSARY:20090808T1430-0500",
+			"RELATED;TYPE=spouse;VALUE=text:Bo",
 			"PHOTO:data:image/png;base64,"+photo, "IMPP:xmpp:ann@example.com", "REV:2020-01-02T03:04:05.678+01:00"),
 		item.Contact{
-			DisplayName: "Ann", Phones: item.Phones{Business: "+1-555;ext=2"}, Gender: item.GenderMale, Anniversary: day(2009, 8, 8), Spouse: "Bo",
-			OtherAddress: item.PostalAddress{Street: "1 Main St", Label: "1 Main St\r\nTown"}, Photo: []byte(png), InstantMessaging: "xmpp:ann@example.com",
+			DisplayName: "Ann", Phones: item.Phones{Business: "+1-555;ext=2"}, Gender: item.GenderMale,
+			Anniversary: day(2009, 8, 8), Spouse: "Bo",
+			OtherAddress: item.PostalAddress{Street: "1 Main St", Label: "1 Main St\r\nTown"}, Photo: []byte(png),
+			InstantMessaging: "xmpp:ann@example.com",
 		},
 	},
 }
@@ -82,7 +110,9 @@ func TestDialects(t *testing.T) {
 	for name, d := range dialects {
 		t.Run(name, func(t *testing.T) {
 			want := contactOf(t, authored(t, &d.want))
-			for _, form := range []string{d.card, strings.ReplaceAll(d.card, "\r\n", "\n"), strings.ReplaceAll(d.card, ":VCARD", ":vCard")} {
+			for _, form := range []string{
+				d.card, strings.ReplaceAll(d.card, "\r\n", "\n"), strings.ReplaceAll(d.card, ":VCARD", ":vCard"),
+			} {
 				same(t, contactOf(t, readWhole(t, form)), want)
 			}
 		})
@@ -101,9 +131,12 @@ func TestMarkedFilesOfSeveralCards(t *testing.T) {
 
 func TestWhatHasNoPlaceIsAttached(t *testing.T) {
 	for _, lines := range []string{
-		"GEO:1;2", "TEL;CELL:1\nTEL;CELL:2", "TEL;X-Boat:1", "a.TEL:1\na.X-ABLabel:Boat", "TITLE:A\nTITLE:B", "BDAY:circa 1800", "BDAY:1500-01-01",
-		"EMAIL:a@example.com\nEMAIL:b@example.com\nEMAIL:c@example.com\nEMAIL:d@example.com", "PHOTO:https://example.com/a.jpg",
-		"PHOTO;ENCODING=b:#", "KEY;ENCODING=b:mQEN", "ADR;HOME:;;A\nADR;HOME:;;B", "no property", "AGENT:\nBEGIN:VCARD\nFN:Bo\nEND:VCARD",
+		"GEO:1;2", "TEL;CELL:1\nTEL;CELL:2", "TEL;X-Boat:1", "a.TEL:1\na.X-ABLabel:Boat", "TITLE:A\nTITLE:B",
+		"BDAY:circa 1800", "BDAY:1500-01-01",
+		"EMAIL:a@example.com\nEMAIL:b@example.com\nEMAIL:c@example.com\nEMAIL:d@example.com",
+		"PHOTO:https://example.com/a.jpg",
+		"PHOTO;ENCODING=b:#", "KEY;ENCODING=b:mQEN", "ADR;HOME:;;A\nADR;HOME:;;B", "no property",
+		"AGENT:\nBEGIN:VCARD\nFN:Bo\nEND:VCARD",
 		"KIND:group\nMEMBER:urn:uuid:absent", "KIND:group\nTEL:1", "MEMBER:mailto:a@example.com", "GENDER:O",
 	} {
 		t.Run(lines, func(t *testing.T) {
@@ -116,7 +149,8 @@ func TestWhatHasNoPlaceIsAttached(t *testing.T) {
 			same(t, len(m.Attachments()), 1)
 			same(t, string(prop.AttachDataBinary.Or(m.Attachments()[0], nil)), original)
 			same(t, m.Warnings()[0].Kind, oxmsg.Unsupported)
-			if _, err := vcard.Read([]byte(original), &vcard.Options{Strict: true}); !errors.Is(err, oxmsg.ErrUnsupported) {
+			if _, err := vcard.Read([]byte(original), &vcard.Options{Strict: true}); !errors.Is(err,
+				oxmsg.ErrUnsupported) {
 				t.Errorf("strict: %v", err)
 			}
 		})
@@ -131,7 +165,8 @@ func TestCardWithoutEnd(t *testing.T) {
 }
 
 func TestGroupCitesOtherCards(t *testing.T) {
-	all, err := vcard.Read([]byte(card("FN:Team", "X-ADDRESSBOOKSERVER-KIND:group", "X-ADDRESSBOOKSERVER-MEMBER:urn:uuid:AB")+
+	all, err := vcard.Read([]byte(card("FN:Team", "X-ADDRESSBOOKSERVER-KIND:group",
+		"X-ADDRESSBOOKSERVER-MEMBER:urn:uuid:AB")+
 		card("FN:Ann", "UID:ab", "EMAIL:ann@example.com")), &vcard.Options{Strict: true})
 	must(t, err)
 	list, err := item.ReadDistributionList(all[0])
@@ -157,7 +192,8 @@ func TestApply(t *testing.T) {
 		m.AttachBytes("ann.png", []byte(png))
 		complete, err := vcard.Apply(m, []byte(c.data), nil)
 		must(t, err)
-		same(t, []any{complete, len(m.Warnings()) == 0, prop.Body.Or(m, ""), m.Subject(), len(m.Attachments())}, []any{c.complete, c.complete, c.wantBody, "Her card", 1})
+		same(t, []any{complete, len(m.Warnings()) == 0, prop.Body.Or(m, ""), m.Subject(), len(m.Attachments())},
+			[]any{c.complete, c.complete, c.wantBody, "Her card", 1})
 		same(t, contactOf(t, m).Photo, []byte(png))
 	}
 }

@@ -88,7 +88,9 @@ func (w writer) either(old, modern string) string {
 // typed returns the parameters for some types, of which PREF may be one.
 func (w writer) typed(types ...string) []contentline.Param {
 	if i := slices.Index(types, "PREF"); i >= 0 && w.modern {
-		return []contentline.Param{contentline.P("TYPE", slices.Concat(types[:i], types[i+1:])...), contentline.P("PREF", "1")}
+		return []contentline.Param{
+			contentline.P("TYPE", slices.Concat(types[:i], types[i+1:])...), contentline.P("PREF", "1"),
+		}
 	}
 	return []contentline.Param{contentline.P("TYPE", types...)}
 }
@@ -121,7 +123,9 @@ func (w writer) list(l *item.DistributionList) {
 }
 
 func addressParams(a msg.Address) []contentline.Param {
-	return []contentline.Param{contentline.P(paramName, a.Name), contentline.P(paramType, a.Type), contentline.P(paramNative, a.Native)}
+	return []contentline.Param{
+		contentline.P(paramName, a.Name), contentline.P(paramType, a.Type), contentline.P(paramNative, a.Native),
+	}
 }
 
 func (w writer) contact(c *item.Contact, subject string) {
@@ -207,7 +211,8 @@ func (w writer) postal(c *item.Contact) {
 		if f.place == c.MailingAddress {
 			types = append(types, "PREF")
 		}
-		params := append(w.typed(types...), contentline.P(w.either("X-CC", "CC"), a.CountryCode), contentline.P("LABEL", w.either("", a.Label)))
+		params := append(w.typed(types...), contentline.P(w.either("X-CC", "CC"), a.CountryCode),
+			contentline.P("LABEL", w.either("", a.Label)))
 		w.Fields("ADR", []string{a.POBox, "", a.Street, a.City, a.State, a.PostalCode, a.Country}, params...)
 		w.Text("LABEL", w.either(a.Label, ""), w.typed(types...)...)
 	}

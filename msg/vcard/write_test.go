@@ -111,11 +111,13 @@ func fillTexts(v reflect.Value, name string, text func(name string) string) {
 func fullContact() *item.Contact {
 	c := &item.Contact{
 		Emails: []msg.Address{
-			{Email: "ann@example.com"}, {Name: "Lee; Ann", Email: "a@example.com", Type: "EX", Native: "/o=Example/cn=ann"},
+			{Email: "ann@example.com"},
+			{Name: "Lee; Ann", Email: "a@example.com", Type: "EX", Native: "/o=Example/cn=ann"},
 			{Type: "EX", Native: "/o=Example/cn=lee"},
 		},
 		MailingAddress: item.PlaceOther, Birthday: day(item.UnknownYear, 2, 29), Anniversary: day(2001, 12, 31),
-		Gender: item.GenderFemale, Children: []string{"Bo, Jr", "Cy"}, Certificates: [][]byte{{0x30, 1, 0}, {0x30, 0}}, Photo: []byte(png),
+		Gender: item.GenderFemale, Children: []string{"Bo, Jr", "Cy"}, Certificates: [][]byte{{0x30, 1, 0}, {0x30, 0}},
+		Photo: []byte(png),
 	}
 	fillTexts(reflect.ValueOf(c).Elem(), "", func(name string) string { return name + `, é;\n` })
 	c.WorkAddress.Label, c.HomeAddress.Label, c.OtherAddress.Label = "1 Main St\r\nTown", "Home", "Other"

@@ -33,6 +33,6 @@ const PGPVersion = "application/pgp-encrypted"
 // IsPGP reports whether a message has nothing but the two parts of such mail
 // (RFC 3156), which is how Exchange stores it.
 func IsPGP(c *msg.Content) bool {
-	return len(c.Files) == 2 && c.Files[0].MediaType == PGPVersion && c.Files[0].Data != nil && c.Files[1].Data != nil &&
-		strings.TrimSpace(c.Text) == "" && len(c.Inline) == 0
+	return len(c.Files) == 2 && c.Files[0].MediaType == PGPVersion && c.Files[0].Data != nil &&
+		c.Files[1].Data != nil && strings.TrimSpace(c.Text) == "" && len(c.Inline) == 0
 }
