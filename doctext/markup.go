@@ -80,6 +80,8 @@ func (m *markup) start(e *element) bool {
 		m.paragraphs.after().line(e.attr("string"))
 	case "comment":
 		m.text.line(e.attr("author"))
+	case "cmAuthor", "author":
+		m.text.line(e.attr("name"))
 	default:
 		m.startRevision(e)
 		m.startInRun(e)
@@ -154,6 +156,8 @@ func (m *markup) chars(e *element, s string) {
 		}
 		m.out().addIn(m.run.font, s)
 		m.written++
+	case "author":
+		m.text.line(s)
 	case "v", "pt": // a name or value of a chart
 		m.paragraphs.own().cell(strings.TrimSpace(s))
 	case "div", "font": // the label of a control

@@ -141,8 +141,8 @@ func (r *odfReader) start(e *element) bool {
 		return false
 	case "master-styles":
 		r.masters = true
-	case "page-number", "page-count", "sheet-name":
-		return !r.masters
+	case "page-number", "page-count", "sheet-name", "date", "time", "title", "file-name":
+		return !r.masters // there, these fields have only sample values
 	case "frame": // a master's placeholders hold prompts
 		class := e.attr("class")
 		return !r.masters || class == "" || class == "header" || class == "footer"

@@ -152,6 +152,7 @@ var textParts = [...]struct {
 	{"drawing", 0}, {"chart", 0}, {"chartEx", 0}, {"chartUserShapes", 0}, {"diagramData", 0},
 	{"footnotes", 0}, {"endnotes", 0}, {"header", 0}, {"footer", 0}, {"vmlDrawing", 0},
 	{"notesSlide", SpeakerNotes}, {"comments", Comments}, {"threadedComment", Comments},
+	{"commentAuthors", 0}, {"authors", 0},
 	{"slideLayout", 0}, {"slideMaster", 0}, {"notesMaster", 0}, {"handoutMaster", 0},
 }
 

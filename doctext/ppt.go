@@ -20,6 +20,8 @@ const (
 	pptSlidePersist  = 0x03F3
 	pptMainMaster    = 0x03F8
 	pptSlideShowInfo = 0x03F9
+	pptMarginShape   = 0x0420
+	pptPlaceholder   = 0x0BC3
 	pptTextHeader    = 0x0F9F
 	pptTextChars     = 0x0FA0
 	pptTextBytes     = 0x0FA8
@@ -31,12 +33,12 @@ const (
 	pptTagData       = 0x138B
 	pptDirectory     = 0x1772
 	pptComment       = 0x2EE0
+	artShape         = 0xF00A
 	artClientTextbox = 0xF00D
 )
 
-// The types of text (MS-PPT 2.13.33), and the lists of slides.
+// The type of text that is no placeholder's (MS-PPT 2.13.33), and the lists of slides.
 const (
-	pptNotesText = 2
 	pptOtherText = 4
 
 	pptListOfSlides  = 0
@@ -51,6 +53,8 @@ type presentation struct {
 	data     []byte
 	offsets  map[uint32]uint32 // of the current parts that are still to be read, by identifier
 	master   bool              // a master is being read, whose placeholders hold prompts
+	notes    bool              // a page of notes is being read
+	margin   bool              // the shape is a header, footer, date or number
 	textType uint32
 }
 
@@ -80,7 +84,6 @@ func (x *extraction) ppt(root *cfb.Entry) error {
 			}
 		}
 	}
-	p.master = false
 	for r := range x.records(document.data) {
 		if r.kind == pptHeaders {
 			p.walk(r, 0)
@@ -156,7 +159,8 @@ func (p *presentation) salvage() error {
 // readList reads a list of slides, in which each is followed by the text of its
 // placeholders.
 func (p *presentation) readList(list record) {
-	p.master = list.instance == pptListOfMasters
+	p.master, p.notes = list.instance == pptListOfMasters, list.instance == pptListOfNotes
+	defer func() { p.master, p.notes = false, false }()
 	var slide record
 	for r := range p.records(list.data) {
 		if r.kind != pptSlidePersist {
@@ -164,7 +168,9 @@ func (p *presentation) readList(list record) {
 			continue
 		}
 		p.walk(slide, 0)
-		if slide = p.part(wire.NewCursor(r.data).U32()); !slide.container || slide.cut {
+		slide = p.part(wire.NewCursor(r.data).U32())
+		// PowerPoint can go on listing the notes of a slide that was deleted.
+		if slide.cut || !slide.container && list.instance == pptListOfSlides {
 			p.lost(presentationStream, "a slide is missing or cut short")
 		}
 		if list.instance == pptListOfSlides {
@@ -187,6 +193,12 @@ func (p *presentation) walk(parent record, depth int) {
 func (p *presentation) atom(r record, parent uint16) {
 	const flagsOffset, hiddenFlag, initials = 10, 0x0004, 2
 	switch r.kind {
+	case artShape, pptMarginShape:
+		p.margin = r.kind == pptMarginShape
+	case pptPlaceholder:
+		const firstMargin, lastMargin = 7, 10
+		place := wire.NewCursor(r.data).At(4).U8()
+		p.margin = p.margin || place >= firstMargin && place <= lastMargin
 	case pptTextHeader:
 		p.textType = wire.NewCursor(r.data).U32()
 	case pptTextChars:
@@ -216,7 +228,7 @@ func (p *presentation) add(r record, decode func([]byte) string) {
 	if strings.Trim(s, "* \r") == "" { // a star stands for a field, such as the slide's number
 		return
 	}
-	if p.textType == pptNotesText {
+	if p.notes && !p.margin {
 		p.doc.Hidden |= SpeakerNotes
 	}
 	p.text.line(s)

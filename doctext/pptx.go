@@ -40,5 +40,5 @@ func (a *archive) pptx(main *zip.File) error {
 			return err
 		}
 	}
-	return nil
+	return a.related(main, nil, 1)
 }

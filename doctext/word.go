@@ -36,6 +36,7 @@ const (
 	tableCharacterPages = 12
 	tableFonts          = 15
 	tablePieces         = 33
+	tableCommentAuthors = 36
 	tableDrawings       = 50
 )
 
@@ -84,6 +85,9 @@ func (x *extraction) word(root *cfb.Entry) error {
 		return err
 	}
 	w.paragraphs.endAll()
+	for c := wire.NewCursor(w.structure(tableCommentAuthors)); c.Len() > 0; {
+		x.text.line(codepage.DecodeUTF16(c.Bytes(2 * int(c.U16()))))
+	}
 	w.drawings()
 	return nil
 }

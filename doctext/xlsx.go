@@ -75,7 +75,7 @@ func (w *workbook) need(parts ...*zip.File) {
 	for _, f := range parts {
 		if f != nil {
 			w.needed = append(w.needed, f)
-			w.cost += openCost + 2*int64(min(f.UncompressedSize64, math.MaxInt32*1024))
+			w.cost += openCost + int64(min(f.UncompressedSize64, math.MaxInt32*1024))
 		}
 	}
 }
@@ -106,9 +106,9 @@ func (w *workbook) listSheets(main *zip.File, index map[string]relationship) err
 // What the CellReader takes, in units of work.
 const (
 	structureCost = 96 // for an element that it keeps, as a structure with a field for each attribute
-	cellCost      = 48
-	formatCost    = 8 // for each byte of a cell's number format
-	columnCost    = 24
+	cellCost      = 24
+	formatCost    = 4 // for each byte of a cell's number format
+	columnCost    = 16
 	rowCost       = 2
 )
 
@@ -231,7 +231,7 @@ func (r *sheetReader) chars(e *element, s string) {
 
 // reach counts the empty cells that the CellReader puts before the current one.
 func (r *sheetReader) reach() {
-	r.cost += columnCost * int64(max(r.column-r.last, 0))
+	r.cost += columnCost * int64(max(r.column-r.last-1, 0))
 	r.last = max(r.last, r.column)
 }
 
@@ -248,7 +248,7 @@ func (r *sheetReader) end(e *element) {
 			return
 		}
 		r.reach()
-		r.cost += cellCost + 2*int64(len(value))
+		r.cost += cellCost + int64(len(value))
 		if style := number(e.attr("s")); style > 0 && style < len(r.formats) {
 			r.cost += int64(r.formats[style]) * int64(formatCost+len(value)/16)
 		}

@@ -91,9 +91,9 @@ type visitor struct {
 
 const (
 	deepestElement = 1000
-	// tokenCost and attributeCost are what encoding/xml takes, beside a unit for each byte.
-	tokenCost     = 8
-	attributeCost = 12
+	// tokenCost and attributeCost are what encoding/xml takes, beside a unit for two bytes.
+	tokenCost     = 4
+	attributeCost = 4
 )
 
 // walk reads an XML part. A fault in it is a warning, and what came before counts.
@@ -137,7 +137,7 @@ func walkXML(input *xmlInput, v visitor) error {
 	depth, skipped := 0, 0
 	for input.work.Spend(tokenCost) {
 		token, err := d.RawToken()
-		input.equalSigns = 0
+		input.pending = 0
 		switch {
 		case errors.Is(err, io.EOF) && depth+skipped > 0:
 			return corrupt("the XML is cut short")
@@ -167,7 +167,7 @@ func walkXML(input *xmlInput, v visitor) error {
 			open = spare[depth]
 			depth++
 		case xml.CharData:
-			if skipped == 0 && open != nil && v.chars != nil && input.work.Spend(len(token)) {
+			if skipped == 0 && open != nil && v.chars != nil {
 				v.chars(open, string(token))
 			}
 		case xml.EndElement:
@@ -194,18 +194,17 @@ type xmlInput struct {
 	r    io.Reader
 	work *meter.Meter
 	err  error
-	// equalSigns counts those read since the last token. The decoder holds all of a
-	// tag's attributes before it returns, so a huge tag must be paid for on the way.
-	equalSigns int
+	// pending counts the bytes read since the last token. The decoder holds all of a
+	// token and its attributes before it returns, so a huge one is paid for on the way.
+	pending int
 }
 
 func (in *xmlInput) Read(p []byte) (int, error) {
-	const ordinaryTag, heldAttributeCost = 4 << 10, 128
+	const ordinaryToken, heldAttributeCost = 64 << 10, 96
 	n, err := in.r.Read(p)
-	signs := bytes.Count(p[:n], []byte("="))
-	cost := n
-	if in.equalSigns += signs; in.equalSigns > ordinaryTag {
-		cost += signs * heldAttributeCost
+	cost := n / 2
+	if in.pending += n; in.pending > ordinaryToken {
+		cost = 2*n + heldAttributeCost*bytes.Count(p[:n], []byte("="))
 	}
 	if !in.work.Spend(cost) {
 		n, err = 0, in.work.Err()

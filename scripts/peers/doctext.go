@@ -1,3 +1,5 @@
+//go:build ignore
+
 // Command doctext prints the text of documents, for scripts/bench to measure.
 package main
 
