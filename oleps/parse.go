@@ -34,6 +34,8 @@ type parser struct {
 	// budget pays for tables and slots, and retries for every second look, so
 	// that bad values cannot starve good ones.
 	budget, retries budget
+	// charged is what the sets so far have cost the budget of the whole input.
+	charged int64
 }
 
 // Read decodes the property set stream that r holds, such as a file of

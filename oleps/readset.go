@@ -53,7 +53,7 @@ func (p *parser) propertySet(format uuid.UUID, offset uint32) (*Set, error) {
 	if err := p.opts.Limits.Check(oxmsg.LimitEntries, int64(len(slots))); err != nil {
 		return nil, err
 	}
-	if err := p.opts.Limits.Spend(oxmsg.LimitWork, r.cost(slots)); err != nil {
+	if err := p.opts.Limits.Spend(oxmsg.LimitWork, r.charge(slots)); err != nil {
 		return nil, err
 	}
 	r.set.properties = make([]property, 0, len(slots))
@@ -77,8 +77,8 @@ func (p *parser) propertySet(format uuid.UUID, offset uint32) (*Set, error) {
 	return r.set, nil
 }
 
-// cost is about the memory that the values of a set take once they are decoded.
-func (r *setReader) cost(slots []slot) int64 {
+// charge returns about the memory that the values of a set take once they are decoded.
+func (r *setReader) charge(slots []slot) int64 {
 	const perProperty, growth = 128, 16 // a small element of a vector grows most
 	var cost int64
 	for _, s := range slots {
@@ -89,8 +89,10 @@ func (r *setReader) cost(slots []slot) int64 {
 		}
 		cost += perProperty + size
 	}
-	// Slots may overlap, but the parser's own budget keeps those from being read.
-	return min(cost, growth*int64(len(r.packet)))
+	// Slots and sets may overlap, but the parser's own budget keeps those from being read.
+	cost = min(cost, growth*int64(len(r.data))-r.charged)
+	r.charged += cost
+	return cost
 }
 
 func (r *setReader) fault(kind oxmsg.WarningKind, id ID, format string, args ...any) {

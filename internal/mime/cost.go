@@ -31,7 +31,7 @@ func (n *partCount) add(limits oxmsg.Limits) error {
 // phrase or a parameter. Encoded words and 8-bit text pay for the time that choosing
 // their character set can take.
 var byteCosts = func() [256]uint8 {
-	costs := [256]uint8{'\n': 48, '\r': 48, ',': 96, ';': 96, '<': 96, ':': 32, '=': 32, '?': 250}
+	costs := [256]uint8{'\n': 48, '\r': 48, ',': 250, ';': 128, '<': 96, ':': 32, '=': 32, '?': 250}
 	for c := utf8.RuneSelf; c < len(costs); c++ {
 		costs[c] = 16
 	}
