@@ -42,7 +42,8 @@ func (r *recipient) agreedKey(private *ecdsa.PrivateKey) ([]byte, error) {
 		return nil, err
 	}
 	wrap := r.method.parameters.algorithm()
-	size, unwrap := 0, unwrapAES
+	var size int
+	unwrap := unwrapAES
 	switch wrap.oid {
 	case arcAES + "5":
 		size = 16

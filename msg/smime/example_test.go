@@ -44,7 +44,7 @@ func ExampleDecrypt() {
 }
 
 func ExampleLoadKeys() {
-	exported := pfx(cast().ann, "secret") // the bytes of a .pfx file
+	exported := pfx(cast().ann) // the bytes of a .pfx file
 
 	if _, err := smime.LoadKeys(exported, nil, ""); errors.Is(err, smime.ErrPassword) {
 		fmt.Println(err)

@@ -24,9 +24,10 @@ func keyPEM(k smime.Key) []byte {
 	return inPEM("PRIVATE KEY", sure(x509.MarshalPKCS8PrivateKey(k.PrivateKey)))
 }
 
-func pfx(k smime.Key, password string) []byte {
+// pfx returns a PKCS #12 file whose password is "secret".
+func pfx(k smime.Key) []byte {
 	chain := []*x509.Certificate{cast().root.Certificate}
-	return sure(pkcs12.Modern2023.Encode(k.PrivateKey, k.Certificate, chain, password))
+	return sure(pkcs12.Modern2023.Encode(k.PrivateKey, k.Certificate, chain, "secret"))
 }
 
 func owners(keys []smime.Key) []string {
@@ -49,8 +50,8 @@ func TestLoadKeysPairsCertificatesWithTheirKeys(t *testing.T) {
 		"DER":              {bo.Certificate.Raw, sure(x509.MarshalPKCS8PrivateKey(bo.PrivateKey)), []string{"Bo"}},
 		"Notepad's bundle": {bytes.ReplaceAll(bundle, []byte("\n"), []byte("\r\n")), nil, []string{"Ann", "Bo"}},
 		"one of a bundle":  {certificatePEM(bo), bundle, []string{"Bo"}},
-		"PKCS #12":         {pfx(ann, "secret"), nil, []string{"Ann"}},
-		"PKCS #12 as key":  {certificatePEM(bo), pfx(bo, "secret"), []string{"Bo"}},
+		"PKCS #12":         {pfx(ann), nil, []string{"Ann"}},
+		"PKCS #12 as key":  {certificatePEM(bo), pfx(bo), []string{"Bo"}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			same(t, owners(fx.Must(smime.LoadKeys(c.cert, c.key, "secret"))(t)), c.want)
@@ -70,8 +71,8 @@ func TestLoadKeySaysWhatIsWrong(t *testing.T) {
 		"no certificate":      {keyPEM(ann), nil, oxmsg.ErrFormat, "no certificate"},
 		"damaged certificate": {ann.Certificate.Raw[:200], keyPEM(ann), oxmsg.ErrFormat, "cut short"},
 		"damaged key":         {certificatePEM(ann), inPEM("PRIVATE KEY", []byte("x")), oxmsg.ErrFormat, ""},
-		"password":            {pfx(bo, "secret"), nil, smime.ErrPassword, "password"},
-		"password as before":  {pfx(bo, "secret"), keyPEM(bo), oxmsg.ErrUnsupported, "password"},
+		"password":            {pfx(bo), nil, smime.ErrPassword, "password"},
+		"password as before":  {pfx(bo), keyPEM(bo), oxmsg.ErrUnsupported, "password"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			_, err := smime.LoadKey(c.cert, c.key)
@@ -83,6 +84,6 @@ func TestLoadKeySaysWhatIsWrong(t *testing.T) {
 func TestLoadCertificatesSaysWhatIsWrong(t *testing.T) {
 	_, err := smime.LoadCertificates(keyPEM(cast().bo), "")
 	fx.Fails(t, err, oxmsg.ErrFormat, "no certificate")
-	_, err = smime.LoadCertificates(pfx(cast().bo, "secret"), "guess")
+	_, err = smime.LoadCertificates(pfx(cast().bo), "guess")
 	fx.Fails(t, err, smime.ErrPassword)
 }
