@@ -132,7 +132,7 @@ func (m *Message) rtfCodePage() int {
 }
 
 // payFor charges the budget for holding stored bodies, as they are and as UTF-8.
-// Those that a program or a converter has set are in memory already.
+// Those of a message without a file are in memory already.
 func (m *Message) payFor(limits oxmsg.Limits, bodies ...prop.ID) error {
 	if m.file == nil {
 		return nil
@@ -284,8 +284,8 @@ func (m *Message) putRTF(document []byte) {
 func (m *Message) SetText(text string) { m.replaceBody(FormatText, text) }
 
 // SetHTML replaces the body with HTML, and derives the plain text and the RTF
-// form that Outlook needs to edit a draft. Add its pictures with
-// [Attachment.SetInline].
+// form that Outlook needs to edit a draft, unless that would take too much of
+// [oxmsg.Limits.Work]. Add its pictures with [Attachment.SetInline].
 func (m *Message) SetHTML(html string) { m.SetBody(htmltext.Plain(html), html) }
 
 // SetBody is [Message.SetHTML] with a plain text of the caller's.
@@ -302,7 +302,26 @@ func (m *Message) SetBody(text, html string) {
 	}
 	prop.InternetCodepage.Put(m, codepage.UTF8)
 	prop.Html.Put(m, []byte(html))
-	m.putRTF(rtf.EncapsulateHTML(html))
+	if m.payForWrapping(html) {
+		m.putRTF(rtf.EncapsulateHTML(html))
+	}
+}
+
+// payForWrapping charges the budget for the RTF form of a page, and reports whether it
+// could. That form only repeats the HTML, so it leaves most of the budget to the rest.
+func (m *Message) payForWrapping(page string) bool {
+	const perByte, perEscape, perGroup = 6, 24, 96
+	cost := perByte * int64(len(page))
+	for i := range len(page) {
+		switch c := page[i]; {
+		case c == '<' || c == '&' || c < ' ':
+			cost += perGroup
+		case c == '{' || c == '}' || c == '\\' || c > '~':
+			cost += perEscape
+		}
+	}
+	limits := m.opts.Limits.ForInput(int64(len(page))).ForTask("wrap body")
+	return cost <= limits.Left(oxmsg.LimitWork)/2 && limits.Spend(oxmsg.LimitWork, cost) == nil
 }
 
 // SetRTF replaces the body with an uncompressed RTF document, and derives the

@@ -148,3 +148,14 @@ func TestBodyThatOnlySeemsASCII(t *testing.T) {
 		})
 	}
 }
+
+func TestPageThatIsTooCostlyToWrapStaysHTML(t *testing.T) {
+	page := strings.Repeat("<b>a</b>", 10_000)
+	for work, wrapped := range map[int]bool{0: true, 1: false} {
+		m := msg.New()
+		m.SetOptions(msg.Options{Limits: oxmsg.Limits{Work: work}})
+		m.SetBody("a", page)
+		fx.Equal(t, fx.Must(m.RTF())(t) != nil, wrapped)
+		fx.Equal(t, fx.Must(m.HTML())(t), page)
+	}
+}

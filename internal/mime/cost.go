@@ -5,7 +5,6 @@ import (
 	"unicode/utf8"
 
 	"github.com/oxmsg/oxmsg"
-	"github.com/oxmsg/oxmsg/internal/codepage"
 )
 
 // What reading takes from the budget of [oxmsg.LimitWork].
@@ -33,7 +32,7 @@ func (n *partCount) add(limits oxmsg.Limits) error {
 var byteCosts = func() [256]uint8 {
 	costs := [256]uint8{'\n': 48, '\r': 48, ',': 250, ';': 128, '<': 96, ':': 32, '=': 32, '?': 250}
 	for c := utf8.RuneSelf; c < len(costs); c++ {
-		costs[c] = 16
+		costs[c] = 96
 	}
 	return costs
 }()
@@ -66,7 +65,7 @@ func ReadHeader(s string, limits oxmsg.Limits) (Header, error) {
 // textCost is about the size of a body once it is UTF-8 with CRLF line ends.
 func textCost(data []byte) int64 {
 	size := int64(len(data)) + int64(bytes.Count(data, []byte("\n")))
-	if !codepage.IsASCII(data) {
+	if !utf8.Valid(data) {
 		return 2 * size
 	}
 	return size

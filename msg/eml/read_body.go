@@ -7,7 +7,6 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/internal/htmltext"
 	"github.com/oxmsg/oxmsg/internal/mime"
 	"github.com/oxmsg/oxmsg/msg"
@@ -25,11 +24,6 @@ func (r *reader) readBody(m *msg.Message, b body) (string, error) {
 		if page, err = r.join(b.html, r.htmlForm, leaveOpen); err != nil {
 			return "", err
 		}
-	}
-	// The page is also wrapped in RTF, which has a group for each tag.
-	const tagCost = 96
-	if err := r.limits.Spend(oxmsg.LimitWork, tagCost*int64(strings.Count(page, "<"))); err != nil {
-		return "", err
 	}
 	m.SetBody(text, page)
 	if len(b.html) > 0 {

@@ -70,6 +70,7 @@ func EncapsulateHTML(page string) []byte {
 	e := encapsulator{out: make([]byte, 0, len(documentTables)+2*len(page)+64)}
 	e.out = append(e.out, documentOpening+`\fromhtml1`+documentTables+`{\*\htmltag64}`...)
 	tokens := html.NewTokenizer(strings.NewReader(page))
+	bloated := false
 	for unseen := false; page != ""; {
 		kind := tokens.Next()
 		if kind == html.ErrorToken { // an unfinished tag
@@ -86,6 +87,13 @@ func EncapsulateHTML(page string) []byte {
 		t := readTag(tokens, kind)
 		e.element(t)
 		unseen = !t.closing && hasUnseenText(t.name)
+		// After a tag with many attributes, the tokenizer is slow at every other.
+		const longTag = 1024
+		bloated = bloated || t.name != "" && len(source) > longTag
+		inRawText := unseen || !t.closing && (t.name == "textarea" || t.name == "xmp" || t.name == "plaintext")
+		if bloated && t.name != "" && !inRawText {
+			tokens, bloated = html.NewTokenizer(strings.NewReader(page)), false
+		}
 	}
 	e.endLink()
 	return append(e.out, '}')
