@@ -74,7 +74,10 @@ func (s *Set) newArchiveContainer(format Format, archive Archive, limits oxmsg.L
 	a := &archiveContainer{Archive: archive, set: s, format: format, limits: limits}
 	a.list, a.incomplete = archive.Entries()
 	a.incomplete = asCorrupt(a.incomplete)
-	err := checkCount(limits, int64(len(a.list)))
+	err := limits.Check(oxmsg.LimitEntries, int64(len(a.list)))
+	if int64(len(a.list)) > s.mostEntries(limits) {
+		err = overLimit(limits, oxmsg.LimitWork)
+	}
 	if IsIOError(a.incomplete) || isContextError(a.incomplete) {
 		err = a.incomplete // the next try may list more
 	}
@@ -119,7 +122,7 @@ func (a *archiveContainer) openStream(ctx context.Context, step Step) (*entryRea
 		return nil, ErrChanged
 	}
 	if a.shares[step.Index] == refused {
-		return nil, overBudget(a.limits)
+		return nil, overLimit(a.limits, oxmsg.LimitExpansion)
 	}
 	r, err := a.Open(ctx, int(step.Index))
 	if err != nil {

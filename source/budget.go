@@ -11,9 +11,11 @@ import (
 )
 
 const (
-	// entryCost is what an entry costs besides its bytes. It keeps a small archive of
-	// archives from holding millions of files.
+	// entryCost is what unpacking an entry costs besides its bytes.
 	entryCost = 2 << 10
+	// entryWork is the work that an item is sure to cause, such as a file for it. It
+	// keeps a small container from holding millions.
+	entryWork = 6 << 10
 	// largestEntry keeps sums of sizes from overflowing.
 	largestEntry = 1 << 42
 	// refused is the share of an entry that the budget cannot pay for.
@@ -113,16 +115,16 @@ func (s *Set) limitsOfEntry(outer oxmsg.Limits, step Step, share, size int64) (o
 	return outer.ForPart(min(share, oxmsg.Limits{}.ForInput(size).Input())), nil
 }
 
-func overBudget(limits oxmsg.Limits) error {
-	return &oxmsg.LimitError{Limit: oxmsg.LimitExpansion, Max: limits.Max(oxmsg.LimitExpansion)}
+func overLimit(limits oxmsg.Limits, limit oxmsg.Limit) error {
+	return &oxmsg.LimitError{Limit: limit, Max: limits.Max(limit)}
 }
 
-// checkCount refuses an archive with more entries than the budget can even list.
-func checkCount(limits oxmsg.Limits, count int64) error {
-	if count > limits.Left(oxmsg.LimitExpansion)/entryCost {
-		return overBudget(limits)
+// mostEntries returns how many entries the budget can pay for.
+func (s *Set) mostEntries(limits oxmsg.Limits) int64 {
+	if s.opts.Rules == FirstRules {
+		return unlimited
 	}
-	return limits.Check(oxmsg.LimitEntries, count)
+	return limits.Left(oxmsg.LimitWork) / entryWork
 }
 
 // checkTotal refuses an archive whose entries do not all fit the budget.
@@ -131,7 +133,7 @@ func checkTotal(limits oxmsg.Limits, entries []Entry) error {
 	for _, e := range entries {
 		total += unpackedSize(e)
 		if total > limits.Left(oxmsg.LimitExpansion) {
-			return overBudget(limits)
+			return overLimit(limits, oxmsg.LimitExpansion)
 		}
 	}
 	return nil

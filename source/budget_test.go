@@ -96,8 +96,8 @@ func TestNestingIsLimited(t *testing.T) {
 }
 
 func TestMailboxOfTinyMessagesEndsAtTheBudget(t *testing.T) {
-	got := outcomes(t, twoMiB, "a.mbox", strings.Repeat("From \nA:\n", 5000))
-	same(t, "the end of the listing", []string{"001024.eml", "a.mbox refused"}, got[len(got)-2:])
+	got := outcomes(t, oxmsg.Limits{Work: 3}, "a.mbox", strings.Repeat("From \nA:\n", 5000))
+	same(t, "the end of the listing", []string{"000512.eml", "a.mbox refused"}, got[len(got)-2:])
 }
 
 func TestArchiveOfManyMessagesPasses(t *testing.T) {

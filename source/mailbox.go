@@ -18,7 +18,7 @@ type mailbox struct {
 	set    *Set
 	r      *io.SectionReader
 	limits oxmsg.Limits
-	budget int64
+	most   int64 // messages
 }
 
 func (s *Set) readMailbox(r *io.SectionReader, limits oxmsg.Limits) (container, error) {
@@ -30,15 +30,15 @@ func (s *Set) readMailbox(r *io.SectionReader, limits oxmsg.Limits) (container, 
 	if !mbox.Is(head) && !isEmpty {
 		return nil, fmt.Errorf("%w: this is not a mailbox; it is %s", oxmsg.ErrFormat, filetype.Describe(head))
 	}
-	return &mailbox{set: s, r: r, limits: limits, budget: limits.Left(oxmsg.LimitExpansion)}, nil
+	return &mailbox{set: s, r: r, limits: limits, most: s.mostEntries(limits)}, nil
 }
 
 func (b *mailbox) entries(ctx context.Context) iter.Seq2[entry, error] {
 	return func(yield func(entry, error) bool) {
 		var index int64
 		for span, err := range mbox.Spans(contextReader{ctx, io.NewSectionReader(b.r, 0, b.r.Size())}) {
-			if err == nil && (index+1)*entryCost > b.budget {
-				err = overBudget(b.limits)
+			if err == nil && index >= b.most {
+				err = overLimit(b.limits, oxmsg.LimitWork)
 			}
 			if err != nil {
 				yield(entry{}, err)

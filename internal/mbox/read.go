@@ -180,14 +180,3 @@ func hasClock(line []byte) bool {
 	}
 	return false
 }
-
-// HasSeveral reports whether a file is a mailbox with more than one message. One
-// message is often saved with its From line too.
-func HasSeveral(head []byte, r *io.SectionReader) bool {
-	if !Is(head) {
-		return false
-	}
-	box := NewReader(io.NewSectionReader(r, 0, r.Size()))
-	first := box.Next()
-	return first == nil && box.Next() == nil
-}

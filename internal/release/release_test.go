@@ -71,7 +71,7 @@ func TestImportsFollowTheLayers(t *testing.T) {
 			fx.Lacks(t, strings.Join(p.Deps, " "), "spf13", "x/term", "internal/cli")
 		}
 		if p.short() == "msg" {
-			fx.Lacks(t, strings.Join(p.Deps, " "), "mscfb", "crypto/x509", "internal/batch", "time/tzdata")
+			fx.Lacks(t, strings.Join(p.Deps, " "), "mscfb", "crypto/x509", "oxmsg/source", "time/tzdata")
 		}
 	}
 }
