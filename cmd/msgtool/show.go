@@ -11,6 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/internal/cli"
 	"github.com/oxmsg/oxmsg/internal/reveal"
 	"github.com/oxmsg/oxmsg/internal/textutil"
@@ -39,7 +40,9 @@ func (t *tool) showCommand() *cobra.Command {
 			}
 			out := bufio.NewWriter(t.Stdout)
 			if *props {
-				t.printProperties(out, m, "")
+				if err := t.printProperties(out, m, "", m.Options().Limits.WithContext(cmd.Context())); err != nil {
+					return err
+				}
 			} else if err := t.printSummary(cmd.Context(), out, m, *brief); err != nil {
 				return err
 			}
@@ -61,7 +64,7 @@ func (t *tool) printSummary(ctx context.Context, w io.Writer, stored *msg.Messag
 		return err
 	}
 	defer m.Release()
-	c, err := m.Content()
+	c, err := m.ContentContext(ctx)
 	if err != nil {
 		return err
 	}
@@ -96,23 +99,32 @@ func describeFile(f msg.File) string {
 	return fmt.Sprintf("%s (%s, %d bytes)", f.Name, f.MediaType, f.Data.Size())
 }
 
-func (t *tool) printProperties(w io.Writer, m *msg.Message, indent string) {
-	t.printBag(w, m, indent)
+func (t *tool) printProperties(w io.Writer, m *msg.Message, indent string, limits oxmsg.Limits) error {
+	if err := t.printBag(w, m, indent, limits); err != nil {
+		return err
+	}
 	for i, r := range m.Recipients() {
 		fmt.Fprintf(w, "%sRecipient %d\n", indent, i+1)
-		t.printBag(w, r, indent+"  ")
+		if err := t.printBag(w, r, indent+"  ", limits); err != nil {
+			return err
+		}
 	}
 	for i, a := range m.Attachments() {
 		fmt.Fprintf(w, "%sAttachment %d\n", indent, i+1)
-		t.printBag(w, a, indent+"  ")
+		if err := t.printBag(w, a, indent+"  ", limits); err != nil {
+			return err
+		}
 		if inner := a.Message(); inner != nil {
 			fmt.Fprintf(w, "%s  Message\n", indent)
-			t.printProperties(w, inner, indent+"    ")
+			if err := t.printProperties(w, inner, indent+"    ", limits); err != nil {
+				return err
+			}
 		}
 	}
+	return nil
 }
 
-func (t *tool) printBag(w io.Writer, h prop.Holder, indent string) {
+func (t *tool) printBag(w io.Writer, h prop.Holder, indent string, limits oxmsg.Limits) error {
 	const longestText, longestBinary, largestWhole = 200, 64, 16 << 20
 	for p := range h.Props().All() {
 		text := fmt.Sprintf("(%d bytes)", p.Value.Size())
@@ -127,6 +139,11 @@ func (t *tool) printBag(w io.Writer, h prop.Holder, indent string) {
 		if label := p.Label(); label != name {
 			name = label + " (" + name + ")"
 		}
+		// A name is stored once, but printed for each property that has it.
+		if err := limits.Spend(oxmsg.LimitWork, int64(len(indent)+2*len(name))); err != nil {
+			return err
+		}
 		fmt.Fprintf(w, "%s%s %v = %s\n", indent, cli.Line(name), p.Value.Type(), cli.Line(text))
 	}
+	return nil
 }

@@ -5,11 +5,8 @@ package extract
 import (
 	"cmp"
 	"context"
-	"html"
 	"io"
-	"net/url"
 	"path/filepath"
-	"strings"
 
 	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/internal/htmltext"
@@ -88,25 +85,20 @@ func (x *extraction) message(dir string, m *msg.Message) error {
 			return err
 		}
 	}
-	pictures := make(map[string]string, len(c.Inline))
-	var located []string
+	links := links{byID: make(map[string]string, len(c.Inline))}
 	for _, f := range c.Inline {
 		if err := x.file(f); err != nil {
 			return err
 		}
-		local := strings.ReplaceAll(url.QueryEscape(filepath.Base(x.written[len(x.written)-1])), "+", "%20")
-		pictures[strings.ToLower(f.ContentID)] = local
-		if f.ContentLocation != "" {
-			for _, quote := range [...]string{`"`, `'`} {
-				located = append(located, quote+f.ContentLocation+quote, quote+local+quote,
-					quote+html.EscapeString(f.ContentLocation)+quote, quote+local+quote)
-			}
-		}
+		links.add(f, filepath.Base(x.written[len(x.written)-1]))
 	}
 	if x.NoBody {
 		return nil
 	}
-	page := strings.NewReplacer(located...).Replace(htmltext.ReplaceContentIDs(c.HTML, pictures))
+	page, err := links.apply(c.HTML, x.limits)
+	if err != nil {
+		return err
+	}
 	if page != "" && htmltext.Charset(page) == "" {
 		page = "\uFEFF" + page // a file has no other way to say that it is UTF-8
 	}

@@ -13,6 +13,7 @@ const (
 	costOfValue      = 48
 	costOfObject     = 384
 	costOfProperty   = 128
+	costOfListing    = 24 // of a recipient in a display list
 	costOfRecipient  = 2 << 10
 	costOfAttachment = 2 << 10
 	costOfMessage    = 8 << 10

@@ -118,7 +118,7 @@ func (dec decoder) recipients(m *msg.Message, d *document) error {
 			}
 			run = append(run, r.address)
 		}
-		if err := dec.spend(costOfValue * i); err != nil {
+		if err := dec.spend(costOfListing * i); err != nil {
 			return err
 		}
 		i += copy(added[i:], m.AddRecipients(rows[i].kind, run...))
@@ -130,6 +130,11 @@ func (dec decoder) recipients(m *msg.Message, d *document) error {
 	}
 	for i, r := range rows {
 		if prop.RecipientType.Has(&r.stored) && (added[i].Kind() != r.kind || added[i].Address() != r.address) {
+			// Each call rebuilds the display lists, and may search the headers.
+			headers, _ := m.Props().Get(prop.TransportMessageHeaders.ID())
+			if err := dec.spend(costOfListing*len(rows) + int(headers.Value.Size())); err != nil {
+				return err
+			}
 			added[i].Set(r.kind, r.address)
 		}
 	}

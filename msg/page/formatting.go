@@ -14,9 +14,15 @@ type formatting struct {
 
 // A scope is the body or a table. Formatting does not reach into a cell or out of it.
 type scope struct {
-	cell   string // the name of the table's open cell, if there is one
-	active []activeElement
-	blocks []string // the names of those that may still be open
+	cell    string // the name of the table's open cell, if there is one
+	active  []activeElement
+	blocks  []string // the names of those that may still be open
+	phrases []phrase // that may still be open
+}
+
+type phrase struct {
+	name  string
+	depth int // how many blocks were open at its start
 }
 
 type activeElement struct {
@@ -43,11 +49,18 @@ func (s *scope) startBlock(name string) {
 	}
 }
 
-func (s *scope) endBlock(name string) {
+func (s *scope) end(name string) {
+	if last := len(s.phrases) - 1; last >= 0 && s.phrases[last] == (phrase{name, len(s.blocks)}) {
+		s.phrases = s.phrases[:last]
+		return
+	}
 	if !s.isInnermost(name) || name == "form" { // whose end tag the parser may ignore
 		return
 	}
 	s.blocks = s.blocks[:len(s.blocks)-1]
+	for len(s.phrases) > 0 && s.phrases[len(s.phrases)-1].depth > len(s.blocks) {
+		s.phrases = s.phrases[:len(s.phrases)-1]
+	}
 	for i := range s.active {
 		s.active[i].depth = min(s.active[i].depth, len(s.blocks))
 	}
@@ -72,6 +85,13 @@ func (f *formatting) current() *scope {
 
 func (f *formatting) count() int { return len(f.current().active) }
 
+// searched returns how many open elements the parser may search for one tag. No
+// search goes past a cell.
+func (f *formatting) searched() int {
+	s := f.current()
+	return min(len(s.blocks)+len(s.phrases)+len(s.active), maxOpen)
+}
+
 func (f *formatting) endCell() { *f.innermost() = scope{} }
 
 func (f *formatting) endTable() {
@@ -95,6 +115,9 @@ func (f *formatting) start(name string, attributes int) int {
 	case formattingElements[name]:
 		return f.add(activeElement{name, attributes, len(f.current().blocks)})
 	case phraseElements[name]:
+		if s := f.current(); !voidElements[name] {
+			s.phrases = append(s.phrases, phrase{name, len(s.blocks)})
+		}
 		return f.reopened()
 	case name == "table":
 		if f.betweenCells() {
@@ -158,7 +181,7 @@ func (f *formatting) end(name string) int {
 	f.closed = true
 	if !formattingElements[name] {
 		if !f.betweenCells() {
-			f.current().endBlock(name)
+			f.current().end(name)
 		}
 		return 0
 	}

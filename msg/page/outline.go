@@ -16,8 +16,9 @@ import (
 // What the parts of a body cost of the input's budget of work.
 const (
 	costOfByte      = 2 // of what is written, which is copied as its buffer grows
+	costOfEndTag    = 16
 	costOfNode      = 160
-	costOfTag       = 128 // for the parser's search of the open elements
+	costOfSearch    = 2 // for each open element that the parser passes
 	costOfAttribute = 64
 	costOfStyleByte = 8
 )
@@ -37,14 +38,13 @@ type outline struct {
 	work       *meter.Meter
 	formatting formatting
 	numbers    map[string]int // of the attributes of formatting elements, by their tags
-	unclosed   map[string]int // how many more start tags than end tags each name has had
 	templates  int            // how many are open
 	// holder is the element whose content the next token is, if that is not markup.
 	holder string
 }
 
 func newOutline(page string, work *meter.Meter) (*outline, error) {
-	o := &outline{work: work, formatting: newFormatting(), numbers: map[string]int{}, unclosed: map[string]int{}}
+	o := &outline{work: work, formatting: newFormatting(), numbers: map[string]int{}}
 	source := &meteredReader{Reader: strings.NewReader(page), work: work}
 	z, mostAttributes := html.NewTokenizer(source), 0
 	for work.Err() == nil && z.Next() != html.ErrorToken {
@@ -135,8 +135,7 @@ func (o *outline) element(name string, attributes []html.Attribute, raw string) 
 	number := o.setAside(name, attributes, raw)
 	o.endCell(name)
 	nodes := 1 + o.formatting.start(name, number)
-	o.work.Spend(costOfTag + costOfNode*nodes)
-	o.unclosed[name]++
+	o.work.Spend(costOfNode*nodes + costOfSearch*o.formatting.searched())
 	o.markup.WriteString("<" + name)
 	if number >= 0 {
 		o.markup.WriteString(" n=" + strconv.Itoa(number))
@@ -185,13 +184,12 @@ func (o *outline) end(name string) {
 		if name != "col" && name != "colgroup" && (!cellElements[name] || name == o.formatting.cell()) {
 			o.endCell(name)
 		}
+		inParagraph := o.formatting.current().isInnermost("p")
 		nodes := o.formatting.end(name)
-		if o.unclosed[name] == 0 || name == "p" || name == "br" {
-			// No start tag has paid for this one, which may also make an element.
-			o.work.Spend(costOfTag + costOfNode)
+		if name == "br" || name == "p" && !inParagraph {
+			nodes++ // the end tag makes an element
 		}
-		o.work.Spend(costOfNode * nodes)
-		o.unclosed[name] = max(o.unclosed[name]-1, 0)
+		o.work.Spend(costOfEndTag + costOfNode*nodes + costOfSearch*o.formatting.searched())
 		if !cellElements[name] {
 			o.markup.WriteString("</" + name + ">")
 		}

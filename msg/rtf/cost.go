@@ -53,7 +53,11 @@ func (r *reader) spend(n int) bool {
 
 // charge pays for what was scanned and decoded since the last call.
 func (r *reader) charge() {
-	cost := (r.pos-r.chargedPos)/2 + costOfByte*(r.out.Len()-r.chargedText) + r.out.effort
+	text := r.out.Len() - r.chargedText
+	if !r.verbatim { // else it is handed on without a copy
+		text *= costOfByte
+	}
+	cost := (r.pos-r.chargedPos)/2 + text + r.out.effort
 	r.chargedPos, r.chargedText, r.out.effort = r.pos, r.out.Len(), 0
 	r.spend(cost)
 }
