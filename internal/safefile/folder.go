@@ -5,6 +5,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"sync"
 )
 
 // A Folder takes files under strangers' names. It never replaces a file.
@@ -31,11 +32,16 @@ func (f *Folder) Reserve(name string) string {
 	return filepath.Join(f.path, f.names.Unique(Clean(name)))
 }
 
+// step is how much [Copy] reads at once.
+const step = 256 << 10
+
+var copyBuffers = sync.Pool{New: func() any { return new([step]byte) }}
+
 // Copy returns a function for [Write] that copies r until ctx ends.
 func Copy(ctx context.Context, r *io.SectionReader) func(io.Writer) error {
 	return func(w io.Writer) error {
-		const step = 256 << 10
-		buffer := make([]byte, min(r.Size(), step))
+		buffer := copyBuffers.Get().(*[step]byte)
+		defer copyBuffers.Put(buffer)
 		for offset := int64(0); offset < r.Size(); {
 			if err := ctx.Err(); err != nil {
 				return err

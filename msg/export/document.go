@@ -140,6 +140,7 @@ type Document struct {
 	charset        string // that the sender states for a text file
 	isInternetMail bool   // or a message inside such mail
 	threadKeys     []stage.Key
+	checksum       uint32 // of the bytes that were hashed
 }
 
 // A Family is an input and all that it holds.

@@ -3,12 +3,6 @@ package export
 import (
 	"bytes"
 	"cmp"
-	"context"
-	"crypto/md5"
-	"crypto/sha1"
-	"crypto/sha256"
-	"encoding/hex"
-	"hash"
 	"io"
 	"strings"
 
@@ -18,26 +12,9 @@ import (
 	"github.com/oxmsg/oxmsg/internal/filetype"
 	"github.com/oxmsg/oxmsg/internal/htmltext"
 	"github.com/oxmsg/oxmsg/internal/mime"
-	"github.com/oxmsg/oxmsg/internal/safefile"
 	"github.com/oxmsg/oxmsg/msg/rtf"
 	"github.com/oxmsg/oxmsg/oleps"
 )
-
-func (d *Document) hash(ctx context.Context) error {
-	a, b, c := md5.New(), sha1.New(), sha256.New()
-	err := safefile.Copy(ctx, d.Native)(io.MultiWriter(a, b, c))
-	d.Size = d.Native.Size()
-	d.MD5, d.SHA1, d.SHA256 = hexSum(a), hexSum(b), hexSum(c)
-	return err
-}
-
-func hashOf(ctx context.Context, r *io.SectionReader) (string, error) {
-	h := sha256.New()
-	err := safefile.Copy(ctx, r)(h)
-	return hexSum(h), err
-}
-
-func hexSum(h hash.Hash) string { return hex.EncodeToString(h.Sum(nil)) }
 
 const needsPassword = "it is protected by a password"
 

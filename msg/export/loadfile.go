@@ -3,7 +3,6 @@ package export
 import (
 	"bufio"
 	"strings"
-	"unicode"
 	"unicode/utf8"
 )
 
@@ -18,10 +17,13 @@ const (
 
 // changesInDAT reports whether a value has a character that the format cannot hold.
 func changesInDAT(value string) bool {
-	return strings.ContainsFunc(value, func(r rune) bool {
-		isKept := r == '\t' || r == '\r' || r == '\n' || r == '\u0085'
-		return r == 'þ' || r == '®' || !isKept && unicode.IsControl(r)
-	})
+	for _, r := range value {
+		isSpace := r == '\t' || r == '\r' || r == '\n' || r == '\u0085'
+		if (r < ' ' || r >= 0x7F) && (r == 'þ' || r == '®' || r < 0xA0 && !isSpace) {
+			return true
+		}
+	}
+	return false
 }
 
 // writeDAT writes one record. The writer keeps its first error.

@@ -50,8 +50,6 @@ type Record struct {
 	Native Ref `json:"native"`
 	Text   Ref `json:"text"`
 	Metadata
-	// Duplicates are the inputs that were left out as copies of this family.
-	Duplicates []Origin `json:"duplicates,omitempty"`
 
 	Volume string `json:"volume,omitempty"`
 	// Folder is the mail folder of an input from a PST or OST file.
@@ -61,6 +59,11 @@ type Record struct {
 	FamilyDate time.Time `json:"family_date,omitzero"`
 	// TextSHA256 is the hash of the file that Text names.
 	TextSHA256 string `json:"text_sha256,omitempty"`
+
+	// The last two fields are known only when all inputs are.
+
+	// Duplicates are the inputs that were left out as copies of this family.
+	Duplicates []Origin `json:"duplicates,omitempty"`
 	// ThreadGroup is the first document of a message's thread, in any volume.
 	ThreadGroup Ref `json:"thread_group,omitempty"`
 }

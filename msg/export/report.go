@@ -219,7 +219,7 @@ func decodeRecords(e *stage.Entry) ([]Record, error) {
 	return records, nil
 }
 
-func (rs reports) rows(e *stage.Entry, links stage.Links) (_ []row, err error) {
+func (rs reports) rows(e *stage.Entry, links stage.Links) ([]row, error) {
 	var copies []Origin
 	for _, origin := range links.Copies {
 		copies = append(copies, Origin(origin))
@@ -239,18 +239,30 @@ func (rs reports) rows(e *stage.Entry, links stage.Links) (_ []row, err error) {
 		if r.Volume == "" { // the first rules have no thread groups
 			threads[i] = ""
 		}
-		r.line, r.relinked = e.Records[i], r.ThreadGroup != threads[i] || !slices.Equal(r.Duplicates, copies)
-		if r.relinked {
-			r.Duplicates, r.ThreadGroup = copies, threads[i]
-			if r.line, err = stage.Marshal(&r.Record); err != nil {
-				return nil, err
-			}
+		if err := r.link(e.Records[i], copies, threads[i]); err != nil {
+			return nil, err
 		}
 		if !e.Earlier {
 			r.values = values(rs.columns, &r.Record)
 		}
 	}
 	return rows, nil
+}
+
+// link sets the last two fields of the record, which was read from line.
+func (r *row) link(line json.RawMessage, copies []Origin, thread Ref) (err error) {
+	hadLinks := len(r.Duplicates) > 0 || r.ThreadGroup != ""
+	r.relinked = r.ThreadGroup != thread || !slices.Equal(r.Duplicates, copies)
+	r.line, r.Duplicates, r.ThreadGroup = line, copies, thread
+	switch {
+	case !r.relinked:
+	case hadLinks || len(copies) > 0:
+		r.line, err = stage.Marshal(&r.Record)
+	default:
+		// Nearly every message comes here. A number needs no escaping.
+		r.line = slices.Concat(line[:len(line)-1], []byte(`,"thread_group":"`+thread+`"}`))
+	}
+	return err
 }
 
 // write makes all the reports in one pass, and puts them in place only when all are

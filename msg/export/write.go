@@ -3,11 +3,9 @@ package export
 import (
 	"context"
 	"crypto/sha256"
-	"fmt"
 	"io"
 	"strings"
 
-	"github.com/oxmsg/oxmsg/internal/safefile"
 	"github.com/oxmsg/oxmsg/internal/stage"
 	"github.com/oxmsg/oxmsg/source"
 )
@@ -105,14 +103,6 @@ func (d *described) put(ctx context.Context, doc *Document, r *Record, out outpu
 			_, err := io.Copy(w, d.text(doc))
 			return err
 		}
-		// A large input is read as it is needed, so it may have changed since it was hashed.
-		h := sha256.New()
-		if err := safefile.Copy(ctx, doc.Native)(io.MultiWriter(h, w)); err != nil {
-			return err
-		}
-		if hexSum(h) != out.sha256 {
-			return fmt.Errorf("%s does not match its hash: %w", out.name, source.ErrChanged)
-		}
-		return nil
+		return doc.writeNative(ctx, w)
 	})
 }
