@@ -46,8 +46,7 @@ and 2 for wrong usage.`,
 	root.PersistentFlags().BoolVarP(&env.Verbose, "verbose", "v", false, "show every warning")
 	var keys cli.Keys
 	keys.AddFlags(root.PersistentFlags())
-	root.PersistentFlags().StringArrayVar(&keys.Roots, "trust", nil,
-		"trust signers whose certificates lead to one in this PEM, DER or .p7b `file`")
+	keys.AddTrustFlag(root.PersistentFlags())
 	cli.AddReadFlags(root.PersistentFlags(), &t.read)
 	root.AddCommand(
 		t.showCommand(), t.createCommand(), t.editCommand(), t.extractCommand(), t.checkCommand(),

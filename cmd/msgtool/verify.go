@@ -4,6 +4,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/oxmsg/oxmsg/internal/cli"
+	"github.com/oxmsg/oxmsg/internal/exportflags"
 	"github.com/oxmsg/oxmsg/msg/export"
 )
 
@@ -25,7 +26,7 @@ nothing. The exit status is 1 if anything is wrong.`,
 				t.Say("%v", p)
 			})
 			if err != nil {
-				return usageIfInvalid(err)
+				return exportflags.UsageIfInvalid(err)
 			}
 			t.Say("checked %s: %s", cli.Plural(documents, "document"), cli.Plural(problems, "problem"))
 			return nil

@@ -1,9 +1,7 @@
 package main
 
 import (
-	"errors"
 	"io"
-	"time"
 	_ "time/tzdata" // for hosts that have no zones of their own
 
 	"github.com/spf13/cobra"
@@ -24,8 +22,8 @@ loads nothing from the network.`,
 		Args:    cobra.ExactArgs(1),
 	}
 	output := cmd.Flags().StringP("output", "o", cli.Std, "write to this `file`")
-	var zone timeZone
-	zone.addFlag(cmd)
+	var zone cli.TimeZone
+	zone.AddFlag(cmd.Flags())
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if cli.SameFile(args[0], *output) {
 			return cli.Usagef("the output would replace %s", args[0])
@@ -38,20 +36,3 @@ loads nothing from the network.`,
 	}
 	return cmd
 }
-
-// A timeZone is a flag whose value is an IANA zone. Unset, it is UTC.
-type timeZone struct{ *time.Location }
-
-func (z *timeZone) addFlag(cmd *cobra.Command) {
-	cmd.Flags().Var(z, "time-zone", "give dates in this `zone`, such as America/New_York")
-}
-
-func (z *timeZone) Set(name string) (err error) {
-	if name == "Local" {
-		return errors.New("name the zone, so that the result is the same on any machine")
-	}
-	z.Location, err = time.LoadLocation(name)
-	return err
-}
-
-func (*timeZone) Type() string { return "zone" }

@@ -31,6 +31,12 @@ func (k *Keys) AddFlags(flags *pflag.FlagSet) {
 		"the first line of this `file` is the password of a --cert or --key; may be repeated")
 }
 
+// AddTrustFlag adds --trust.
+func (k *Keys) AddTrustFlag(flags *pflag.FlagSet) {
+	flags.StringArrayVar(&k.Roots, "trust", nil,
+		"trust signers whose certificates lead to one in this PEM, DER or .p7b `file`")
+}
+
 // Load reads the files that the flags name.
 func (k *Keys) Load() (*smime.Options, error) {
 	if len(k.certificates) == 0 && !slices.ContainsFunc(k.keys, lacksCertificate) {

@@ -121,26 +121,12 @@ func formatIn(zone *time.Location) func(t time.Time, layout string) string {
 	}
 }
 
-// allColumns adds to those of the first release. A new one goes at the end, as some
-// programs find a column by its place.
-func allColumns(zone *time.Location) []column {
-	format := formatIn(zone)
-	return append(firstColumns(zone), []column{
-		{"VOLUME", func(r *Record) string { return r.Volume }},
-		{"FAMILY_DATE", func(r *Record) string { return format(r.FamilyDate, date) }},
-		{"FAMILY_TIME", func(r *Record) string { return format(r.FamilyDate, clock) }},
-		{"FAMILY_DATETIME", func(r *Record) string { return format(r.FamilyDate, date+" "+clock) }},
-		{"DRAFT", ofMail(func(r *Record) string { return yesNo(r.Draft) })},
-		{"SENDER", func(r *Record) string { return r.Sender.String() }},
-		{"SENSITIVITY", func(r *Record) string { return r.Sensitivity }},
-		{"IN_REPLY_TO", func(r *Record) string { return r.InReplyTo }},
-		{"THREAD_GROUP", func(r *Record) string { return string(r.ThreadGroup) }},
-		{"OMITTED_PICTURES", ofMail(func(r *Record) string { return strconv.Itoa(r.OmittedPictures) })},
-		{"DUPLICATE_HASH", func(r *Record) string { return r.DuplicateHash }},
-	}...)
-}
+// firstColumnCount is how many of the columns the first release had.
+const firstColumnCount = 65
 
-func firstColumns(zone *time.Location) []column {
+// allColumns is the table of fields, which docs/fields.md defines. A new one goes at
+// the end, as some programs find a column by its place.
+func allColumns(zone *time.Location) []column {
 	format := formatIn(zone)
 	return []column{
 		{"FIRSTBATES", func(r *Record) string { return string(r.ID) }},
@@ -215,5 +201,17 @@ func firstColumns(zone *time.Location) []column {
 		{"HAS_TEXT", func(r *Record) string { return yesNo(r.Text != "") }},
 		{"LINK", func(r *Record) string { return backslashed(r.Native) }},
 		{"OCRPATH", func(r *Record) string { return backslashed(r.Text) }},
+
+		{"VOLUME", func(r *Record) string { return r.Volume }},
+		{"FAMILY_DATE", func(r *Record) string { return format(r.FamilyDate, date) }},
+		{"FAMILY_TIME", func(r *Record) string { return format(r.FamilyDate, clock) }},
+		{"FAMILY_DATETIME", func(r *Record) string { return format(r.FamilyDate, date+" "+clock) }},
+		{"DRAFT", ofMail(func(r *Record) string { return yesNo(r.Draft) })},
+		{"SENDER", func(r *Record) string { return r.Sender.String() }},
+		{"SENSITIVITY", func(r *Record) string { return r.Sensitivity }},
+		{"IN_REPLY_TO", func(r *Record) string { return r.InReplyTo }},
+		{"THREAD_GROUP", func(r *Record) string { return string(r.ThreadGroup) }},
+		{"OMITTED_PICTURES", ofMail(func(r *Record) string { return strconv.Itoa(r.OmittedPictures) })},
+		{"DUPLICATE_HASH", func(r *Record) string { return r.DuplicateHash }},
 	}
 }

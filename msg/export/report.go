@@ -48,7 +48,7 @@ type reports struct {
 func (s *stages) reportsWith(fields []Field, zone *time.Location) (reports, error) {
 	v, all := s.volume(), allColumns(zone)
 	if v.hasFirstRules() && len(fields) == 0 {
-		all = firstColumns(zone)
+		all = all[:firstColumnCount]
 	}
 	columns, err := selectColumns(fields, all)
 	if err != nil {

@@ -1,0 +1,30 @@
+package exportflags
+
+import (
+	"fmt"
+
+	"github.com/oxmsg/oxmsg/internal/cli"
+	"github.com/oxmsg/oxmsg/msg/export"
+)
+
+// ExceptionLine is what a command says of a document that is not whole.
+func ExceptionLine(r *export.Record) string {
+	return fmt.Sprintf("%s: %s (%s): %s: %s", r.Source, r.ID, r.Name, r.Status, r.Reason)
+}
+
+// ClosingCount is what a command says at its end. It counts inputs and documents apart.
+func ClosingCount(c export.Counts) string {
+	line := fmt.Sprintf("%s: %d produced, %s, %s", cli.Plural(c.Inputs, "input"), c.Produced,
+		cli.Plural(c.Duplicates, "duplicate"), cli.Plural(c.Exceptions, "exception"))
+	if c.Culled > 0 {
+		line += fmt.Sprintf(", %d culled", c.Culled)
+	}
+	line += "; " + cli.Plural(c.Documents, "document")
+	if n := c.ExceptionDocuments; n > 0 {
+		line += fmt.Sprintf(": %d whole, %s", c.Documents-n, cli.Plural(n, "exception"))
+	}
+	if c.Ignored > 0 {
+		line += "; ignored " + cli.Plural(c.Ignored, "other file")
+	}
+	return line
+}
