@@ -30,6 +30,7 @@ const (
 // supply its properties. Give it content with one of its setters.
 func (m *Message) NewAttachment() *Attachment {
 	a := &Attachment{owner: m}
+	a.bag.SetCodePage(m.opts.CodePage)
 	putComputed(a, prop.AttachNumber, int32(len(m.attachments)))
 	m.attachments = append(m.attachments, a)
 	m.updateAttachmentFlags()

@@ -90,7 +90,7 @@ func (m *Message) rtf(limits oxmsg.Limits) ([]byte, error) {
 	}
 	opts := m.rtfOptions(limits)
 	document, err := rtf.Decompress(compressed, opts)
-	return document, spare(err, opts.Warn)
+	return document, warnIfDamage(err, opts.Warn)
 }
 
 // rtfTag is the tag of PidTagRtfCompressed.
@@ -132,9 +132,9 @@ func (m *Message) rtfCodePage() int {
 }
 
 // payFor charges the budget for holding stored bodies, as they are and as UTF-8.
-// Those of a message without a file are in memory already.
+// Those of a message that was built value by value are in memory already.
 func (m *Message) payFor(limits oxmsg.Limits, bodies ...prop.ID) error {
-	if m.file == nil {
+	if !m.lazy {
 		return nil
 	}
 	var size int64
@@ -230,14 +230,14 @@ func (m *Message) readRTF(c *Content, limits oxmsg.Limits) ([]byte, error) {
 		if isBlank(c.HTML, c.Text) {
 			c.HTML = ""
 		}
-		return nil, spare(err, opts.Warn)
+		return nil, warnIfDamage(err, opts.Warn)
 	}
 	if kind == rtf.FromText && c.Text != "" {
 		return nil, nil
 	}
 	text, err := rtf.Text(document, opts)
 	if err != nil {
-		return nil, spare(err, opts.Warn)
+		return nil, warnIfDamage(err, opts.Warn)
 	}
 	c.Text = cmp.Or(c.Text, text)
 	isEmpty := strings.TrimSpace(text) == "" &&

@@ -151,7 +151,7 @@ func (m *Message) textSample() []byte {
 }
 
 // sampleOf returns the start of 8-bit text and, if that is all ASCII, the first
-// stretch that is not. A read error is kept by the message's file.
+// stretch that is not. A read error is kept for [Message.Err].
 func sampleOf(v prop.Value) []byte {
 	if v.Size() <= sampleSize {
 		text, _ := v.Bytes()

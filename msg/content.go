@@ -173,7 +173,7 @@ func (a *Attachment) File() (File, error) {
 		f.Name = cmp.Or(f.Name, a.Name())
 	}
 	if err != nil {
-		if err = spare(err, warn); err != nil {
+		if err = warnIfDamage(err, warn); err != nil {
 			return File{}, err
 		}
 		f.Data = wire.Section(nil)

@@ -39,6 +39,7 @@ type Message struct {
 	text     textForm
 	template bool
 	authored bool // made by New
+	lazy     bool // its values are read from an input on demand
 	// most is how many recipients or attachments the message was read with, if
 	// that is more than MS-OXMSG allows.
 	most struct{ recipients, attachments int }
@@ -47,7 +48,7 @@ type Message struct {
 	topmost bool  // the message is the root of file
 	owning  sync.Mutex
 	owned   []io.Closer
-	log     journal
+	log     warningLog
 	headers atomic.Pointer[storedHeaders]
 
 	mailboxes atomic.Pointer[directory]
@@ -96,12 +97,21 @@ type textForm struct {
 	chosen bool
 }
 
+// note records that the message has a value of a type.
+func (f *textForm) note(typ prop.Type) {
+	f.foundNarrow = f.foundNarrow || typ.Element() == prop.TypeString8
+	f.foundWide = f.foundWide || typ.Element() == prop.TypeString
+}
+
 // Blank returns a message without any properties, for decoders that supply
-// all of them. To author a message, use [New].
+// all of them. 8-bit text that is added without a code page is in that of the
+// options; to have it worked out, use [Assemble]. To author a message, use [New].
 func Blank(opts *Options) *Message {
 	m := &Message{}
 	if opts != nil {
 		m.SetOptions(*opts)
+		m.text.codePage = opts.CodePage
+		m.bag.SetCodePage(opts.CodePage)
 	}
 	return m
 }
@@ -111,7 +121,7 @@ func Blank(opts *Options) *Message {
 func (m *Message) Clone() *Message {
 	c := &Message{
 		object: m.clone(), opts: m.opts, text: m.text, template: m.template,
-		authored: m.authored, most: m.most, file: m.file, topmost: m.topmost,
+		authored: m.authored, lazy: m.lazy, most: m.most, file: m.file, topmost: m.topmost,
 	}
 	m.log.copyTo(&c.log)
 	for _, r := range m.recipients {

@@ -74,7 +74,7 @@ func (a *Attachment) serializedObject() (*oleobj.Object, error) {
 		}
 	}
 	// The bytes are passed on as they are, so nothing is lost.
-	return nil, spare(err, func(oxmsg.Warning) {})
+	return nil, warnIfDamage(err, func(oxmsg.Warning) {})
 }
 
 // fillFromObject gives f the file or link that an object holds. The name in f

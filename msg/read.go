@@ -28,11 +28,10 @@ func Parse(data []byte, opts *Options) (*Message, error) {
 }
 
 func (f *file) read(r io.ReaderAt, given *Options, open func(*cfb.Options) (*cfb.File, error)) (*Message, error) {
-	opts := Blank(given).opts
-	if opts.CodePage != 0 && !codepage.Known(opts.CodePage) {
-		return nil, fmt.Errorf("%w: code page %d is unknown", oxmsg.ErrInvalid, opts.CodePage)
+	opts, err := optionsFor(given, f.size)
+	if err != nil {
+		return nil, err
 	}
-	opts.Limits = opts.Limits.ForInput(f.size)
 	container, err := open(&cfb.Options{Limits: opts.Limits, Strict: opts.Strict, Schema: layout.Schema{}})
 	if err != nil {
 		return nil, cmp.Or(f.err(), notAMessage(err, r))
@@ -62,6 +61,16 @@ func (f *file) read(r io.ReaderAt, given *Options, open func(*cfb.Options) (*cfb
 		return nil, err
 	}
 	return m, nil
+}
+
+// optionsFor checks the caller's options, and gives them the budget of an input.
+func optionsFor(given *Options, size int64) (Options, error) {
+	opts := Blank(given).opts
+	if opts.CodePage != 0 && !codepage.Known(opts.CodePage) {
+		return Options{}, fmt.Errorf("%w: code page %d is unknown", oxmsg.ErrInvalid, opts.CodePage)
+	}
+	opts.Limits = opts.Limits.ForInput(size)
+	return opts, nil
 }
 
 // notAMessage says what a file is, if err means that it is no compound file.
@@ -131,13 +140,15 @@ func (rd *reader) readNames(root *cfb.Entry, opts Options) ([]oxmsg.Warning, err
 }
 
 func (rd *reader) message(storage *cfb.Entry, headerSize int, opts Options) (*Message, error) {
-	m := &Message{opts: opts, file: rd.file}
+	m := &Message{opts: opts, file: rd.file, lazy: true}
 	table := rd.table(m, storage, true)
 	if err := table.read(&m.object, headerSize); err != nil {
 		return nil, err
 	}
 	if headerSize == layout.TopHeaderSize {
-		m.extras = slices.DeleteFunc(m.extras, func(e *cfb.Entry) bool { return strings.EqualFold(e.Name(), namedprops.StorageName) })
+		m.extras = slices.DeleteFunc(m.extras, func(e *cfb.Entry) bool {
+			return strings.EqualFold(e.Name(), namedprops.StorageName)
+		})
 	}
 	rd.checkCounts(m, &table)
 	m.most.recipients, m.most.attachments = len(table.recipients), len(table.attachments)

@@ -178,6 +178,7 @@ func (m *Message) AddRecipients(kind RecipientKind, addresses ...Address) []*Rec
 // its properties. The message's display lists stay as they are.
 func (m *Message) NewRecipient() *Recipient {
 	r := &Recipient{owner: m}
+	r.bag.SetCodePage(m.opts.CodePage)
 	prop.Rowid.Put(r, int32(len(m.recipients)))
 	m.recipients = append(m.recipients, r)
 	return r

@@ -26,7 +26,7 @@ func (m *Message) render(c *Content, document []byte, limits oxmsg.Limits) error
 		return nil
 	}
 	if err != nil {
-		return spare(err, opts.Warn)
+		return warnIfDamage(err, opts.Warn)
 	}
 	placements, err := place(c, page.Placeholders)
 	if err != nil {
@@ -79,7 +79,7 @@ func (m *Message) addObjects(c *Content, objects []*oleobj.Object, warn func(oxm
 		}
 		f := File{MediaType: "application/octet-stream"}
 		if err := m.fillFromObject(&f, o, warn); err != nil {
-			if err = spare(err, warn); err != nil {
+			if err = warnIfDamage(err, warn); err != nil {
 				return err
 			}
 			continue
@@ -147,7 +147,7 @@ func (m *Message) addUnshownObjects(c *Content, limits oxmsg.Limits) error {
 	opts := m.rtfOptions(limits)
 	objects, err := rtf.Objects(document, opts)
 	if err != nil {
-		return spare(err, opts.Warn)
+		return warnIfDamage(err, opts.Warn)
 	}
 	return m.addObjects(c, objects, opts.Warn)
 }

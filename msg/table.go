@@ -72,10 +72,11 @@ func (t *table) sortValue(e *cfb.Entry) bool {
 		return true
 	}
 	index, rest, ok := layout.CutNumber(rest, "-")
-	if ok = ok && rest == "" && layout.LengthSize(prop.Tag(tag).Type()) > 0; ok {
-		t.items = append(t.items, numbered{number: uint64(tag)<<32 | uint64(index), entry: e})
+	if !ok || rest != "" || layout.LengthSize(prop.Tag(tag).Type()) == 0 {
+		return false
 	}
-	return ok
+	t.items = append(t.items, numbered{number: uint64(tag)<<32 | uint64(index), entry: e})
+	return true
 }
 
 func (t *table) sortChild(e *cfb.Entry) bool {
@@ -106,6 +107,9 @@ func (t *table) warn(kind oxmsg.WarningKind, tag prop.Tag, format string, args .
 func (t *table) read(o *object, headerSize int) error {
 	entries, err := t.entries(headerSize)
 	if err != nil {
+		return err
+	}
+	if err := payForObject(t.owner.opts.Limits, len(entries)/layout.EntrySize+len(t.items)); err != nil {
 		return err
 	}
 	c := wire.NewCursor(entries)
@@ -218,12 +222,15 @@ func isContent(tag prop.Tag) bool {
 // size counts the terminator, which may or may not be in the stream.
 func (t *table) checkSize(tag prop.Tag, stream *cfb.Entry, stated int64) {
 	excess := stream.Size() - stated
-	if stream.IsStorage() || stream.Damaged() || stated == 0 || stated == layout.ObjectSize || stream.Size() >= layout.ObjectSize ||
+	unstated := stated == 0 || stated == layout.ObjectSize || stream.Size() >= layout.ObjectSize
+	if stream.IsStorage() || stream.Damaged() || unstated ||
 		excess == 0 || excess == -int64(layout.TerminatorSize(tag.Type())) {
 		return
 	}
 	kind := t.lossKind()
-	if isContent(tag) && (excess < 0 || tag.Type() == prop.TypeBinary) {
+	// Some writers count a terminator of up to four bytes for every type.
+	countsTerminator := excess == -1 || excess == -2 || excess == -4
+	if isContent(tag) && !countsTerminator && (excess < 0 || tag.Type() == prop.TypeBinary) {
 		kind = oxmsg.Lost
 	}
 	t.warn(kind, tag, "the value has %d bytes, but its entry states %d", stream.Size(), stated)
@@ -232,7 +239,7 @@ func (t *table) checkSize(tag prop.Tag, stream *cfb.Entry, stated int64) {
 func (t *table) claim(n *numbered) prop.Value {
 	n.claimed = true
 	tag := prop.Tag(n.number)
-	t.noteKind(tag.Type())
+	t.owner.text.note(tag.Type())
 	switch {
 	case tag.Type() == prop.TypeObject:
 		return prop.Object(n.entry)
@@ -243,12 +250,6 @@ func (t *table) claim(n *numbered) prop.Value {
 	}
 }
 
-func (t *table) noteKind(typ prop.Type) {
-	form := &t.owner.text
-	form.foundNarrow = form.foundNarrow || typ.Element() == prop.TypeString8
-	form.foundWide = form.foundWide || typ.Element() == prop.TypeString
-}
-
 func (t *table) hasItems(tag prop.Tag) bool {
 	i, _ := search(t.items, uint64(tag)<<32)
 	return i < len(t.items) && prop.Tag(t.items[i].number>>32) == tag && !t.items[i].claimed
@@ -257,7 +258,7 @@ func (t *table) hasItems(tag prop.Tag) bool {
 // list gathers the value streams of a list that should have a number of them.
 func (t *table) list(tag prop.Tag, stated int64) prop.Value {
 	element := tag.Type().Element()
-	t.noteKind(element)
+	t.owner.text.note(element)
 	var items []prop.Value
 	for i, _ := search(t.items, uint64(tag)<<32); i < len(t.items) && prop.Tag(t.items[i].number>>32) == tag; i++ {
 		t.items[i].claimed = true

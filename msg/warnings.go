@@ -12,41 +12,41 @@ import (
 // mostWarnings is how many warnings of one kind a message keeps.
 const mostWarnings = 1000
 
-// A journal collects the warnings of one message, each once.
-type journal struct {
+// A warningLog collects the warnings of one message, each once.
+type warningLog struct {
 	mu       sync.Mutex
 	warnings []oxmsg.Warning
 	seen     map[oxmsg.Warning]bool
 	counts   map[oxmsg.WarningKind]int
 }
 
-func (j *journal) add(w oxmsg.Warning) {
-	j.mu.Lock()
-	defer j.mu.Unlock()
-	if j.counts[w.Kind] >= mostWarnings {
+func (l *warningLog) add(w oxmsg.Warning) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if l.counts[w.Kind] >= mostWarnings {
 		w = oxmsg.Warning{Kind: w.Kind, Text: "more warnings of the kind \"" + w.Kind.String() + "\" are left out"}
 	}
-	if j.seen[w] {
+	if l.seen[w] {
 		return
 	}
-	if j.seen == nil {
-		j.seen, j.counts = make(map[oxmsg.Warning]bool), make(map[oxmsg.WarningKind]int)
+	if l.seen == nil {
+		l.seen, l.counts = make(map[oxmsg.Warning]bool), make(map[oxmsg.WarningKind]int)
 	}
-	j.seen[w] = true
-	j.counts[w.Kind]++
-	j.warnings = append(j.warnings, w)
+	l.seen[w] = true
+	l.counts[w.Kind]++
+	l.warnings = append(l.warnings, w)
 }
 
-func (j *journal) appendTo(list []oxmsg.Warning) []oxmsg.Warning {
-	j.mu.Lock()
-	defer j.mu.Unlock()
-	return append(list, j.warnings...)
+func (l *warningLog) appendTo(list []oxmsg.Warning) []oxmsg.Warning {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return append(list, l.warnings...)
 }
 
-func (j *journal) copyTo(other *journal) {
-	j.mu.Lock()
-	defer j.mu.Unlock()
-	other.warnings, other.seen, other.counts = slices.Clone(j.warnings), maps.Clone(j.seen), maps.Clone(j.counts)
+func (l *warningLog) copyTo(other *warningLog) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	other.warnings, other.seen, other.counts = slices.Clone(l.warnings), maps.Clone(l.seen), maps.Clone(l.counts)
 }
 
 // Warnings returns the faults found so far in the message and in those embedded
@@ -72,14 +72,14 @@ func (m *Message) Warn(w oxmsg.Warning) {
 	m.log.add(w)
 }
 
-// Err returns the first error in reading from the message's file or, in strict
+// Err returns the first error in reading the message's values or, in strict
 // mode, its first warning. Getters such as [Message.Subject] give a zero value
 // for what they cannot read, so check Err before you trust their results.
 func (m *Message) Err() error {
 	var first error
 	m.walk(func(m *Message) {
-		if first == nil && m.file != nil {
-			first = m.file.err()
+		if first == nil {
+			first = m.readError()
 		}
 	})
 	if first == nil && m.opts.Strict {
@@ -90,9 +90,22 @@ func (m *Message) Err() error {
 	return first
 }
 
-// spare turns an error about the content of one value into a warning, so that
-// the rest of the message is spared. It returns any other error.
-func spare(err error, warn func(oxmsg.Warning)) error {
+// readError returns the first error in reading the message's own values.
+func (m *Message) readError() error {
+	if m.file != nil && m.file.err() != nil {
+		return m.file.err()
+	}
+	for o := range m.objects {
+		if err := o.bag.Err(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// warnIfDamage turns an error about the content of one value into a warning, so
+// that the rest of the message is still read. It returns any other error.
+func warnIfDamage(err error, warn func(oxmsg.Warning)) error {
 	if errors.Is(err, oxmsg.ErrCorrupt) || errors.Is(err, oxmsg.ErrFormat) || errors.Is(err, oxmsg.ErrUnsupported) {
 		warn(oxmsg.Warning{Kind: oxmsg.Lost, Text: err.Error()})
 		return nil

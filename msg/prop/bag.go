@@ -44,6 +44,8 @@ type Bag struct {
 	props []Property
 	// places has where each ID is in a large bag, and is nil in a small one.
 	places map[ID][]int
+	// codePage is given to 8-bit text that is added without one.
+	codePage int
 }
 
 // smallBag is the size up to which a scan is as quick as a map.
@@ -81,7 +83,26 @@ func (b *Bag) Len() int { return len(b.props) }
 func (b *Bag) All() iter.Seq[Property] { return slices.Values(b.props) }
 
 // Clone returns a copy of the bag.
-func (b *Bag) Clone() *Bag { return NewBag(slices.Clone(b.props)) }
+func (b *Bag) Clone() *Bag {
+	c := NewBag(slices.Clone(b.props))
+	c.codePage = b.codePage
+	return c
+}
+
+// Err returns an error that the [Source] of one of the values has given when it
+// was read, or nil. [Key.Get] reports such a value as missing.
+func (b *Bag) Err() error {
+	for i := range b.props {
+		if err := b.props[i].Value.err(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// SetCodePage names the Windows code page of 8-bit text that is added from now
+// on without one.
+func (b *Bag) SetCodePage(codePage int) { b.codePage = codePage }
 
 // index returns the first position of id from a position on, or -1.
 func (b *Bag) index(id ID, from int) int {
@@ -166,6 +187,9 @@ func (b *Bag) replace(id ID, v Value) {
 
 // Put adds a property, or replaces all that have its ID.
 func (b *Bag) Put(p Property) {
+	if p.Value.codePage == 0 {
+		p.Value = p.Value.InCodePage(b.codePage)
+	}
 	if i := b.index(p.ID, 0); i >= 0 {
 		b.props[i] = p
 		b.removeFrom(p.ID, i+1)

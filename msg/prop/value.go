@@ -3,11 +3,13 @@ package prop
 import (
 	"bytes"
 	"encoding/binary"
+	"errors"
 	"fmt"
 	"io"
 	"math"
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/cfb"
@@ -48,8 +50,41 @@ func newMemory(data []byte) *memory {
 	return m
 }
 
-// foreign is a source of the caller's.
-type foreign struct{ Source }
+// foreign is a source of the caller's. It remembers its first read error, since
+// a getter has no way to return one.
+type foreign struct {
+	Source
+	failure atomic.Pointer[error]
+}
+
+func (f *foreign) ReadAt(p []byte, offset int64) (int, error) {
+	n, err := f.Source.ReadAt(p, offset)
+	if n == len(p) || err == nil || offset < 0 || errors.Is(err, io.EOF) && offset+int64(n) >= f.Size() {
+		return n, err
+	}
+	if errors.Is(err, io.EOF) {
+		err = fmt.Errorf("a value has become shorter than %d bytes: %w", f.Size(), io.ErrUnexpectedEOF)
+	}
+	f.failure.CompareAndSwap(nil, new(err))
+	return n, err
+}
+
+// err returns the first error in reading the value from a source of the caller's.
+func (v Value) err() error {
+	switch src := v.data.(type) {
+	case *foreign:
+		if err := src.failure.Load(); err != nil {
+			return *err
+		}
+	case *list:
+		for _, item := range src.items {
+			if err := item.err(); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
 
 // list holds strings or binary values, and has no bytes of its own.
 type list struct {
@@ -72,7 +107,7 @@ func Fixed(t Type, bits uint64) Value {
 // with [Value.InCodePage].
 func Stored(t Type, src Source) Value {
 	if _, ok := src.(*cfb.Entry); !ok && src != nil {
-		src = &foreign{src}
+		src = &foreign{Source: src}
 	}
 	return Value{typ: t, data: src}
 }
