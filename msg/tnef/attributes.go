@@ -15,8 +15,8 @@ import (
 // messageAttributes are those that stand for properties of a message.
 var messageAttributes = [...]uint32{
 	attClass, attOriginalClass, attOlderOriginalClass, attSubject, attBody, attStatus, attPriority,
-	attMessageID, attParentID, attConversationID, attDateSent, attDateReceived, attDateModified, attDateStart, attDateEnd,
-	attAppointmentID, attRequestReply, attDelegate, attFrom, attOwner, attSentFor,
+	attMessageID, attParentID, attConversationID, attDateSent, attDateReceived, attDateModified,
+	attDateStart, attDateEnd, attAppointmentID, attRequestReply, attDelegate, attFrom, attOwner, attSentFor,
 }
 
 func isMessageAttribute(id uint32) bool { return slices.Contains(messageAttributes[:], id) }
@@ -126,9 +126,18 @@ type person struct {
 }
 
 var (
-	sender      = person{&prop.SenderName, &prop.SenderAddressType, &prop.SenderEmailAddress, &prop.SenderEntryId}
-	author      = person{&prop.SentRepresentingName, &prop.SentRepresentingAddressType, &prop.SentRepresentingEmailAddress, &prop.SentRepresentingEntryId}
-	represented = person{&prop.ReceivedRepresentingName, &prop.ReceivedRepresentingAddressType, &prop.ReceivedRepresentingEmailAddress, &prop.ReceivedRepresentingEntryId}
+	sender = person{
+		&prop.SenderName, &prop.SenderAddressType,
+		&prop.SenderEmailAddress, &prop.SenderEntryId,
+	}
+	author = person{
+		&prop.SentRepresentingName, &prop.SentRepresentingAddressType,
+		&prop.SentRepresentingEmailAddress, &prop.SentRepresentingEntryId,
+	}
+	represented = person{
+		&prop.ReceivedRepresentingName, &prop.ReceivedRepresentingAddressType,
+		&prop.ReceivedRepresentingEmailAddress, &prop.ReceivedRepresentingEntryId,
+	}
 )
 
 // putPerson takes an address of the form "SMTP:ann@example.com".
@@ -161,7 +170,8 @@ func (d *decoder) applyAttachmentAttributes(a *msg.Attachment, r *record) (rende
 			c := wire.NewCursor(attr.data.bytes())
 			rendered = c.U16()
 			prop.RenderingPosition.Put(a, c.I32())
-			if c.Skip(4); c.U32()&renderedMacBinary != 0 {
+			c.Skip(4) // width and height
+			if c.U32()&renderedMacBinary != 0 {
 				prop.AttachEncoding.Put(a, []byte(mapi.MacBinary))
 			}
 		case attMetafile:

@@ -57,8 +57,8 @@ func (d *decoder) chooseCodePages() {
 		stated = int(s.u32())
 	}
 	internet := int(prop.InternetCodepage.Or(own, 0))
-	all := append([]int{d.m.Options().CodePage, stated, int(prop.MessageCodepage.Or(own, 0)), codepage.ANSI(internet)}, d.outerCodePages...)
-	for _, cp := range all {
+	all := []int{d.m.Options().CodePage, stated, int(prop.MessageCodepage.Or(own, 0)), codepage.ANSI(internet)}
+	for _, cp := range append(all, d.outerCodePages...) {
 		if isNarrow(cp) && cp != codepage.ASCII && !slices.Contains(d.codePages, cp) {
 			d.codePages = append(d.codePages, cp)
 		}

@@ -17,6 +17,7 @@ func (d *decoder) buildAttachment(a *msg.Attachment, r *record) {
 	d.copyProperties(a, r)
 	d.applyTitle(a, r)
 	method := msg.Method(prop.AttachMethod.Or(a, 0))
+	statedObject := method == msg.MethodMessage || method == msg.MethodStorage
 	content := r.content
 	if legacy := r.attribute(attData); content == nil || content.left() == 0 && legacy != nil {
 		content = legacy
@@ -25,13 +26,15 @@ func (d *decoder) buildAttachment(a *msg.Attachment, r *record) {
 	case method.IsLink() && (content == nil || content.left() == 0):
 		return
 	case content == nil:
-		if content = (&span{input: d.input}); r.attribute(attFileProperties) == nil || method == msg.MethodMessage || method == msg.MethodStorage {
+		content = &span{input: d.input}
+		if r.attribute(attFileProperties) == nil || statedObject {
 			d.warn(oxmsg.Lost, "the attachment %q has no content", a.Name())
 		}
 	}
 	// The setters remove these, for they describe the content that is replaced.
-	kept := propertiesOf(a, prop.AttachRendering.ID(), prop.AttachTag.ID(), prop.AttachSize.ID(), prop.AttachPathname.ID(), prop.AttachLongPathname.ID())
-	isObject := r.isObject || method == msg.MethodMessage || method == msg.MethodStorage || method == msg.MethodNone && rendered == renderedObject
+	kept := propertiesOf(a, prop.AttachRendering.ID(), prop.AttachTag.ID(), prop.AttachSize.ID(),
+		prop.AttachPathname.ID(), prop.AttachLongPathname.ID())
+	isObject := r.isObject || statedObject || method == msg.MethodNone && rendered == renderedObject
 	if !isObject || !d.setObject(a, *content) {
 		a.SetContent(content.section())
 	}
@@ -65,10 +68,12 @@ func (d *decoder) setObject(a *msg.Attachment, content span) bool {
 	opts := d.m.Options()
 	var err error
 	opts.Limits, err = opts.Limits.Enter()
-	if d.fail(err); d.err == nil {
-		inner := decoder{input: d.input, m: msg.Blank(&opts), outerCodePages: d.codePages}
+	d.fail(err)
+	if d.err == nil {
+		// Attaching copies a message, so it is attached while it is empty.
+		a.SetMessage(msg.Blank(&opts))
+		inner := decoder{input: d.input, m: a.Message(), outerCodePages: d.codePages}
 		inner.decode(content)
-		a.SetMessage(inner.m)
 	}
 	return true
 }
@@ -79,21 +84,22 @@ func (d *decoder) storage(content span) *cfb.Entry {
 	if !filetype.IsCompound(content.peek(filetype.HeadSize)) {
 		return nil
 	}
-	f, err := cfb.Read(content.section(), content.left(), &cfb.Options{Limits: d.limits()})
+	f, err := cfb.Read(content.section(), content.left(), &cfb.Options{Limits: d.ownLimits()})
 	if err != nil {
-		d.spare(err)
+		d.keepAsBytes(err)
 		return nil
 	}
 	for _, w := range f.Warnings() {
-		if d.m.Warn(w); w.Kind == oxmsg.Lost {
+		d.m.Warn(w)
+		if w.Kind == oxmsg.Lost {
 			return nil
 		}
 	}
 	return f.Root()
 }
 
-// spare makes a warning of an error about the content of an object.
-func (d *decoder) spare(err error) {
+// keepAsBytes makes a warning of an error about the content of an object.
+func (d *decoder) keepAsBytes(err error) {
 	if errors.Is(err, oxmsg.ErrCorrupt) || errors.Is(err, oxmsg.ErrFormat) || errors.Is(err, oxmsg.ErrUnsupported) {
 		d.warn(oxmsg.Malformed, "an OLE object is kept as bytes: %v", err)
 	} else {
@@ -104,9 +110,10 @@ func (d *decoder) spare(err error) {
 // convertOLE1 returns an OLE 1.0 object as a storage, the only form that a .msg
 // file has for an object. If that would lose anything, the result is nil.
 func (d *decoder) convertOLE1(content span) *cfb.Entry {
-	o, err := oleobj.ParseOLE1(content.bytes(), &oleobj.Options{Limits: d.limits(), CodePage: cmp.Or(d.codePages...)})
+	opts := &oleobj.Options{Limits: d.ownLimits(), CodePage: cmp.Or(d.codePages...)}
+	o, err := oleobj.ParseOLE1(content.bytes(), opts)
 	if err != nil && !errors.Is(err, oxmsg.ErrFormat) {
-		d.spare(err)
+		d.keepAsBytes(err)
 	}
 	if err != nil || len(o.Warnings()) > 0 {
 		return nil

@@ -2,6 +2,7 @@ package tnef
 
 import (
 	"bytes"
+	"slices"
 	"strings"
 )
 
@@ -60,10 +61,35 @@ const (
 	attConversationID     = 0x0001800B
 )
 
+// attachmentAttributes are those that describe an attachment.
+var attachmentAttributes = [...]uint32{
+	attRendering, attData, attTitle, attMetafile, attFileCreated, attFileModified, attTransportName, attFileProperties,
+}
+
+// streamAttributes are those of a message that stand for no single property.
+var streamAttributes = [...]uint32{attVersion, attCodePage, attProperties, attRecipients}
+
+// withType returns the id that the specification has for an attribute. The upper
+// half of an id is a data type, which some writers leave out or get wrong.
+func withType(id uint32) uint32 {
+	found := id
+	for _, known := range [...][]uint32{attachmentAttributes[:], streamAttributes[:], messageAttributes[:]} {
+		if slices.Contains(known, id) {
+			return id
+		}
+		for _, other := range known {
+			// Only the type tells attOlderOriginalClass from attDateStart.
+			if uint16(other) == uint16(id) && other != attOlderOriginalClass {
+				found = other
+			}
+		}
+	}
+	return found
+}
+
 // levelOf returns what an attribute describes, whatever its header says.
 func levelOf(id uint32) uint8 {
-	switch id {
-	case attRendering, attData, attTitle, attMetafile, attFileCreated, attFileModified, attTransportName, attFileProperties:
+	if slices.Contains(attachmentAttributes[:], id) {
 		return levelAttachment
 	}
 	return levelMessage

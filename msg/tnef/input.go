@@ -14,6 +14,8 @@ type input struct {
 	ctx  context.Context
 	r    io.ReaderAt
 	size int64
+	// limits are those of the outermost stream.
+	limits oxmsg.Limits
 	// thorough is set to test the checksums of large attributes too.
 	thorough bool
 	entries  int64
@@ -33,18 +35,32 @@ func (in *input) fail(err error) {
 	}
 }
 
-// spend counts records against the limit.
-func (in *input) spend(n int64, limits oxmsg.Limits) bool {
+// entryCost is what it takes to hold one value, first in its record and then in
+// the message.
+const entryCost = 192
+
+// spend counts entries against their limit, and pays for holding them.
+func (in *input) spend(n int64) bool {
 	in.entries += n
-	in.fail(limits.Check(oxmsg.LimitEntries, in.entries))
+	in.fail(in.limits.Check(oxmsg.LimitEntries, in.entries))
+	return in.pay(n * entryCost)
+}
+
+// pay charges the budget for n bytes of memory.
+func (in *input) pay(n int64) bool {
+	if in.err == nil {
+		in.fail(in.limits.Spend(oxmsg.LimitWork, n))
+	}
 	return in.err == nil
 }
 
 // view returns n bytes that lie within the file. They stay valid, since a
 // window is never filled twice.
 func (in *input) view(offset, n int64) []byte {
-	if in.err == nil && (offset < in.start || offset+n > in.start+int64(len(in.window))) {
-		in.window, in.start = make([]byte, min(max(n, windowSize), in.size-offset)), offset
+	outside := offset < in.start || offset+n > in.start+int64(len(in.window))
+	size := min(max(n, windowSize), in.size-offset)
+	if outside && in.pay(size) {
+		in.window, in.start = make([]byte, size), offset
 		in.fill(in.window, offset)
 	}
 	if in.err != nil {
@@ -54,13 +70,15 @@ func (in *input) view(offset, n int64) []byte {
 }
 
 func (in *input) fill(p []byte, offset int64) {
-	if in.fail(in.ctx.Err()); in.err == nil {
-		_, err := io.ReadFull(io.NewSectionReader(in.r, offset, int64(len(p))), p)
-		if err == io.EOF {
-			err = io.ErrUnexpectedEOF
-		}
-		in.fail(err)
+	in.fail(in.ctx.Err())
+	if in.err != nil {
+		return
 	}
+	_, err := io.ReadFull(io.NewSectionReader(in.r, offset, int64(len(p))), p)
+	if err == io.EOF {
+		err = io.ErrUnexpectedEOF
+	}
+	in.fail(err)
 }
 
 // A span is the part of the input that is still to be read. Unlike a

@@ -32,6 +32,8 @@ func Read(ctx context.Context, r io.ReaderAt, size int64, opts *msg.Options) (*m
 }
 
 func read(in *input, opts msg.Options) (*msg.Message, error) {
+	opts.Limits = opts.Limits.ForInput(in.size)
+	in.limits = opts.Limits.WithContext(in.ctx)
 	all := span{input: in, end: in.size}
 	head := all.peek(filetype.HeadSize)
 	if in.err != nil {
@@ -40,7 +42,6 @@ func read(in *input, opts msg.Options) (*msg.Message, error) {
 	if !Is(head) {
 		return nil, fmt.Errorf("%w: not TNEF: it is %s", oxmsg.ErrFormat, filetype.Describe(head))
 	}
-	opts.Limits = opts.Limits.ForInput(in.size)
 	d := decoder{input: in, m: msg.Blank(&opts), outermost: true}
 	d.decode(all)
 	return d.m, in.err
@@ -86,7 +87,8 @@ func (r *record) attribute(id uint32) *span {
 	return nil
 }
 
-func (d *decoder) limits() oxmsg.Limits { return d.m.Options().Limits }
+// ownLimits are those for decoding something in this message.
+func (d *decoder) ownLimits() oxmsg.Limits { return d.m.Options().Limits.WithContext(d.ctx) }
 
 func (d *decoder) warn(kind oxmsg.WarningKind, format string, args ...any) {
 	d.m.Warn(oxmsg.Warning{Kind: kind, Text: fmt.Sprintf(format, args...)})
@@ -98,7 +100,7 @@ const attachmentStart = "\x02\x02\x90\x06\x00\x0E\x00\x00\x00"
 func (d *decoder) decode(s span) {
 	s.take(streamHeaderSize)
 	s.short = s.short || s.left() == 0
-	for s.left() > 0 && d.spend(1, d.limits()) {
+	for s.left() > 0 && d.spend(1) {
 		if level := s.peek(1); len(level) == 0 || level[0] == levelMessage || level[0] == levelAttachment {
 			d.readAttribute(&s)
 			continue
@@ -120,7 +122,8 @@ func (d *decoder) decode(s span) {
 
 func (d *decoder) readAttribute(s *span) {
 	s.take(1)
-	id, size := s.u32(), s.u32()
+	id := withType(s.u32())
+	size := s.u32()
 	if s.at == s.end && s.short {
 		return
 	}
@@ -164,7 +167,7 @@ func (d *decoder) verify(id uint32, data span, stated uint16) {
 const recordCost = 8
 
 func (d *decoder) readRecipients(s span) {
-	for count := s.u32(); count > 0 && d.spend(recordCost, d.limits()); count-- {
+	for count := s.u32(); count > 0 && d.spend(recordCost); count-- {
 		r := &record{}
 		whole := d.readProperties(&s, &r.properties)
 		if whole || len(r.list) > 0 {
@@ -180,7 +183,7 @@ func (d *decoder) readRecipients(s span) {
 // that none is lost to a missing attRendering.
 func (d *decoder) addToAttachment(id uint32, data span) {
 	if n := len(d.attachments); n == 0 || id == attRendering || d.attachments[n-1].attribute(id) != nil {
-		d.spend(recordCost, d.limits())
+		d.spend(recordCost)
 		d.attachments = append(d.attachments, &record{})
 	}
 	r := d.attachments[len(d.attachments)-1]

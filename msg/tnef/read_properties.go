@@ -50,14 +50,15 @@ func (p *properties) put(id prop.ID, v prop.Value) {
 func (d *decoder) readProperties(s *span, into *properties) bool {
 	s.short = false
 	count := s.u32()
-	for ; count > 0 && !s.short && d.spend(1, d.limits()); count-- {
+	for ; count > 0 && !s.short && d.spend(1); count-- {
 		tag := prop.Tag(s.u32())
 		id, named := readID(s, tag.Number())
 		if s.short {
 			break
 		}
 		if !named || !d.readValue(s, id, tag.Type(), into) {
-			d.m.Warn(oxmsg.Warning{Kind: oxmsg.Lost, Tag: uint32(tag), Text: "a TNEF property has an unknown form, so the rest of its list is skipped"})
+			const text = "a TNEF property has an unknown form, so the rest of its list is skipped"
+			d.m.Warn(oxmsg.Warning{Kind: oxmsg.Lost, Tag: uint32(tag), Text: text})
 			return false
 		}
 	}
@@ -109,7 +110,7 @@ func (d *decoder) readValue(s *span, id prop.ID, t prop.Type, into *properties) 
 		count = s.u32()
 	}
 	var items []prop.Value
-	for ; count > 0 && !s.short && d.spend(1, d.limits()); count-- {
+	for ; count > 0 && !s.short && d.spend(1); count-- {
 		if v, ok := d.readItem(s, id, t, into); ok {
 			items = append(items, v)
 		}
@@ -146,8 +147,9 @@ func (d *decoder) readItem(s *span, id prop.ID, whole prop.Type, into *propertie
 	if t == prop.TypeObject {
 		data.take(interfaceSize)
 	}
+	isContent := id == prop.AttachDataBinary.ID() && (whole == prop.TypeObject || whole == prop.TypeBinary)
 	switch {
-	case id == prop.AttachDataBinary.ID() && (whole == prop.TypeObject || whole == prop.TypeBinary) && into != &d.message.properties && into.content == nil:
+	case isContent && into != &d.message.properties && into.content == nil:
 		into.content, into.isObject = &data, t == prop.TypeObject
 		return prop.Value{}, false
 	case t == prop.TypeObject:

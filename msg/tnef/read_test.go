@@ -13,6 +13,7 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/oxmsg/oxmsg"
+	"github.com/oxmsg/oxmsg/internal/fixture"
 	"github.com/oxmsg/oxmsg/internal/testenv"
 	"github.com/oxmsg/oxmsg/msg"
 	"github.com/oxmsg/oxmsg/msg/prop"
@@ -232,4 +233,28 @@ func FuzzRead(f *testing.F) {
 			must(t, err)
 		}
 	})
+}
+
+func TestAttributesAreKnownWithoutTheirType(t *testing.T) {
+	data := stream(attribute(1, 0x8004, "Hello\x00"), attribute(2, 0x9002, ""), attribute(2, 0x0002800F, "content"))
+	m := read(t, data, nil)
+	same(t, m.Subject(), "Hello")
+	same(t, content(t, m.Attachments()[0]), "content")
+}
+
+func TestWriteKeepsOddPropertiesAndAddsNoWarning(t *testing.T) {
+	m := msg.New()
+	m.Props().Put(prop.Property{ID: prop.Tagged(0x8123), Value: prop.Of("nameless")})
+	m.Props().Put(prop.Property{ID: prop.Tagged(0x6123), Value: prop.Stored(0x0777, bytes.NewReader([]byte("odd")))})
+	back := read(t, write(t, m), strict)
+	same(t, len(m.Warnings()), 0)
+	same(t, prop.NewKey[string](prop.Named(namedprops.Numbered(namedprops.MAPI, 0x8123))).Or(back, ""), "nameless")
+	same(t, prop.NewKey[[]byte](prop.Tagged(0x6123)).Or(back, nil), []byte("odd"))
+}
+
+func TestRecipientsSpendTheBudget(t *testing.T) {
+	const count = 200_000
+	data := stream(attribute(1, 0x00069004, u32(count)+string(make([]byte, 4*count))))
+	_, err := tnef.Read(t.Context(), bytes.NewReader(data), int64(len(data)), nil)
+	fixture.Fails(t, err, oxmsg.ErrLimit, "max-work")
 }

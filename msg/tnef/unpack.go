@@ -6,6 +6,7 @@ import (
 	"io"
 	"path"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/oxmsg/oxmsg"
@@ -38,14 +39,14 @@ func Unpack(ctx context.Context, m *msg.Message) (*msg.Message, error) {
 			u = &unpacker{outer: m.Clone()}
 			u.originals = u.outer.Attachments()
 		}
-		if err := u.unpack(ctx, u.originals[i], data); err != nil {
+		if err := u.unpack(ctx, i, data); err != nil {
 			return nil, err
 		}
 	}
 	if u == nil {
 		return m, nil
 	}
-	u.outer.RemoveAttachments(u.spent...)
+	u.outer.RemoveAttachments(u.emptied...)
 	if u.own != nil {
 		envelope.Fill(u.outer, u.own)
 	}
@@ -65,7 +66,8 @@ func packed(a *msg.Attachment) (*io.SectionReader, error) {
 	switch name := strings.ToLower(a.Name()); path.Ext(name) {
 	case ".dat", ".tnef", ".tnf", ".bin", "":
 	default:
-		if !strings.Contains(name, "winmail") && !strings.Contains(strings.ToLower(prop.AttachMimeTag.Or(a, "")), "tnef") {
+		mediaType := strings.ToLower(prop.AttachMimeTag.Or(a, ""))
+		if !strings.Contains(name, "winmail") && !strings.Contains(mediaType, "tnef") {
 			return nil, nil
 		}
 	}
@@ -83,17 +85,20 @@ func packed(a *msg.Attachment) (*io.SectionReader, error) {
 type unpacker struct {
 	outer     *msg.Message
 	originals []*msg.Attachment
-	spent     []*msg.Attachment
+	// emptied are the streams whose whole content the message has gained.
+	emptied []*msg.Attachment
 	// own is the stream that is the rest of the message itself, once found.
 	own *msg.Message
-	// judged is set once a stream was compared with the message's body.
-	judged bool
+	// compared is set once a stream was compared with the message's body.
+	compared bool
 }
 
-func (u *unpacker) unpack(ctx context.Context, a *msg.Attachment, data *io.SectionReader) error {
+// unpack unpacks the attachment at a position, whose content is data.
+func (u *unpacker) unpack(ctx context.Context, position int, data *io.SectionReader) error {
+	a := u.originals[position]
 	opts := u.outer.Options()
 	var err error
-	if opts.Limits, err = opts.Limits.Enter(); err != nil {
+	if opts.Limits, err = opts.Limits.ForTask("TNEF " + strconv.Itoa(position)).Enter(); err != nil {
 		return err
 	}
 	inner, err := read(&input{ctx: ctx, r: data, size: data.Size(), thorough: true}, opts)
@@ -108,14 +113,14 @@ func (u *unpacker) unpack(ctx context.Context, a *msg.Attachment, data *io.Secti
 		return err
 	}
 	if !slices.ContainsFunc(inner.Warnings(), func(w oxmsg.Warning) bool { return w.Kind != oxmsg.Malformed }) {
-		u.spent = append(u.spent, a)
+		u.emptied = append(u.emptied, a)
 	}
-	isOwn, merge, err := u.judge(inner, b)
+	isOwn, merge, err := u.isRestOfMessage(inner, b)
 	if err != nil {
 		return err
 	}
 	if !isOwn {
-		u.attachStranger(inner, b)
+		u.attachOtherMail(inner, b)
 		return nil
 	}
 	u.own = inner
@@ -129,17 +134,19 @@ func (u *unpacker) unpack(ctx context.Context, a *msg.Attachment, data *io.Secti
 	return nil
 }
 
-// judge decides whether a stream is the rest of the message, and not one that a
-// program that knows no TNEF forwarded with it. Where the bodies can be merged,
-// it returns what does so.
-func (u *unpacker) judge(inner *msg.Message, b body) (isOwn bool, merge func(), err error) {
+// isRestOfMessage tells the message's own stream from one that a program that
+// knows no TNEF forwarded with it. Where the bodies can be merged, it returns
+// what does so.
+func (u *unpacker) isRestOfMessage(inner *msg.Message, b body) (isOwn bool, merge func(), err error) {
 	key := correlator(string(prop.TnefCorrelationKey.Or(inner, nil)))
 	stated := correlator(u.outer.Header("X-MS-TNEF-Correlator"))
 	confirmed := key != "" && key == cmp.Or(stated, correlator(u.outer.MessageID()))
-	if u.judged || key != "" && stated != "" && !confirmed || !isPlainMail(u.outer) && !strings.EqualFold(u.outer.Class(), inner.Class()) {
+	otherKey := key != "" && stated != "" && !confirmed
+	otherClass := !isPlainMail(u.outer) && !strings.EqualFold(u.outer.Class(), inner.Class())
+	if u.compared || otherKey || otherClass {
 		return false, nil, nil
 	}
-	u.judged = true
+	u.compared = true
 	if merge, err = b.merger(u.outer, confirmed); err != nil {
 		return false, nil, err
 	}
@@ -154,15 +161,16 @@ func correlator(s string) string { return strings.Trim(s, "\x00<> \t\r\n") }
 
 func isPlainMail(m *msg.Message) bool { return strings.EqualFold(m.Class(), classNote) }
 
-// attachStranger gives the message the files of other mail, and attaches what
+// attachOtherMail gives the message the files of other mail, and attaches what
 // remains of that.
-func (u *unpacker) attachStranger(inner *msg.Message, b body) {
+func (u *unpacker) attachOtherMail(inner *msg.Message, b body) {
 	if isPlainMail(inner) {
 		u.move(inner, slices.DeleteFunc(inner.Attachments(), func(a *msg.Attachment) bool {
 			return a.IsHidden() || a.ContentID() != "" || a.Method() == msg.MethodStorage
 		}), false)
 	}
-	if isPlainMail(inner) && b.isEmpty() && inner.Subject() == "" && len(inner.Attachments())+len(inner.Recipients()) == 0 {
+	isEmpty := b.isEmpty() && inner.Subject() == "" && len(inner.Attachments())+len(inner.Recipients()) == 0
+	if isPlainMail(inner) && isEmpty {
 		u.adoptWarnings(inner, "")
 		return
 	}

@@ -29,7 +29,8 @@ func bodyOf(m *msg.Message) (body, error) {
 		return b, err
 	}
 	isNative := len(document) > 0 && rtf.Detect(document) == rtf.Native
-	if isNative && (!isBlank(b.text) || bytes.Contains(document, []byte(`\pict`)) || bytes.Contains(document, []byte(`\obj`))) {
+	hasPictures := bytes.Contains(document, []byte(`\pict`)) || bytes.Contains(document, []byte(`\obj`))
+	if isNative && (!isBlank(b.text) || hasPictures) {
 		b.native = document
 	}
 	if !isNative || prop.Html.Has(m) {

@@ -21,9 +21,10 @@ import (
 // Write writes the message as a TNEF stream, with all its properties, recipients
 // and attachments. The same message always gives the same bytes.
 //
-// A property that TNEF has no form for, such as one of an unknown type, is left
-// out with a warning. An attachment of 2 GiB or more gives an error that wraps
-// [oxmsg.ErrInvalid], before anything is written.
+// A value of a type that TNEF lacks is written as binary, and a named property
+// whose name is lost gets its number in the set [namedprops.MAPI]. An attachment
+// of 2 GiB or more gives an error that wraps [oxmsg.ErrInvalid], before anything
+// is written. The message is not changed, and gains no warning.
 func Write(ctx context.Context, w io.Writer, m *msg.Message) error {
 	e := encoder{ctx: ctx}
 	defer e.storages.Close()
@@ -96,17 +97,17 @@ func (e *encoder) message(m *msg.Message) {
 		e.attribute(attRecipients, func() {
 			e.u32(uint32(len(recipients)))
 			for _, r := range recipients {
-				e.properties(m, r.Props(), nil)
+				e.properties(r.Props(), nil)
 			}
 		})
 	}
-	e.attribute(attProperties, func() { e.properties(m, m.Props(), nil) })
+	e.attribute(attProperties, func() { e.properties(m.Props(), nil) })
 	for _, a := range m.Attachments() {
-		e.attachment(m, a, cp)
+		e.attachment(a, cp)
 	}
 }
 
-func (e *encoder) attachment(m *msg.Message, a *msg.Attachment, cp int) {
+func (e *encoder) attachment(a *msg.Attachment, cp int) {
 	var (
 		rendering wire.Builder
 		object    func()
@@ -126,18 +127,20 @@ func (e *encoder) attachment(m *msg.Message, a *msg.Attachment, cp int) {
 	rendering.I32(-1) // no width and no height
 	rendering.U32(0)
 	e.bytesAttribute(attRendering, rendering)
-	if title, _ := codepage.Encode(cp, cmp.Or(prop.AttachLongFilename.Or(a, ""), prop.AttachFilename.Or(a, ""))); len(title) > 0 {
+	name := cmp.Or(prop.AttachLongFilename.Or(a, ""), prop.AttachFilename.Or(a, ""))
+	if title, _ := codepage.Encode(cp, name); len(title) > 0 {
 		e.bytesAttribute(attTitle, append(title, 0))
 	}
 	if method == msg.MethodValue {
 		data, err := a.Open()
-		if e.fail(err); err == nil {
+		e.fail(err)
+		if err == nil {
 			e.attribute(attData, func() { e.addSource(data) })
 		}
 	}
 	rest := a.Props().Clone()
 	rest.Remove(prop.AttachDataBinary.ID())
-	e.attribute(attFileProperties, func() { e.properties(m, rest, object) })
+	e.attribute(attFileProperties, func() { e.properties(rest, object) })
 }
 
 func (e *encoder) storage(storage *cfb.Entry) {
@@ -148,7 +151,7 @@ func (e *encoder) storage(storage *cfb.Entry) {
 
 // properties adds a counted list. If object is not nil, it adds the value of
 // PidTagAttachDataObject.
-func (e *encoder) properties(m *msg.Message, bag *prop.Bag, object func()) {
+func (e *encoder) properties(bag *prop.Bag, object func()) {
 	field, count := make(wire.Builder, 4), uint32(0)
 	e.reserve(field)
 	if object != nil {
@@ -158,15 +161,26 @@ func (e *encoder) properties(m *msg.Message, bag *prop.Bag, object func()) {
 		count++
 	}
 	for p := range bag.All() {
-		t := p.Value.Type()
-		if number, tagged := p.ID.Number(); !t.Known() || tagged && (number == 0 || number >= namedprops.FirstID) || t == prop.TypeObject && p.Value.Storage() == nil {
-			m.Warn(oxmsg.Warning{Kind: oxmsg.Lost, Text: "TNEF has no form for the property " + p.Label()})
-			continue
+		if p.Value.Type() == prop.TypeObject && p.Value.Storage() == nil {
+			continue // it has no content
 		}
-		e.property(p)
+		e.property(e.writable(p))
 		count++
 	}
 	field.SetU32(0, count)
+}
+
+// writable gives a property an ID and a type that TNEF has a form for.
+func (e *encoder) writable(p prop.Property) prop.Property {
+	if number, tagged := p.ID.Number(); tagged && (number == 0 || number >= namedprops.FirstID) {
+		p.ID = prop.Named(namedprops.Numbered(namedprops.MAPI, uint32(number)))
+	}
+	if !p.Value.Type().Known() {
+		data, err := p.Value.Bytes()
+		e.fail(err)
+		p.Value = prop.Of(data)
+	}
+	return p
 }
 
 func (e *encoder) padded(content func()) { e.add(make([]byte, padding(e.sized(content)))) }
