@@ -150,3 +150,17 @@ func FuzzRead(f *testing.F) {
 		}
 	})
 }
+
+func TestStatedSizeThatCountsATerminatorIsNoLoss(t *testing.T) {
+	const size = 200
+	sound := fx.Message{Attachments: []fx.Props{fx.File("a.bin", strings.Repeat("x", size))}}.Bytes(t)
+	entry := bytes.Index(sound, []byte("\x02\x01\x01\x37"))
+	for extra, want := range map[byte]oxmsg.WarningKind{1: oxmsg.Malformed, 4: oxmsg.Malformed, 40: oxmsg.Lost} {
+		file := bytes.Clone(sound)
+		file[entry+8] = size + extra
+		m := fx.Must(msg.Parse(file, nil))(t)
+		if got := m.Warnings()[0].Kind; got != want {
+			t.Errorf("a size that is %d too large gives a warning of the kind %v, want %v", extra, got, want)
+		}
+	}
+}
