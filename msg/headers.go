@@ -90,9 +90,14 @@ func (m *Message) Headers() iter.Seq2[string, string] {
 }
 
 // Header returns the decoded value of the first of [Message.Headers] that has
-// the name, in any letter case, or "".
+// the name, in any letter case, or "". A message without transport headers gives
+// what [Message.SetHeader] or Outlook has stored to be sent.
 func (m *Message) Header(name string) string {
-	return mime.DecodeWords(m.stored().header.Get(name), 0)
+	header := m.stored().header
+	if len(header) == 0 && setterOfField(name) == "" {
+		return namedHeader(name).Or(m, "")
+	}
+	return mime.DecodeWords(header.Get(name), 0)
 }
 
 // headerCodePage returns the system code page that the charset in the
@@ -109,12 +114,17 @@ func (m *Message) headerCodePage() int {
 }
 
 // rewriteHeader replaces the stored fields of a name with what write adds, so that
-// they do not contradict an edit. Without such a field it does nothing.
+// they do not contradict an edit. Their named copies are removed.
 func (m *Message) rewriteHeader(name string, write func(*mime.Fields)) {
-	header := m.stored().header
-	if !header.Has(name) {
-		return
+	if header := m.stored().header; header.Has(name) {
+		m.writeHeaders(header, name, write)
 	}
+	m.removeNamedHeader(name)
+}
+
+// writeHeaders stores a header with what write adds in place of the fields of a
+// name, or else at its end.
+func (m *Message) writeHeaders(header mime.Header, name string, write func(*mime.Fields)) {
 	var replacement mime.Fields
 	write(&replacement)
 	var text strings.Builder
@@ -126,6 +136,9 @@ func (m *Message) rewriteHeader(name string, write func(*mime.Fields)) {
 			written = true
 			text.Write(replacement.Bytes())
 		}
+	}
+	if !written {
+		text.Write(replacement.Bytes())
 	}
 	prop.TransportMessageHeaders.Put(m, text.String()+"\r\n")
 }
