@@ -35,8 +35,8 @@ func (o Originals[T]) Admit(key Key, family T) (original T, duplicate bool) {
 	return original, duplicate
 }
 
-// A Planner is the second stage, held in memory. A driver that partitions the plan
-// has to give the same results:
+// A Planner is the second stage, held in memory. [SplitPlan] gives the same results
+// for a collection that no process can hold:
 //
 //   - Of the families with one [Rules.Key], the first is kept.
 //   - A kept family's number is [Rules.First] plus the Numbers of the volume's kept
@@ -84,9 +84,7 @@ func (p *Planner) link(s *Summary, place Place) {
 		return
 	}
 	p.next = max(p.next, place.Number+s.Numbers)
-	for _, m := range s.Messages {
-		p.threads.Add(place.Number+m.Offset, m.Keys)
-	}
+	p.threads.addFamily(place.Number, s)
 }
 
 // Links returns those of an entry, once all inputs have been planned.

@@ -6,7 +6,8 @@
 //
 //  1. Describe each [Input], which gives its [Summary].
 //  2. Plan the entries of earlier volumes and then the summaries, in the order
-//     of the inputs. That gives each summary a [Place]. See [Planner].
+//     of the inputs. That gives each summary a [Place]. See [Planner] and
+//     [SplitPlan].
 //  3. Write each family at its place, which gives its [Entry].
 //  4. Report the entries in the same order, each with its [Links], and finish.
 //

@@ -11,19 +11,37 @@ type Threads struct {
 }
 
 // Add adds the message that has a number.
-func (t *Threads) Add(number int64, keys []Key) {
+func (t *Threads) Add(number int64, keys ...Key) {
 	if t.holders == nil {
-		t.holders, t.lower = map[Key]int64{}, map[int64]int64{}
+		t.holders = map[Key]int64{}
 	}
 	for _, key := range keys {
-		holder, held := t.holders[key]
-		if !held {
+		if holder, held := t.holders[key]; held {
+			t.join(holder, number)
+		} else {
 			t.holders[key] = number
-			continue
 		}
-		if a, b := t.First(holder), t.First(number); a != b {
-			t.lower[max(a, b)] = min(a, b)
-		}
+	}
+}
+
+// addFamily adds the messages of a family that starts at a number, unless that is zero.
+func (t *Threads) addFamily(number int64, s *Summary) {
+	if number == 0 {
+		return
+	}
+	for _, m := range s.Messages {
+		t.Add(number+m.Offset, m.Keys...)
+	}
+}
+
+// join makes one thread of those of two messages.
+func (t *Threads) join(a, b int64) {
+	if t.lower == nil {
+		t.lower = map[int64]int64{}
+	}
+	a, b = t.First(a), t.First(b)
+	if a != b {
+		t.lower[max(a, b)] = min(a, b)
 	}
 }
 
