@@ -63,6 +63,9 @@ func (i Item) Folder() []string {
 		isBare := step.Container == Mbox && formatByName(name) == Other && !hasKnownExtension(name)
 		if extension := path.Ext(name); extension != name && (!isBare || i.Named && container == 0) {
 			names[container] = strings.TrimSuffix(name, extension)
+			if stem, ok := strings.CutSuffix(names[container], ".tar"); ok && stem != "" {
+				names[container] = stem
+			}
 		}
 		if step.Container == Mbox {
 			trimSubfolderSuffixes(names[:container])

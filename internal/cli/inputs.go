@@ -9,6 +9,7 @@ import (
 
 	"github.com/oxmsg/oxmsg/internal/filetype"
 	"github.com/oxmsg/oxmsg/source"
+	"github.com/oxmsg/oxmsg/source/archives"
 )
 
 // Inputs says which of the items in files and folders a command works on. A file
@@ -16,7 +17,8 @@ import (
 type Inputs struct {
 	// From are the extensions that folders and archives are searched for.
 	From []string
-	// Containers are the formats that are opened. With mailboxes come Maildirs.
+	// Containers are the formats that are opened. With ZIP come the other archives, and
+	// with mailboxes come Maildirs.
 	Containers []source.Format
 	// OpenAll opens the containers in a folder, and not just those that are named.
 	OpenAll bool
@@ -59,6 +61,7 @@ func (in *Inputs) list(ctx context.Context, env *Env, paths []string) *listing {
 	l := &listing{Inputs: in, passedMaildirs: make(map[string]bool)}
 	opts := in.Source
 	opts.Stdin, opts.Enter, opts.ReuseMemory = env.Stdin, l.enters, true
+	opts.Archives = archives.All()
 	l.set = source.NewSet(&opts)
 	for file, err := range l.set.Files(ctx, paths...) {
 		switch {
@@ -92,12 +95,18 @@ func (in *Inputs) Each(
 	return ctx.Err()
 }
 
-func (l *listing) opens(format source.Format) bool { return slices.Contains(l.Containers, format) }
+func (l *listing) opens(format source.Format) bool {
+	if format != source.Mbox && format != source.PST && l.set.IsContainer(format) {
+		format = source.ZIP
+	}
+	return slices.Contains(l.Containers, format)
+}
 
 // mayOpen reports whether a file's name leaves room for it to be a container.
 func (l *listing) mayOpen(item source.Item) bool {
 	isUnknown := item.Format == source.Other && filetype.ByExtension(item.Ref.Name()) == filetype.Binary
-	return l.opens(item.Format) || isUnknown && len(l.Containers) > 0
+	isArchive := slices.Contains([]string{".7z", ".rar", ".tar", ".gz", ".tgz"}, extensionOf(item))
+	return l.opens(item.Format) || (isUnknown || isArchive) && len(l.Containers) > 0
 }
 
 func (l *listing) enters(item source.Item) bool {
@@ -116,8 +125,10 @@ func (l *listing) wants(item source.Item) bool {
 	case len(steps) > 0 && slices.Contains([]source.Format{source.Mbox, source.PST}, steps[len(steps)-1].Container):
 		return true
 	}
-	return slices.Contains(l.From, strings.ToLower(path.Ext(item.Ref.Name())))
+	return slices.Contains(l.From, extensionOf(item))
 }
+
+func extensionOf(item source.Item) string { return strings.ToLower(path.Ext(item.Ref.Name())) }
 
 // isInNamedMaildir accepts "cur/x", and ".Sent/cur/x" in a subfolder.
 func isInNamedMaildir(rel string) bool {
