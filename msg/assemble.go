@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/oxmsg/oxmsg"
+	"github.com/oxmsg/oxmsg/msg/internal/mapi"
 	"github.com/oxmsg/oxmsg/msg/prop"
 )
 
@@ -104,6 +105,9 @@ func (m *Message) fill(o *object, props []prop.Property) error {
 	if err := payForObject(m.opts.Limits, len(props)); err != nil {
 		return err
 	}
+	if err := payForValues(m.opts.Limits, props); err != nil {
+		return err
+	}
 	for i := range props {
 		m.text.note(props[i].Value.Type())
 	}
@@ -116,4 +120,13 @@ func (m *Message) fill(o *object, props []prop.Property) error {
 func payForObject(limits oxmsg.Limits, properties int) error {
 	const objectCost, propertyCost = 256, 128
 	return limits.Spend(oxmsg.LimitWork, objectCost+propertyCost*int64(properties))
+}
+
+// payForValues charges the budget for values of unusual length.
+func payForValues(limits oxmsg.Limits, props []prop.Property) error {
+	var cost int64
+	for i := range props {
+		cost += mapi.ValueCost(props[i])
+	}
+	return limits.Spend(oxmsg.LimitWork, cost)
 }

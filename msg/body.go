@@ -3,6 +3,7 @@ package msg
 import (
 	"bytes"
 	"cmp"
+	"context"
 	"fmt"
 	"slices"
 	"strings"
@@ -36,15 +37,18 @@ func (f Format) String() string {
 
 // Text returns the body as plain text: as it is stored, or else derived from
 // the RTF or HTML body. It is "" if there is no body.
-func (m *Message) Text() (string, error) {
-	if err := m.payFor(m.bodyLimits(), prop.Body.ID()); err != nil {
+func (m *Message) Text() (string, error) { return m.TextContext(context.Background()) }
+
+// TextContext is [Message.Text] that stops when ctx is done.
+func (m *Message) TextContext(ctx context.Context) (string, error) {
+	if err := m.payFor(m.bodyLimits().WithContext(ctx), prop.Body.ID()); err != nil {
 		return "", err
 	}
 	if text := m.storedText(); text != "" {
 		return text, m.Err()
 	}
 	var c Content
-	if _, err := m.body(&c, m.bodyLimits()); err != nil {
+	if _, err := m.body(&c, m.bodyLimits().WithContext(ctx)); err != nil {
 		return "", err
 	}
 	return c.Text, m.Err()
@@ -55,11 +59,14 @@ func (m *Message) Text() (string, error) {
 // text. [Message.Content] also gives the pictures that it cites.
 //
 // The HTML is its sender's. It is not sanitized.
-func (m *Message) HTML() (string, error) {
+func (m *Message) HTML() (string, error) { return m.HTMLContext(context.Background()) }
+
+// HTMLContext is [Message.HTML] that stops when ctx is done.
+func (m *Message) HTMLContext(ctx context.Context) (string, error) {
 	c := &Content{}
-	native, err := m.body(c, m.bodyLimits())
+	native, err := m.body(c, m.bodyLimits().WithContext(ctx))
 	if native != nil {
-		c, err = m.Content()
+		c, err = m.ContentContext(ctx)
 	}
 	if err != nil {
 		return "", err

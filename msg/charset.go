@@ -186,7 +186,8 @@ func (m *Message) htmlCodePage(page []byte) int {
 	if stated != 0 && !codepage.Known(stated) {
 		m.warnCodePage(prop.InternetCodepage, stated)
 	}
-	if stated == codepage.UTF8 && utf8.Valid(page) {
+	const escape = 0x1B // which ISO-2022-JP shifts with
+	if stated == codepage.UTF8 && utf8.Valid(page) && bytes.IndexByte(page, escape) < 0 {
 		return stated
 	}
 	if stated == codepage.UTF16 { // it would have shown at the start

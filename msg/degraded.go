@@ -18,8 +18,8 @@ import (
 
 // restoredSubject returns the stored subject with what only the headers have kept.
 func (m *Message) restoredSubject(subject string) string {
-	narrow, encoded := isNarrow(m, prop.Subject), strings.Contains(subject, "=?")
-	if !narrow && !encoded {
+	lossy, encoded := mayBeDegraded(m, prop.Subject, subject), strings.Contains(subject, "=?")
+	if !lossy && !encoded {
 		return subject
 	}
 	field := m.stored().header.Get("Subject")
@@ -29,7 +29,9 @@ func (m *Message) restoredSubject(subject string) string {
 	if encoded && subject != sent && (subject == field || !prop.NormalizedSubject.Has(m)) {
 		return mime.DecodeWords(subject, 0)
 	}
-	if !narrow || subject == sent || isASCII(sent) {
+	// A question mark that was sent is no sign of a loss in Unicode text.
+	lossy = mayBeDegraded(m, prop.Subject, strings.Replace(subject, "?", "", strings.Count(sent, "?")))
+	if !lossy || subject == sent || isASCII(sent) {
 		return subject
 	}
 	// The prefix may be in the reader's language, or be new.
@@ -45,8 +47,8 @@ func (m *Message) restoredSubject(subject string) string {
 // restoredName returns the display name of a, which h stores under key, without
 // encoded words and with what only the headers have kept.
 func (m *Message) restoredName(a Address, h prop.Holder, key prop.Key[string]) string {
-	narrow, encoded := isNarrow(h, key), strings.Contains(a.Name, "=?")
-	if !narrow && !encoded || a.Name == "" {
+	lossy, encoded := mayBeDegraded(h, key, a.Name), strings.Contains(a.Name, "=?")
+	if !lossy && !encoded || a.Name == "" {
 		return a.Name
 	}
 	names := m.stored().names()
@@ -117,9 +119,11 @@ func (n headerNames) onlyOriginalOf(stored string, cp int) string {
 	return found
 }
 
-func isNarrow(h prop.Holder, key prop.Key[string]) bool {
+// mayBeDegraded reports whether text is stored in 8 bits, or may once have been:
+// reading TNEF and upgrading a mailbox both turn its question marks into Unicode.
+func mayBeDegraded(h prop.Holder, key prop.Key[string], text string) bool {
 	p, _ := h.Props().Get(key.ID())
-	return p.Value.Type() == prop.TypeString8
+	return p.Value.Type() == prop.TypeString8 || strings.Contains(text, "?")
 }
 
 func isASCII(s string) bool { return codepage.IsASCII([]byte(s)) }

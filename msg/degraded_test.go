@@ -31,9 +31,13 @@ func TestSubjectAgainstTheHeaders(t *testing.T) {
 	}
 }
 
-func TestUnicodeSubjectIsNeverDegraded(t *testing.T) {
-	m := fx.Message{Props: fx.Props{0x0037001F: "Lodz", 0x007D001F: "Subject: " + encodedWord("Łodz")}}.Open(t)
-	fx.Equal(t, m.Subject(), "Lodz")
+func TestUnicodeSubjectIsRestoredOnlyFromQuestionMarks(t *testing.T) {
+	for stored, c := range map[string]struct{ sent, want string }{
+		"Lodz": {"Łodz", "Lodz"}, "Lodz?": {"Łodz?", "Lodz?"}, "?????": {"Отчёт", "Отчёт"}, "Why?": {"Отчёт", "Why?"},
+	} {
+		m := fx.Message{Props: fx.Props{0x0037001F: stored, 0x007D001F: "Subject: " + encodedWord(c.sent)}}.Open(t)
+		fx.Equal(t, m.Subject(), c.want)
+	}
 }
 
 func TestEncodedWordInAStoredSubject(t *testing.T) {

@@ -12,7 +12,7 @@ import (
 )
 
 // Subject returns the whole subject, with any prefix such as "RE: ". Characters that
-// an 8-bit file lost are taken from the transport headers.
+// 8-bit text has lost are taken from the transport headers.
 func (m *Message) Subject() string {
 	if subject, ok := prop.Subject.Get(m); ok {
 		// A PST file marks the length of the prefix with two control characters,

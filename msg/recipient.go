@@ -60,7 +60,9 @@ func (r *Recipient) Address() Address {
 	}
 	a = a.orNameAsEmail()
 	// The row's other names are what the user typed or picked from a list.
-	for _, key := range [...]*prop.Key[string]{&prop.RecipientDisplayName, &prop.TransmittableDisplayName, &nickname} {
+	for _, key := range [...]*prop.Key[string]{
+		&prop.RecipientDisplayName, &prop.TransmittableDisplayName, &nickname, &prop.AddressBookDisplayNamePrintable,
+	} {
 		if a.Email == "" {
 			a.Email = Address{Name: key.Or(r, ""), Type: a.Type, Native: a.Native}.orNameAsEmail().Email
 		}

@@ -124,6 +124,9 @@ func (t *table) read(o *object, headerSize int) error {
 		}
 	}
 	props = t.adopt(o, props)
+	if err := payForValues(t.owner.opts.Limits, props); err != nil {
+		return err
+	}
 	o.bag, o.storage, o.extras = *prop.NewBag(props), t.storage, t.extras
 	return nil
 }

@@ -16,6 +16,9 @@ const (
 	// entryWork is the work that an item is sure to cause, such as a file for it. It
 	// keeps a small container from holding millions.
 	entryWork = 6 << 10
+	// An entry may do smallEntryFactor times the work that its share pays for, while that
+	// is within the container's budget divided by smallPart.
+	smallEntryFactor, smallPart = 4, 16
 	// largestEntry keeps sums of sizes from overflowing.
 	largestEntry = 1 << 42
 	// refused is the share of an entry that the budget cannot pay for.
@@ -30,7 +33,7 @@ const (
 // Half of the budget is handed out first, and nothing that another entry does can
 // take that away. The other half pays for unpacking, starting with the entries that
 // expand least; one that finds too little there pays the rest from its own share.
-// What remains is handed out as the first half was.
+// What remains is handed out too, by the size of the content and not the stored size.
 func divide(limits oxmsg.Limits, entries []Entry) []int64 {
 	shares := make([]int64, len(entries))
 	order := make([]int, len(entries))
@@ -39,10 +42,10 @@ func divide(limits oxmsg.Limits, entries []Entry) []int64 {
 	}
 	budget := limits.Left(oxmsg.LimitExpansion)
 	if budget == unlimited {
-		handOut(limits.Input(), entries, order, shares)
+		handOut(limits.Input(), entries, storedSize, order, shares)
 		return shares
 	}
-	handOut(budget/2, entries, order, shares)
+	handOut(budget/2, entries, storedSize, order, shares)
 	slices.SortStableFunc(order, func(i, j int) int {
 		a, b := entries[i], entries[j]
 		return cmp.Or(cmp.Compare(expansion(a), expansion(b)), cmp.Compare(a.Size, b.Size))
@@ -60,7 +63,7 @@ func divide(limits oxmsg.Limits, entries []Entry) []int64 {
 		shares[i] -= cost - fromCommon
 	}
 	admitted := slices.DeleteFunc(order, func(i int) bool { return shares[i] == refused })
-	handOut(common, entries, admitted, shares)
+	handOut(common, entries, contentSize, admitted, shares)
 	for _, i := range admitted {
 		shares[i] = portion(limits.Input(), shares[i], budget)
 	}
@@ -68,18 +71,21 @@ func divide(limits oxmsg.Limits, entries []Entry) []int64 {
 }
 
 // handOut adds an amount to some of the shares: half in equal parts, so that a small
-// message has room for a large picture, and half by stored size.
-func handOut(amount int64, entries []Entry, chosen []int, shares []int64) {
+// message has room for a large picture, and half by size.
+func handOut(amount int64, entries []Entry, size func(Entry) int64, chosen []int, shares []int64) {
 	var total int64
 	for _, i := range chosen {
-		total = min(total+storedSize(entries[i]), unlimited/2)
+		total = min(total+size(entries[i]), unlimited/2)
 	}
 	for _, i := range chosen {
-		shares[i] += amount/2/int64(len(chosen)) + portion(amount/2, storedSize(entries[i]), total)
+		shares[i] += amount/2/int64(len(chosen)) + portion(amount/2, size(entries[i]), total)
 	}
 }
 
 func unpackedSize(e Entry) int64 { return min(max(e.Size, 0), largestEntry) }
+
+// contentSize is never 0.
+func contentSize(e Entry) int64 { return unpackedSize(e) + 1 }
 
 // storedSize is never 0, and never more than the entry needs.
 func storedSize(e Entry) int64 {
@@ -112,7 +118,22 @@ func (s *Set) limitsOfEntry(outer oxmsg.Limits, step Step, share, size int64) (o
 		limits := outer.ForTask("entry " + strconv.FormatInt(step.Index, 10))
 		return limits, limits.Spend(oxmsg.LimitExpansion, size+entryCost)
 	}
-	return outer.ForPart(min(share, oxmsg.Limits{}.ForInput(size).Input())), nil
+	alone := oxmsg.Limits{}.ForInput(size).Input()
+	limits := outer.ForPart(min(share, alone))
+	limits.Work = s.workOfEntry(limits.Input(), min(alone, outer.Input()/smallPart))
+	return limits, nil
+}
+
+// workOfEntry returns [oxmsg.Limits.Work] for an entry with a share. Mail that
+// compresses well needs more than its stored size pays for. A small entry can have
+// that, since its memory is free again when the next is read, up to the budget of
+// an input of the given size.
+func (s *Set) workOfEntry(share, most int64) int {
+	work := int64(cmp.Or(s.opts.Read.Limits.Work, oxmsg.LimitWork.Default()))
+	if work < 0 || work > math.MaxInt32/smallEntryFactor || share >= most {
+		return int(work)
+	}
+	return int(portion(work*smallEntryFactor, most, share*smallEntryFactor))
 }
 
 func overLimit(limits oxmsg.Limits, limit oxmsg.Limit) error {
@@ -124,6 +145,7 @@ func (s *Set) mostEntries(limits oxmsg.Limits) int64 {
 	if s.opts.Rules == FirstRules {
 		return unlimited
 	}
+	limits.Work = s.opts.Read.Limits.Work // without the allowance for a small entry
 	return limits.Left(oxmsg.LimitWork) / entryWork
 }
 

@@ -142,3 +142,35 @@ func FuzzWalk(f *testing.F) {
 		}
 	})
 }
+
+// notification is mail that a program has sent, and so much like the next.
+func notification(rows int) string {
+	const row = `<tr><td style="font-family:Arial"><a href="https://example.com/item">Item</a></td></tr>` + "\r\n"
+	return "From: shop@example.com\r\nContent-Type: text/html\r\n\r\n<table>" + strings.Repeat(row, rows)
+}
+
+// readAll reads every message of a file, and returns how many there are.
+func readAll(t *testing.T, name, content string) (n int) {
+	s := newSet(t, &source.Options{Store: single(name, content)})
+	for item, err := range s.Walk(t.Context(), name) {
+		fx.Check(t, err)
+		f := fx.Must(s.Open(t.Context(), item.Ref))(t)
+		_, err = f.Message(t.Context())
+		fx.Check(t, errors.Join(err, f.Close()))
+		n++
+	}
+	return n
+}
+
+func TestZippedMailboxThatCompressesWellIsRead(t *testing.T) {
+	mailbox := strings.Repeat("From shop@example.com Tue Mar  5 10:20:30 2024\n"+notification(200)+"\n", 700)
+	same(t, "the messages read", 700, readAll(t, "a.zip", fx.ZIP(t, "a.mbox", mailbox)))
+}
+
+func TestLargeMessageAmongManySmallOnesIsRead(t *testing.T) {
+	entries := []string{"large.eml", notification(4000)}
+	for i := range 1000 {
+		entries = append(entries, fmt.Sprint(i, ".eml"), notification(10))
+	}
+	same(t, "the messages read", 1001, readAll(t, "a.zip", fx.ZIP(t, entries...)))
+}

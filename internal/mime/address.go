@@ -84,6 +84,9 @@ func (p *addressParser) parse(s string) {
 			}
 		case c == '<':
 			n = p.angleAddress(s)
+		case c == '[' && !e.hasAt && !e.hasAngle && bracketedAddress(s) != "":
+			e.angle, e.angleAt, e.hasAngle = bracketedAddress(s), len(e.phrase), true
+			n = len(e.angle) + len("[]")
 		case c == ',' || c == ';':
 			p.endEntry(c)
 		case c == ':' && !e.hasAngle && !e.hasAt:
@@ -104,6 +107,25 @@ func (p *addressParser) parse(s string) {
 
 func (e *entry) add(phrase, spec string) {
 	e.phrase, e.spec = append(e.phrase, phrase...), append(e.spec, spec...)
+}
+
+// bracketedAddress returns the address that s starts with, if it is written as
+// Outlook quotes one: [mailto:jo@example.com] or [jo@example.com]. It must end the entry.
+func bracketedAddress(s string) string {
+	const longest = 256
+	inside, rest, closed := strings.Cut(s[1:min(len(s), longest)], "]")
+	if rest = strings.TrimLeft(rest, whiteSpace); !closed || rest != "" && rest[0] != ',' && rest[0] != ';' {
+		return ""
+	}
+	if !strings.Contains(inside, "@") || !isPlainAddress(addrSpec(inside)) {
+		return ""
+	}
+	return inside
+}
+
+func isPlainAddress(s string) bool {
+	rest, ok := skipAddrSpec(s)
+	return ok && rest == ""
 }
 
 // atomLength measures the next word. Encoded words and domain literals are
@@ -270,6 +292,8 @@ func (p *addressParser) address() Address {
 			return Address{Name: p.name(strings.Trim(spec[:i], `" `)), Email: addrSpec(spec[i+1:])}
 		}
 		return Address{Name: p.name(e.comment), Email: addrSpec(spec)}
+	case len(e.phrase) > 0 && isPlainAddress(e.comment): // Jo Doe (jo@example.com)
+		return Address{Name: p.name(string(e.phrase)), Email: e.comment}
 	}
 	return splitName(p.name(string(e.phrase)))
 }

@@ -267,6 +267,11 @@ func (p *Part) Message(ctx context.Context) (*Part, error) {
 	if err := p.limits.Spend(oxmsg.LimitExpansion, s.Size()); err != nil {
 		return nil, err
 	}
+	if p.decoder() != nil { // it is decoded again for each message inside it
+		if err := p.limits.Spend(oxmsg.LimitWork, s.Size()); err != nil {
+			return nil, err
+		}
+	}
 	if s.layers > maxLayers-2 { // leave one for normalize, and one for the content
 		data, err := p.hold(ctx, s)
 		if err != nil {

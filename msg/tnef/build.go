@@ -8,6 +8,7 @@ import (
 	"github.com/oxmsg/oxmsg/internal/codepage"
 	"github.com/oxmsg/oxmsg/internal/wire"
 	"github.com/oxmsg/oxmsg/msg"
+	"github.com/oxmsg/oxmsg/msg/internal/mapi"
 	"github.com/oxmsg/oxmsg/msg/prop"
 	"github.com/oxmsg/oxmsg/msg/rtf"
 )
@@ -34,8 +35,8 @@ func (d *decoder) build() {
 	d.applyMessageAttributes()
 	d.copyProperties(m, &d.message)
 	m.SetClass(currentClass(m.Class()))
-	if subject, ok := prop.Subject.Get(m); ok && !prop.NormalizedSubject.Has(m) && !prop.ConversationTopic.Has(m) {
-		m.SetSubject(subject)
+	if prop.Subject.Has(m) && !prop.NormalizedSubject.Has(m) && !prop.ConversationTopic.Has(m) {
+		m.SetSubject(m.Subject())
 	}
 	if len(d.codePages) > 0 && !prop.MessageCodepage.Has(m) {
 		prop.MessageCodepage.Put(m, int32(d.codePages[0]))
@@ -86,6 +87,9 @@ func (d *decoder) text(data []byte) string {
 
 func (d *decoder) copyProperties(to prop.Holder, r *record) {
 	for _, p := range r.list {
+		if !d.pay(mapi.ValueCost(p)) {
+			return
+		}
 		if p.Value.Type().Element() == prop.TypeString8 {
 			p.Value = d.widen(p)
 		}

@@ -108,14 +108,14 @@ func (u *unpacker) unpack(ctx context.Context, position int, data *io.SectionRea
 	if err != nil {
 		return err
 	}
-	b, err := bodyOf(inner)
+	b, err := bodyOf(ctx, inner)
 	if err != nil {
 		return err
 	}
 	if !slices.ContainsFunc(inner.Warnings(), func(w oxmsg.Warning) bool { return w.Kind != oxmsg.Malformed }) {
 		u.emptied = append(u.emptied, a)
 	}
-	isOwn, merge, err := u.isRestOfMessage(inner, b)
+	isOwn, merge, err := u.isRestOfMessage(ctx, inner, b)
 	if err != nil {
 		return err
 	}
@@ -137,7 +137,9 @@ func (u *unpacker) unpack(ctx context.Context, position int, data *io.SectionRea
 // isRestOfMessage tells the message's own stream from one that a program that
 // knows no TNEF forwarded with it. Where the bodies can be merged, it returns
 // what does so.
-func (u *unpacker) isRestOfMessage(inner *msg.Message, b body) (isOwn bool, merge func(), err error) {
+func (u *unpacker) isRestOfMessage(
+	ctx context.Context, inner *msg.Message, b body,
+) (isOwn bool, merge func(), err error) {
 	key := correlator(string(prop.TnefCorrelationKey.Or(inner, nil)))
 	stated := correlator(u.outer.Header("X-MS-TNEF-Correlator"))
 	confirmed := key != "" && key == cmp.Or(stated, correlator(u.outer.MessageID()))
@@ -147,7 +149,7 @@ func (u *unpacker) isRestOfMessage(inner *msg.Message, b body) (isOwn bool, merg
 		return false, nil, nil
 	}
 	u.compared = true
-	if merge, err = b.merger(u.outer, confirmed); err != nil {
+	if merge, err = b.merger(ctx, u.outer, confirmed); err != nil {
 		return false, nil, err
 	}
 	// A protected item is valid only with its one attachment, and nothing else.

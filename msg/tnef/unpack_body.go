@@ -2,6 +2,7 @@ package tnef
 
 import (
 	"bytes"
+	"context"
 	"strings"
 	"unicode"
 
@@ -19,13 +20,13 @@ type body struct {
 	compressed []byte
 }
 
-func bodyOf(m *msg.Message) (body, error) {
+func bodyOf(ctx context.Context, m *msg.Message) (body, error) {
 	b := body{compressed: prop.RtfCompressed.Or(m, nil)}
 	document, err := m.RTF()
 	if err != nil {
 		return b, err
 	}
-	if b.text, err = m.Text(); err != nil {
+	if b.text, err = m.TextContext(ctx); err != nil {
 		return b, err
 	}
 	isNative := len(document) > 0 && rtf.Detect(document) == rtf.Native
@@ -34,7 +35,7 @@ func bodyOf(m *msg.Message) (body, error) {
 		b.native = document
 	}
 	if !isNative || prop.Html.Has(m) {
-		b.html, err = m.HTML()
+		b.html, err = m.HTMLContext(ctx)
 	}
 	return b, err
 }
@@ -49,11 +50,11 @@ func (b body) isEmpty() bool { return !b.isRich() && isBlank(b.text) }
 // would be hidden by that. The plain text of the mail is what Outlook made of b,
 // and stays. Unless the stream is confirmed to be the mail's own, that text must
 // have no word that b lacks.
-func (b body) merger(m *msg.Message, confirmed bool) (func(), error) {
+func (b body) merger(ctx context.Context, m *msg.Message, confirmed bool) (func(), error) {
 	if b.isEmpty() {
 		return func() {}, nil
 	}
-	old, err := bodyOf(m)
+	old, err := bodyOf(ctx, m)
 	switch {
 	case err != nil:
 		return nil, err

@@ -1,0 +1,35 @@
+package msg_test
+
+import (
+	"context"
+	"strings"
+	"testing"
+
+	"github.com/oxmsg/oxmsg"
+	fx "github.com/oxmsg/oxmsg/internal/fixture"
+	"github.com/oxmsg/oxmsg/msg"
+	"github.com/oxmsg/oxmsg/msg/prop"
+)
+
+func TestLongValueIsPaidForIfItIsInterpreted(t *testing.T) {
+	// As for an entry of an archive that is a tenth of its size.
+	opts := &msg.Options{Limits: oxmsg.Limits{}.ForPart(20_000)}
+	with := func(key prop.Key[string]) error {
+		m := msg.New()
+		key.Put(m, strings.Repeat("a;", 50_000))
+		_, err := msg.Parse(fx.Save(t, m), opts)
+		return err
+	}
+	fx.Fails(t, with(prop.DisplayTo), oxmsg.ErrLimit, "Work")
+	fx.Check(t, with(prop.NewKey[string](prop.Tagged(0x6901))))
+}
+
+func TestDecodingABodyCanBeCancelled(t *testing.T) {
+	m := fx.Message{Props: fx.Props{0x10130102: "<p>a"}}.Open(t)
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	for _, decode := range []func(context.Context) (string, error){m.TextContext, m.HTMLContext} {
+		_, err := decode(ctx)
+		fx.Fails(t, err, context.Canceled)
+	}
+}
