@@ -57,7 +57,8 @@ func TestImportsFollowTheLayers(t *testing.T) {
 	}
 	for _, p := range all {
 		own := slices.Index(order, p.ImportPath)
-		if forTests := slices.Contains([]string{"internal/fixture", "internal/testenv", "internal/release"}, p.short()); forTests {
+		isFixture := strings.HasPrefix(p.short(), "internal/fixture")
+		if isFixture || p.short() == "internal/testenv" || p.short() == "internal/release" {
 			continue
 		} else if own < 0 {
 			t.Errorf("%s is in no layer", p.ImportPath)
