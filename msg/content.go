@@ -54,6 +54,9 @@ type File struct {
 	// Attachment is what the file came from. It is nil for a picture or object
 	// in an RTF body.
 	Attachment *Attachment
+	// CitedByName is set for an inline picture that the stored HTML cites by neither
+	// its id nor its location, as in src="page1.png".
+	CitedByName bool
 }
 
 // Content decodes the bodies, and sorts the attachments into the body's

@@ -83,6 +83,7 @@ func (c *Content) citeByID(inline []bool, limits oxmsg.Limits) (err error) {
 		if f.ContentID == "" || len(f.ContentID) > longestID {
 			return source
 		}
+		f.CitedByName = f.CitedByName || !inline[i]
 		inline[i] = true
 		return "cid:" + url.PathEscape(f.ContentID)
 	})

@@ -1,7 +1,6 @@
 package export
 
 import (
-	"bytes"
 	"cmp"
 	"crypto/md5"
 	"crypto/sha256"
@@ -12,8 +11,6 @@ import (
 	"strings"
 	"time"
 	"unicode"
-
-	"golang.org/x/net/html"
 
 	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/internal/htmltext"
@@ -84,8 +81,13 @@ func (d *Document) setHashes(
 	}
 	d.ContentHash = contentHash(m, c, shown, sortedLines(contents), d.SHA256)
 	if !opts.firstRules {
+		// Bytes that could not be decoded may have been any words.
+		var origin string
+		if slices.ContainsFunc([]string{m.Subject(), c.Text, shown}, hasUndecoded) {
+			origin = cmp.Or(d.MessageID, d.SHA256)
+		}
 		d.DuplicateHash = "1:" + hashFields(d.ContentHash,
-			words(m.Subject()), words(c.Text), words(shown), linkTargets(c.HTML), sortedLines(messages))
+			words(m.Subject()), words(c.Text), words(shown), markup(c.HTML), sortedLines(messages), origin)
 	}
 	return nil
 }
@@ -97,13 +99,7 @@ func contentHash(m *msg.Message, c *msg.Content, shown, attachments, nativeHash 
 		}
 		return strconv.FormatInt(t.Unix(), 10)
 	}
-	people := func(addresses ...msg.Address) string {
-		keys := make([]string, len(addresses))
-		for i, a := range addresses {
-			keys[i] = strings.ToLower(cmp.Or(a.Email, a.Native, a.Name))
-		}
-		return sortedLines(keys)
-	}
+	people := hashedPeople{m: m, codePage: m.CodePage()}
 	// The content of other items is in too many properties to list.
 	if isMailItem(m) {
 		nativeHash = ""
@@ -112,25 +108,12 @@ func contentHash(m *msg.Message, c *msg.Content, shown, attachments, nativeHash 
 		shown = ""
 	}
 	return "1:" + hashFields(
-		strings.ToLower(m.Class()), seconds(m.Date()), people(m.From()),
-		people(m.Addresses(msg.To)...), people(m.Addresses(msg.Cc)...), people(m.Addresses(msg.Bcc)...),
-		withoutSpace(storedSubject(m)), withoutSpace(c.Text), withoutSpace(shown), prop.VerbResponse.Or(m, ""),
+		strings.ToLower(m.Class()), seconds(m.Date()), people.from(), people.recipients(msg.To, prop.DisplayTo),
+		people.recipients(msg.Cc, prop.DisplayCc), people.recipients(msg.Bcc, prop.DisplayBcc),
+		withoutSpace(hashedSubject(m)), withoutSpace(c.Text), withoutSpace(shown), prop.VerbResponse.Or(m, ""),
 		seconds(timeOf(m, prop.AppointmentStartWhole)), seconds(timeOf(m, prop.AppointmentEndWhole)),
 		prop.Location.Or(m, ""), attachments, nativeHash,
 	)
-}
-
-// storedSubject is the subject without the characters that [msg.Message.Subject]
-// restores from the transport headers.
-func storedSubject(m *msg.Message) string {
-	subject, ok := prop.Subject.Get(m)
-	if !ok {
-		return m.Subject()
-	}
-	if len(subject) >= 2 && subject[0] == 1 && subject[1] < ' ' { // how a PST marks the prefix
-		return subject[2:]
-	}
-	return subject
 }
 
 func hashFields(fields ...string) string {
@@ -168,20 +151,4 @@ func words(text string) string {
 	return joined.String()
 }
 
-// linkTargets lists what a page links to or shows, other than its attachments.
-func linkTargets(page string) string {
-	var targets strings.Builder
-	z := html.NewTokenizer(strings.NewReader(page))
-	for kind := z.Next(); kind != html.ErrorToken; kind = z.Next() {
-		for more := kind == html.StartTagToken || kind == html.SelfClosingTagToken; more; {
-			var key, value []byte
-			key, value, more = z.TagAttr()
-			isLink := string(key) == "href" || string(key) == "src"
-			if isLink && !bytes.EqualFold(value[:min(len(value), 4)], []byte("cid:")) {
-				targets.Write(value)
-				targets.WriteByte('\n')
-			}
-		}
-	}
-	return targets.String()
-}
+func hasUndecoded(text string) bool { return strings.Contains(text, "\uFFFD") }

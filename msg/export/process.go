@@ -235,6 +235,7 @@ func (p *processor) message(i int, stored *msg.Message, limits oxmsg.Limits) err
 	if err != nil {
 		return err
 	}
+	attachNamedPictures(m.Message, c)
 	if m.Locked != nil {
 		p.mark(i, Encrypted, m.Locked.Error())
 	} else if parts.IsPGP(c) {
@@ -303,7 +304,7 @@ func (p *processor) children(parent int, c *msg.Content, limits oxmsg.Limits) ([
 		if err != nil {
 			return nil, err
 		}
-		digests = append(digests, p.Documents[i].digest(f.Name))
+		digests = append(digests, p.Documents[i].digest(hashedName(&f)))
 	}
 	return digests, nil
 }
