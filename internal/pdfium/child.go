@@ -101,6 +101,12 @@ func (s *server) answer(q *request, r *reply) (err error) {
 		}
 	case opFiles:
 		r.Files, r.TooLarge = d.files(q.Size)
+	case opSizes:
+		r.Sizes = d.sizes()
+	case opMargins:
+		r.Data = d.withMargins()
+	case opStamp:
+		r.Data = d.stamped(q.Numbers, q.Legend)
 	case opRender:
 		r.Data = d.render(q.Index, q.Width, q.Height)
 	}

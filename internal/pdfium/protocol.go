@@ -17,6 +17,7 @@ const (
 	opFiles
 	opSizes
 	opRender
+	opMargins
 	opStamp
 )
 
@@ -26,9 +27,10 @@ type request struct {
 	Config Config
 	// Size is that of the file to open, or the most that the result may have.
 	Size          int64
-	Index         int // of a page
-	Width, Height int // in pixels
-	Margins       []float64
+	Index         int      // of a page
+	Width, Height int      // in pixels
+	Numbers       []string // of the pages
+	Legend        string
 	Data          []byte
 }
 

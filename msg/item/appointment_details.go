@@ -21,18 +21,31 @@ func (l *calendarLines) add(label, value string) {
 
 // Details lists the appointment for people, in English: when and where it is,
 // how it repeats and who takes part. Each value is one line.
-func (a *Appointment) Details() []Detail {
+func (a *Appointment) Details() []Detail { return a.detailsIn(nil) }
+
+// detailsIn gives times of day in a zone, or for nil in the event's own.
+func (a *Appointment) detailsIn(shown *time.Location) []Detail {
 	if r, _, err := a.resolveTimes(); err == nil {
 		a = r
+	}
+	span := func(start, end time.Time, allDay bool, endZone *TimeZone) string {
+		if shown == nil || allDay { // a whole day is the same date everywhere
+			return spanInWords(start, end, allDay, a.Zone, endZone)
+		}
+		return spanInWords(start, end, false, ZoneOf(start.In(shown)), ZoneOf(end.In(shown)))
 	}
 	var lines calendarLines
 	if a.Cancelled {
 		lines.add("Status", "Cancelled")
 	}
-	lines.add("When", spanInWords(a.Start, a.End, a.AllDay, a.Zone, a.EndZone))
-	lines.add("Proposed", spanInWords(a.ProposedStart, a.ProposedEnd, false, a.Zone, nil))
+	lines.add("When", span(a.Start, a.End, a.AllDay, a.EndZone))
+	lines.add("Proposed", span(a.ProposedStart, a.ProposedEnd, false, nil))
 	lines.add("Where", a.Location)
 	lines.add("Repeats", capitalized(a.Recurrence.String()))
+	if shown != nil && a.Recurrence != nil && !a.AllDay {
+		// The days of a series are those of its own zone.
+		lines.add("Zone of the series", a.Zone.inWords(a.Start))
+	}
 	date := func(t time.Time) string { return a.Zone.In(t).Format(dayLayout) }
 	if !a.OriginalStart.IsZero() {
 		lines.add("Occurrence", "That of "+date(a.OriginalStart))
@@ -43,7 +56,7 @@ func (a *Appointment) Details() []Detail {
 	}
 	lines.add("Except", strings.Join(deleted, "; "))
 	for _, e := range a.Exceptions {
-		change := spanInWords(e.Start, e.End, valueOr(e.AllDay, a.AllDay), a.Zone, nil)
+		change := span(e.Start, e.End, valueOr(e.AllDay, a.AllDay), nil)
 		if e.Cancelled {
 			change = "cancelled"
 		}

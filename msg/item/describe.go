@@ -14,11 +14,22 @@ import (
 // Details lists for people what a message says beyond its envelope, body and
 // attachments: the details of its kind of item, and its votes, flag and
 // reactions. For plain mail it is empty.
-func Details(m *msg.Message) ([]Detail, error) {
+func Details(m *msg.Message) ([]Detail, error) { return DetailsIn(m, nil) }
+
+// DetailsIn is [Details] with the times of an event in a zone. For nil, they are in
+// the event's own.
+func DetailsIn(m *msg.Message, zone *time.Location) ([]Detail, error) {
+	event := func(m *msg.Message) ([]Detail, error) {
+		a, err := ReadAppointment(m)
+		if err != nil || a == nil {
+			return nil, err
+		}
+		return a.detailsIn(zone), nil
+	}
 	var all []Detail
 	var failures []error
 	for _, view := range [...]func(*msg.Message) ([]Detail, error){
-		detailsOf(ReadAppointment), detailsOf(ReadTask), detailsOf(ReadContact), detailsOf(ReadDistributionList),
+		event, detailsOf(ReadTask), detailsOf(ReadContact), detailsOf(ReadDistributionList),
 		detailsOf(ReadNote), detailsOf(ReadPost), detailsOf(ReadJournal), detailsOf(ReadReport),
 		detailsOf(ReadVoting), detailsOf(ReadFlag), detailsOf(ReadReactions),
 	} {

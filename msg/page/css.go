@@ -202,6 +202,9 @@ func (s *sanitizer) styleSheet(css string, nested bool) string {
 		block, css = cutBlock(rest)
 		prelude = textutil.Squeeze(prelude[strings.LastIndexAny(prelude, ";}")+1:])
 		query, isMedia := strings.CutPrefix(strings.ToLower(prelude), "@media")
+		if isMedia && s.forPrint && strings.Contains(query, "print") {
+			continue
+		}
 		if isMedia && !nested && isPlain(query) {
 			out.WriteString("@media " + query + "{" + s.styleSheet(block, true) + "}\n")
 		} else if selectors := s.selectors(prelude); selectors != "" {

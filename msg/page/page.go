@@ -20,13 +20,10 @@ import (
 	"time"
 
 	"github.com/oxmsg/oxmsg"
-	"github.com/oxmsg/oxmsg/internal/filetype"
 	"github.com/oxmsg/oxmsg/internal/meter"
 	"github.com/oxmsg/oxmsg/internal/reveal"
 	"github.com/oxmsg/oxmsg/internal/safefile"
 	"github.com/oxmsg/oxmsg/msg"
-	"github.com/oxmsg/oxmsg/msg/internal/itemfile"
-	"github.com/oxmsg/oxmsg/msg/internal/parts"
 	"github.com/oxmsg/oxmsg/msg/item"
 	"github.com/oxmsg/oxmsg/msg/smime"
 )
@@ -54,10 +51,25 @@ const head = `<!DOCTYPE html>
 
 // Options adjust a page.
 type Options struct {
-	// Location is the time zone of the dates. The default is UTC.
+	// Location is the time zone of the dates. The default is UTC, and for an event its
+	// own zone.
 	Location *time.Location
 	// SMIME has the keys that open encrypted mail, and the signers to trust.
 	SMIME *smime.Options
+	// NoAttachments leaves the attachments and embedded messages out of the page, which
+	// then only names them. The pictures in the body stay.
+	NoAttachments bool
+	// ForPrint leaves out what paper has no use for: the files to download, and the
+	// sender's style rules for print, which could hide part of the body.
+	ForPrint bool
+	// Withhold, if it is not nil, chooses files that are neither shown nor named.
+	Withhold Withholder
+}
+
+// A Withholder chooses files to keep out of a page.
+type Withholder interface {
+	// Withholds is asked about each attachment, embedded message and picture.
+	Withholds(f msg.File) bool
 }
 
 // Write writes the page: the headers, the details of an event or contact, the
@@ -68,9 +80,6 @@ func Write(ctx context.Context, w io.Writer, m *msg.Message, opts *Options) erro
 	p := &writer{ctx: ctx, out: bufio.NewWriterSize(&paidWriter{w, limits}, 64<<10), outermost: m, limits: limits}
 	if opts != nil {
 		p.Options = *opts
-	}
-	if p.Location == nil {
-		p.Location = time.UTC
 	}
 	p.printf(head, m.Subject(), trusted(style))
 	if err := p.message(m); err != nil {
@@ -130,12 +139,12 @@ func (p *writer) message(stored *msg.Message) error {
 	if err != nil {
 		return err
 	}
-	details, err := item.Details(m.Message)
+	details, err := item.DetailsIn(m.Message, p.Location)
 	if err != nil {
 		return err
 	}
 	p.printf("<h1 class=\"oxmsg-subject\" dir=\"auto\">%s</h1>\n", cmp.Or(m.Subject(), "(no subject)"))
-	p.fields("oxmsg-fields", append(reveal.Envelope(m.Message, p.Location), m.Protection()...))
+	p.fields("oxmsg-fields", append(reveal.Envelope(m.Message, cmp.Or(p.Location, time.UTC)), m.Protection()...))
 	p.fields("oxmsg-fields oxmsg-details", details)
 
 	p.bodies++
@@ -143,20 +152,23 @@ func (p *writer) message(stored *msg.Message) error {
 	if err != nil {
 		return err
 	}
-	p.notices(m.Message, pictures.remote)
+	p.notices(m.Message, pictures)
 	for i, f := range c.Inline {
 		if pictures.types[i] == "" {
 			c.Files = append(c.Files, f)
 		}
 	}
-	if err := p.files(m.Message, c.Files); err != nil {
+	if err := p.files(c.Files); err != nil {
+		return err
+	}
+	if err := p.itemFile(m.Message); err != nil {
 		return err
 	}
 	if err := p.body(body, c.Text, pictures); err != nil {
 		return err
 	}
 	for _, f := range c.Files {
-		if f.Message != nil {
+		if f.Message != nil && !p.NoAttachments && !p.withholds(f) {
 			p.printf("<section class=\"oxmsg-embedded\">\n")
 			if err := p.message(f.Message); err != nil {
 				return err
@@ -173,11 +185,12 @@ func (p *writer) scope() string { return classPrefix + strconv.Itoa(p.bodies) }
 // the body is to be shown as text.
 func (p *writer) sanitize(c *msg.Content) (string, *gallery, error) {
 	pictures := newGallery(c.Inline)
+	pictures.withheld = p.Withhold
 	if c.HTML == "" || c.Format == msg.FormatText && len(c.Inline) == 0 {
 		return "", pictures, nil
 	}
 	work := meter.Optional(p.limits.ForInput(int64(len(c.HTML))))
-	s := sanitizer{scope: p.scope(), picture: pictures.url, work: work}
+	s := sanitizer{scope: p.scope(), picture: pictures.url, work: work, forPrint: p.ForPrint, fits: true}
 	err := s.body(strings.ReplaceAll(c.HTML, marker, ""))
 	switch {
 	case p.ctx.Err() != nil:
@@ -202,7 +215,7 @@ func (p *writer) fields(class string, details []item.Detail) {
 	p.printf("</dl>\n")
 }
 
-func (p *writer) notices(m *msg.Message, remote int) {
+func (p *writer) notices(m *msg.Message, pictures *gallery) {
 	const notice = "<p class=\"oxmsg-notice\">%s</p>\n"
 	for _, w := range m.Warnings() {
 		if w.Kind == oxmsg.Lost {
@@ -210,46 +223,12 @@ func (p *writer) notices(m *msg.Message, remote int) {
 			break
 		}
 	}
-	if remote > 0 {
+	if pictures.hidden > 0 {
+		p.printf(notice, "Pictures that are withheld are not shown.")
+	}
+	if pictures.remote > 0 {
 		p.printf(notice, "Pictures that are not part of the message are not shown.")
 	}
-}
-
-func (p *writer) files(m *msg.Message, files []msg.File) error {
-	own, err := itemfile.Of(p.ctx, m)
-	if own != nil {
-		files = append(files, *own)
-	}
-	if err != nil || len(files) == 0 {
-		return err
-	}
-	p.printf("<ul class=\"oxmsg-files\">\n")
-	for _, f := range files {
-		switch {
-		case f.Data != nil:
-			err = p.download(f.Name, size(f.Data.Size()), safefile.Copy(p.ctx, f.Data))
-		case f.Message != nil:
-			err = p.download(parts.Stem(f.Name)+".msg", "shown below", func(w io.Writer) error {
-				return f.Message.Write(p.ctx, w)
-			})
-		default:
-			p.printf("<li><bdi>%s</bdi> <small>absent; it is a link to %s</small></li>\n", f.Name, f.Link)
-		}
-		if err != nil {
-			return err
-		}
-	}
-	p.printf("</ul>\n")
-	return nil
-}
-
-// download gives no true type, so that a browser never opens the file by itself.
-func (p *writer) download(name, remark string, fill func(io.Writer) error) error {
-	name = safefile.Clean(name)
-	p.printf(`<li><a download="%s" href="`, name)
-	err := p.data(filetype.Binary, fill)
-	p.printf("\"><bdi>%s</bdi></a> <small>%s</small></li>\n", name, remark)
-	return err
 }
 
 func (p *writer) data(mediaType string, fill func(io.Writer) error) error {
@@ -296,14 +275,4 @@ func (p *writer) body(sanitized, text string, g *gallery) error {
 	}
 	p.printf("</article>\n")
 	return nil
-}
-
-func size(n int64) string {
-	switch {
-	case n < 1<<10:
-		return fmt.Sprintf("%d bytes", n)
-	case n < 1<<20:
-		return fmt.Sprintf("%.0f KB", float64(n)/(1<<10))
-	}
-	return fmt.Sprintf("%.1f MB", float64(n)/(1<<20))
 }

@@ -6,7 +6,9 @@ import (
 	"strings"
 
 	"github.com/oxmsg/oxmsg/internal/filetype"
+	"github.com/oxmsg/oxmsg/internal/htmltext"
 	"github.com/oxmsg/oxmsg/internal/textutil"
+	"github.com/oxmsg/oxmsg/internal/wire"
 	"github.com/oxmsg/oxmsg/msg"
 )
 
@@ -23,6 +25,9 @@ type gallery struct {
 	examined []bool
 	// remote counts the pictures that are not part of the message.
 	remote int
+	// withheld, if it is not nil, chooses pictures that are not shown, and hidden counts them.
+	withheld Withholder
+	hidden   int
 }
 
 func newGallery(files []msg.File) *gallery {
@@ -42,6 +47,9 @@ func (g *gallery) url(target string) string {
 		return ""
 	}
 	if isPictureData(target) {
+		if g.withheld != nil && g.hides(msg.File{Name: "picture", Data: wire.Section(htmltext.DataOf(target))}) {
+			return ""
+		}
 		return textutil.WithoutSpace(target)
 	}
 	i, found := g.byName[strings.ToLower(target)]
@@ -53,12 +61,23 @@ func (g *gallery) url(target string) string {
 		return ""
 	}
 	if !g.examined[i] {
-		g.types[i], g.examined[i] = displayType(g.files[i]), true
+		g.examined[i] = true
+		if !g.hides(g.files[i]) {
+			g.types[i] = displayType(g.files[i])
+		}
 	}
 	if g.types[i] == "" {
 		return ""
 	}
 	return marker + strconv.Itoa(i) + marker
+}
+
+func (g *gallery) hides(f msg.File) bool {
+	if g.withheld == nil || !g.withheld.Withholds(f) {
+		return false
+	}
+	g.hidden++
+	return true
 }
 
 // displayTypes are the pictures that browsers show. As a picture, SVG can neither

@@ -20,6 +20,12 @@ type sanitizer struct {
 	scope string
 	// picture returns a URL that is safe to show in place of the body's, or "".
 	picture func(url string) string
+	// forPrint leaves out the sender's rules for print, which could hide what a reader saw.
+	forPrint bool
+	// fits marks the tables that are too wide for paper.
+	fits      bool
+	tables    int // how many are open
+	longWords map[*html.Node]bool
 }
 
 // write pays for text and adds it, and reports whether the work may go on.
@@ -68,7 +74,10 @@ func (s *sanitizer) children(parent *html.Node) {
 
 func (s *sanitizer) element(name string, n *html.Node) {
 	s.write("<" + name)
-	var implied, style string
+	var class, implied, style string
+	if s.fits {
+		class, implied = s.fitting(n)
+	}
 	for _, a := range s.outline.attributesOf(n) {
 		if !s.work.Spend(1 + len(a.Val)) {
 			return
@@ -83,7 +92,8 @@ func (s *sanitizer) element(name string, n *html.Node) {
 		case n.Data == "body" && a.Key == "text":
 			implied += s.declarations("color:" + a.Val)
 		case a.Key == "class":
-			s.classes(a.Val)
+			s.classes(class, a.Val)
+			class = ""
 		case name == "img" && a.Key == "src":
 			s.attribute("src", s.picture(a.Val))
 		case name == "a" && a.Key == "href" && isSafeLink(a.Val):
@@ -93,10 +103,15 @@ func (s *sanitizer) element(name string, n *html.Node) {
 			s.writeAttribute(a.Key, a.Val)
 		}
 	}
+	s.attribute("class", class)
 	s.attribute("style", implied+style)
 	s.write(">")
 	if name == "pre" {
 		s.write("\n") // which a parser drops, so that one in the text stays
+	}
+	if name == "table" {
+		s.tables++
+		defer func() { s.tables-- }()
 	}
 	if !voidElements[name] {
 		s.children(n)
@@ -116,9 +131,10 @@ func (s *sanitizer) writeAttribute(name, value string) {
 	s.write(`"`)
 }
 
-func (s *sanitizer) classes(list string) {
+func (s *sanitizer) classes(ours, list string) {
 	if s.work.Spend(costOfStyleByte * len(list)) {
-		s.attribute("class", strings.Join(slices.DeleteFunc(strings.Fields(list), isOurClass), " "))
+		theirs := strings.Join(slices.DeleteFunc(strings.Fields(list), isOurClass), " ")
+		s.attribute("class", textutil.Join(" ", ours, theirs))
 	}
 }
 
