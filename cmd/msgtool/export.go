@@ -23,6 +23,9 @@ Concordance DAT, a CSV and a manifest.
 Inputs are .msg, .oft, .eml, .emlx and TNEF files, and folders, archives, mailboxes
 and .pst or .ost files of them.
 
+Attached archives are opened, and text is taken from PDF, Office and OpenDocument
+files. --since, --until, --participant and --terms keep or leave out whole families.
+
 Run the same command again to resume an export that was stopped, or with other
 --fields to write its load files anew. Give another --volume to add new inputs to
 the same folder: the numbers go on, and the earlier volumes stay as they are.
@@ -30,6 +33,7 @@ the same folder: the numbers go on, and the earlier volumes stay as they are.
 The fields are: ` + strings.Join(export.FieldNames(), ", ") + ".",
 		Example: `  msgtool export -o matter mail
   msgtool export -o matter --prefix ABC --custodian-folders --dedupe global --time-zone Europe/London collection
+  msgtool export -o matter --since 2024-01-01 --participant @example.com --terms terms.txt --dry-run collection
   msgtool export -o matter --fields FIRSTBATES=BEGDOC,SUBJECT,LINK=NATIVEPATH mail.zip
   msgtool export -o matter --volume VOL002 --dedupe global --custodian Ann more.pst`,
 		Args: cobra.MinimumNArgs(1),
@@ -38,6 +42,7 @@ The fields are: ` + strings.Join(export.FieldNames(), ", ") + ".",
 	out := f.StringP("output", "o", "", "write into this `folder`")
 	volume := exportflags.Add(f)
 	workers := f.IntP("jobs", "j", 0, "process `N` files at once (default: one for each processor)")
+	dryRun := f.Bool("dry-run", false, "write only OUT/inventory: counts, the hits of each term, and the exceptions")
 	quiet := f.BoolP("quiet", "q", false, "show no progress and no closing count")
 	cmd.MarkFlagsOneRequired("output")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
@@ -49,12 +54,21 @@ The fields are: ` + strings.Join(export.FieldNames(), ", ") + ".",
 			return err
 		}
 		opts.Workers, opts.Stdin = *workers, t.Stdin
-		return t.export(cmd.Context(), *out, args, opts, *quiet)
+		run := export.Run
+		if *dryRun {
+			run = export.DryRun
+		}
+		return t.export(cmd.Context(), run, *out, args, opts, *quiet)
 	}
 	return cmd
 }
 
-func (t *tool) export(ctx context.Context, out string, paths []string, opts *export.Options, quiet bool) error {
+// An exporter is [export.Run] or [export.DryRun].
+type exporter func(ctx context.Context, out string, paths []string, opts *export.Options) (export.Counts, error)
+
+func (t *tool) export(
+	ctx context.Context, run exporter, out string, paths []string, opts *export.Options, quiet bool,
+) error {
 	// A mistyped name would become a numbered exception, and stay in the volume.
 	for _, path := range paths {
 		if _, err := os.Stat(path); err != nil && path != cli.Std {
@@ -68,7 +82,7 @@ func (t *tool) export(ctx context.Context, out string, paths []string, opts *exp
 	}
 	opts.Progress = func(c export.Counts) { progress.Update(int(c.Inputs + c.Ignored)) }
 	opts.Exception = func(r export.Record) { t.Say("%s", exportflags.ExceptionLine(&r)) }
-	counts, err := export.Run(ctx, out, paths, opts)
+	counts, err := run(ctx, out, paths, opts)
 	progress.Clear()
 	if err != nil {
 		return exportflags.UsageIfInvalid(err)

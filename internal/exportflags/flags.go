@@ -23,9 +23,10 @@ type Flags struct {
 	// ReadFile reads a list that a flag names. It is [os.ReadFile] at first.
 	ReadFile func(name string) ([]byte, error)
 
-	opts   export.Options
-	zone   cli.TimeZone
-	fields []string
+	opts    export.Options
+	zone    cli.TimeZone
+	fields  []string
+	content contentFlags
 }
 
 // Add adds the flags to a set. Those that say how a message is read are not among
@@ -49,6 +50,7 @@ func Add(set *pflag.FlagSet) *Flags {
 	set.BoolVar(&o.AllFiles, "all-files", false, "also export the files in folders and archives that are not mail")
 	set.BoolVar(&o.RelativeSources, "relative-sources", false, "record each input's path from the folder that is named")
 	set.BoolVar(&o.TextBOM, "text-bom", false, "start each text file with a byte order mark")
+	f.content.add(set)
 	return f
 }
 
@@ -64,6 +66,9 @@ func (f *Flags) Options(read msg.Options, keys *smime.Options) (*export.Options,
 		opts.Fields = append(opts.Fields, export.Field{Name: name, Heading: heading})
 	}
 	opts.Read, opts.SMIME, opts.Location = read, keys, f.zone.Location
+	if err := f.content.apply(&opts, f.ReadFile); err != nil {
+		return nil, err
+	}
 	return &opts, nil
 }
 

@@ -19,6 +19,9 @@ func ClosingCount(c export.Counts) string {
 	if c.Culled > 0 {
 		line += fmt.Sprintf(", %d culled", c.Culled)
 	}
+	if c.Flagged > 0 {
+		line += fmt.Sprintf(" (%d kept and flagged)", c.Flagged)
+	}
 	line += "; " + cli.Plural(c.Documents, "document")
 	if n := c.ExceptionDocuments; n > 0 {
 		line += fmt.Sprintf(": %d whole, %s", c.Documents-n, cli.Plural(n, "exception"))

@@ -64,6 +64,8 @@ type Summary struct {
 	// out. With either, there are no documents.
 	Ignored string `json:"ignored,omitempty"`
 	Culled  string `json:"culled,omitempty"`
+	// Flag says why it could not be told whether the family is to be culled.
+	Flag string `json:"flag,omitempty"`
 
 	// SHA256 is the hash of the first native.
 	SHA256 string `json:"sha256,omitempty"`

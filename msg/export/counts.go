@@ -24,6 +24,8 @@ type Counts struct {
 	Ignored int64 `json:"ignored"`
 	// Culled are the inputs that were left out as not asked for.
 	Culled int64 `json:"culled,omitempty"`
+	// Flagged are the inputs that were kept as it could not be told whether they are.
+	Flagged int64 `json:"flagged,omitempty"`
 	// ExceptionDocuments are the documents whose status is not [Produced]. It is
 	// zero for a volume that the first release started.
 	ExceptionDocuments int64 `json:"exception_documents,omitempty"`
@@ -42,6 +44,9 @@ func (c *Counts) add(e *stage.Entry) {
 		c.Exceptions++
 	default:
 		c.Produced++
+	}
+	if e.Flag != "" && e.Number != 0 {
+		c.Flagged++
 	}
 	if e.Damaged {
 		c.Damaged++

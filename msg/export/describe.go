@@ -137,7 +137,11 @@ func (s *stages) describe(ctx context.Context, in stage.Input) (*described, erro
 		}
 		d.family = unreadable(withFailure(in, err))
 	}
-	if d.family != nil {
+	if d.family == nil {
+		return d, nil
+	}
+	d.summary.Culled, d.summary.Flag = s.opts.Cull.apply(d.family, s.opts.location())
+	if d.summary.Culled == "" {
 		d.summarize()
 	}
 	return d, nil
@@ -202,6 +206,13 @@ func (d *described) read(ctx context.Context) (err error) {
 
 	in := input{name: item.Ref.Name(), native: native, limits: d.file.Limits(), unparsed: d.in.Unparsed}
 	in.isMail, in.message = isMail, d.file.Message
+	in.isLeftOut = func(f *Family) bool {
+		if f.Documents[0].Kind != KindMessage {
+			// The entries of a container that is listed with a failure are inputs of their own.
+			return !wanted || failure != ""
+		}
+		return opts.Cull.byDate(f, opts.location()).culled != ""
+	}
 	if d.family, err = process(ctx, in, &opts.ProcessOptions); err != nil {
 		return err
 	}

@@ -26,7 +26,7 @@ const (
 	Produced  Status = "produced"
 	Partial   Status = "partial"   // it is damaged, and some content is lost
 	Encrypted Status = "encrypted" // its content needs a key or a password
-	Absent    Status = "absent"    // it is only a link to content elsewhere
+	Absent    Status = "absent"    // it is a link or a stub, or is empty
 	Failed    Status = "failed"    // it could not be read
 )
 
@@ -54,6 +54,9 @@ type Metadata struct {
 	// Link is where an absent document is.
 	Link string `json:"link,omitempty"`
 
+	// Entry is the path of a document in the attached archive that it came out of.
+	Entry string `json:"entry,omitempty"`
+
 	// These describe the native, if there is one.
 	Size   int64  `json:"size"`
 	MD5    string `json:"md5"`
@@ -64,6 +67,18 @@ type Metadata struct {
 	Mail
 	// Authorship comes from the document itself. A message has only its two times.
 	Authorship
+
+	// Hidden lists what the text has and a printed page would not show, as in
+	// "comments, hidden sheets".
+	Hidden string `json:"hidden,omitempty"`
+	// NeedsOCR is set if a picture or a scanned page has not been read, and OCR if one has.
+	NeedsOCR bool `json:"needs_ocr,omitempty"`
+	OCR      bool `json:"ocr,omitempty"`
+	// TermHits are the queries of [Culling.Terms] that the document meets.
+	TermHits []string `json:"term_hits,omitempty"`
+	// CullFlag is set on all documents of a family that was kept for doubt: "not dated",
+	// "participants not known" or "not searched", or several of them.
+	CullFlag string `json:"cull_flag,omitempty"`
 }
 
 // Mail is the metadata of a message.
@@ -116,7 +131,7 @@ type Mail struct {
 	DuplicateHash string `json:"duplicate_hash,omitempty"`
 }
 
-// Authorship is the metadata of an Office 97-2003 document or other compound file.
+// Authorship is the metadata that a document, such as a PDF or Word file, has of itself.
 type Authorship struct {
 	Title      string    `json:"title,omitempty"`
 	Author     string    `json:"author,omitempty"`
@@ -139,6 +154,8 @@ type Document struct {
 
 	charset        string // that the sender states for a text file
 	isInternetMail bool   // or a message inside such mail
+	claimsMail     bool   // by its place in a mailbox
+	searched       bool   // it is of a kind whose words are in Text
 	threadKeys     []stage.Key
 	checksum       uint32 // of the bytes that were hashed
 }

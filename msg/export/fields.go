@@ -213,5 +213,11 @@ func allColumns(zone *time.Location) []column {
 		{"THREAD_GROUP", func(r *Record) string { return string(r.ThreadGroup) }},
 		{"OMITTED_PICTURES", ofMail(func(r *Record) string { return strconv.Itoa(r.OmittedPictures) })},
 		{"DUPLICATE_HASH", func(r *Record) string { return r.DuplicateHash }},
+		{"ARCHIVE_ENTRY", func(r *Record) string { return r.Entry }},
+		{"HIDDEN_CONTENT", func(r *Record) string { return r.Hidden }},
+		{"NEEDS_OCR", func(r *Record) string { return yesNo(r.NeedsOCR) }},
+		{"OCR_TEXT", func(r *Record) string { return yesNo(r.OCR) }},
+		{"TERM_HITS", func(r *Record) string { return strings.Join(r.TermHits, "; ") }},
+		{"CULL_FLAG", func(r *Record) string { return r.CullFlag }},
 	}
 }

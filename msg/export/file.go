@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/oxmsg/oxmsg"
@@ -16,48 +17,80 @@ import (
 	"github.com/oxmsg/oxmsg/oleps"
 )
 
-const needsPassword = "it is protected by a password"
-
-// describeFile fills in a document that is not a message, and adds its objects.
+// describeFile fills in a document that is not a message, and adds its objects. What is
+// costly to read is left for later.
 func (p *processor) describeFile(i int, head []byte, limits oxmsg.Limits) error {
 	d := &p.Documents[i]
 	kind, _ := filetype.Sniff(head)
 	if d.MediaType == filetype.Binary && kind.MediaType != "" {
 		d.MediaType = kind.MediaType
 	}
-	byName := filetype.ByExtension(d.Name) // senders often state a general type
-	switch {
+	d.searched = len(head) == 0
+	// Senders often state a general type.
+	isNamedText := isText(d.MediaType, head) || isText(filetype.ByExtension(d.Name), head) || kind.Extension == ".mbox"
+	switch lock := lockOf(head); {
 	case filetype.IsCompound(head):
 		if err := p.describeCompound(i, limits); err != nil || d.Status == Encrypted {
 			return err
 		}
+		p.lookLater(i, limits)
 		return p.objects(i, limits)
-	case kind.Extension == ".zip" && len(head) > 6 && head[6]&1 != 0:
+	case p.opts.firstRules && kind.Extension == ".zip" && len(head) > 6 && head[6]&1 != 0:
 		p.mark(i, Encrypted, needsPassword)
-	case d.Native.Size() > largestText:
+	case !p.opts.firstRules && lock != "":
+		p.mark(i, Encrypted, lock)
+		if isPlainText(head) { // there may be more than the encrypted block
+			return p.describeText(i, head, limits)
+		}
 	case kind.Extension == ".rtf":
-		document, err := readText(d.Native)
-		if err != nil {
-			return err
-		}
-		d.Text, err = rtf.Text(document, &rtf.Options{Limits: limits})
-		if err != nil || !bytes.Contains(document, []byte(`\objdata`)) {
-			return err
-		}
-		return p.objects(i, limits)
-	case isText(d.MediaType, head), isText(byName, head), kind.Extension == ".mbox":
-		data, err := readText(d.Native)
-		if err != nil {
-			return err
-		}
-		if d.MediaType == "text/html" || byName == "text/html" || kind.Extension == ".html" {
-			page := decodeText(data, cmp.Or(d.charset, htmltext.Charset(string(head))), p.opts.Read.CodePage)
-			d.Text, err = htmltext.PlainWithin(page, limits.WithContext(p.ctx))
-			return err
-		}
-		d.Text = decodeText(data, d.charset, p.opts.Read.CodePage)
+		return p.describeRTF(i, limits)
+	case isNamedText && (p.opts.firstRules || kind.Extension != ".mbox" && kind.Extension != ".pdf"):
+		return p.describeText(i, head, limits)
+	case len(head) > 0:
+		p.lookLater(i, limits)
 	}
 	return nil
+}
+
+func (p *processor) describeRTF(i int, limits oxmsg.Limits) error {
+	document, ok, err := p.readText(i, limits)
+	if !ok {
+		return err
+	}
+	d := &p.Documents[i]
+	d.Text, err = rtf.Text(document, &rtf.Options{Limits: limits})
+	if err != nil || !bytes.Contains(document, []byte(`\objdata`)) {
+		return err
+	}
+	return p.objects(i, limits)
+}
+
+func (p *processor) describeText(i int, head []byte, limits oxmsg.Limits) error {
+	data, ok, err := p.readText(i, limits)
+	if !ok {
+		return err
+	}
+	d := &p.Documents[i]
+	kind, _ := filetype.Sniff(head)
+	if d.MediaType != "text/html" && filetype.ByExtension(d.Name) != "text/html" && kind.Extension != ".html" {
+		d.Text = decodeText(data, d.charset, p.opts.Read.CodePage)
+		return nil
+	}
+	limits = limits.WithContext(p.ctx)
+	page := decodeText(data, cmp.Or(d.charset, htmltext.Charset(string(head))), p.opts.Read.CodePage)
+	if !p.opts.firstRules {
+		if page, err = htmltext.WithSymbols(page, limits); err != nil {
+			return err
+		}
+	}
+	d.Text, err = htmltext.PlainWithin(page, limits)
+	return err
+}
+
+// isPlainText reports whether a file starts as text does, whatever it is called.
+func isPlainText(head []byte) bool {
+	marked, _ := codepage.Marked(head)
+	return marked != 0 || !isPDF(head) && !slices.ContainsFunc(head, func(c byte) bool { return c < '\t' })
 }
 
 func isText(mediaType string, head []byte) bool {
@@ -77,10 +110,25 @@ func decodeText(data []byte, charset string, codePage int) string {
 // largestText bounds the text of one document, which is held in memory.
 const largestText = 64 << 20
 
-func readText(r *io.SectionReader) ([]byte, error) {
-	data := make([]byte, r.Size())
-	_, err := io.ReadFull(io.NewSectionReader(r, 0, r.Size()), data)
-	return data, err
+// readText returns all of a document that is text, unless that is too large.
+func (p *processor) readText(i int, limits oxmsg.Limits) (data []byte, ok bool, err error) {
+	d := &p.Documents[i]
+	size := d.Native.Size()
+	if size > largestText {
+		if !p.opts.firstRules {
+			p.mark(i, Partial, "no text is taken from a file of more than 64 MiB")
+		}
+		return nil, false, nil
+	}
+	if p.unpacking {
+		if err := limits.Spend(oxmsg.LimitWork, 2*size); err != nil {
+			return nil, false, err
+		}
+	}
+	data = make([]byte, size)
+	_, err = io.ReadFull(io.NewSectionReader(d.Native, 0, size), data)
+	d.searched = true
+	return data, err == nil, err
 }
 
 func (p *processor) describeCompound(i int, limits oxmsg.Limits) error {
@@ -89,7 +137,9 @@ func (p *processor) describeCompound(i int, limits oxmsg.Limits) error {
 	if err != nil {
 		return err
 	}
-	if hasPassword(f.Root()) {
+	if !p.opts.firstRules && isRightsManaged(f.Root()) {
+		p.mark(i, Encrypted, needsLicence)
+	} else if hasPassword(f.Root()) {
 		p.mark(i, Encrypted, needsPassword)
 	}
 	p.markLosses(i, f.Warnings())
@@ -99,6 +149,19 @@ func (p *processor) describeCompound(i int, limits oxmsg.Limits) error {
 		Created: plausible(s.Created), Modified: plausible(s.Saved), Printed: plausible(s.Printed),
 	}
 	return err
+}
+
+// isRightsManaged recognises the streams of MS-OFFCRYPTO 2.2.
+func isRightsManaged(root *cfb.Entry) bool {
+	if root.Child("\tDRMContent") != nil {
+		return true
+	}
+	for _, name := range [...]string{"\x06DataSpaces", "DataSpaceInfo", "DRMEncryptedDataSpace"} {
+		if root = root.Child(name); root == nil {
+			return false
+		}
+	}
+	return true
 }
 
 // hasPassword recognises an encrypted Office document.

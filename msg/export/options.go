@@ -32,6 +32,8 @@ type Options struct {
 	// AllFiles also makes documents of the files in a folder or archive that are
 	// not mail. Otherwise those are only listed.
 	AllFiles bool
+	// Cull says which families are kept. The default is all.
+	Cull Culling
 	// Fields are the columns of the load files. The default is all.
 	Fields []Field
 	// RelativeSources records each input's path from the folder that was named, or
@@ -67,6 +69,9 @@ func (o *Options) validate() error {
 		return invalidf("the start, the digits or the workers are out of range")
 	case o.Deduplicate != "" && o.Deduplicate != Global && o.Deduplicate != PerCustodian:
 		return invalidf("the scope of de-duplication is %q or %q, not %q", Global, PerCustodian, o.Deduplicate)
+	}
+	if err := o.Cull.validate(); err != nil {
+		return err
 	}
 	_, err := selectColumns(o.Fields, allColumns(o.location()))
 	return err

@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/oxmsg/oxmsg"
+	"github.com/oxmsg/oxmsg/doctext"
 	"github.com/oxmsg/oxmsg/internal/filetype"
 	"github.com/oxmsg/oxmsg/internal/htmltext"
 	"github.com/oxmsg/oxmsg/internal/mime"
@@ -37,6 +38,12 @@ type ProcessOptions struct {
 	Location *time.Location
 	// SMIME has the keys that open encrypted mail, and the signers to trust.
 	SMIME *smime.Options
+	// Documents, if it is not nil, reads the text and metadata of Office and OpenDocument
+	// files, and with the parts that it names, of PDF files and pictures. Its Limits and
+	// Files are not used.
+	Documents *doctext.Options
+	// Containers, if it is not nil, opens archives and embedded files into the family.
+	Containers *Containers
 
 	// firstRules is set for a volume that the first release started.
 	firstRules bool
@@ -68,6 +75,9 @@ type input struct {
 	message readMessage
 	// unparsed asks for nothing but its hashes.
 	unparsed bool
+	// isLeftOut, if it is not nil, is asked once the mail has been read. The files of a
+	// family that is left out are not looked into.
+	isLeftOut func(*Family) bool
 }
 
 type readMessage func(context.Context) (*msg.Message, error)
@@ -80,6 +90,9 @@ func process(ctx context.Context, in input, opts *ProcessOptions) (*Family, erro
 	if err == nil && !in.unparsed {
 		err = p.parse(i, in.isMail, in.message, in.limits)
 	}
+	if err == nil && (in.isLeftOut == nil || !in.isLeftOut(p.Family)) {
+		err = p.lookInside()
+	}
 	if err != nil {
 		return nil, errors.Join(err, p.Close())
 	}
@@ -91,7 +104,15 @@ type processor struct {
 	ctx      context.Context
 	opts     *ProcessOptions
 	produced int64 // bytes of all natives but the first
+
+	pending []pending
+	// unpacking is set once the documents that are added come out of containers.
+	unpacking bool
 }
+
+// unpackedCost is the work of a document that comes out of a container, where a few bytes
+// can stand for one: its record, and the files that are made for it.
+const unpackedCost = 8 << 10
 
 // add adds a document with the hashes of its native, and returns its index.
 func (p *processor) add(d Document, limits oxmsg.Limits) (int, error) {
@@ -106,6 +127,11 @@ func (p *processor) add(d Document, limits oxmsg.Limits) (int, error) {
 	}
 	if err := limits.Check(oxmsg.LimitEntries, int64(len(p.Documents))); err != nil {
 		return 0, err
+	}
+	if p.unpacking {
+		if err := limits.Spend(oxmsg.LimitWork, unpackedCost); err != nil {
+			return 0, err
+		}
 	}
 	d.Status = cmp.Or(d.Status, Produced)
 	if d.Native != nil {
@@ -138,6 +164,13 @@ func (p *processor) mark(i int, status Status, reason string) {
 	if d := &p.Documents[i]; d.Status == Produced || status == Failed {
 		d.Status, d.Reason = status, reason
 		d.ContentHash, d.DuplicateHash = "", ""
+	}
+}
+
+// markHashed is mark for a message whose hashes stay true.
+func (p *processor) markHashed(i int, status Status, reason string) {
+	if d := &p.Documents[i]; d.Status == Produced {
+		d.Status, d.Reason = status, reason
 	}
 }
 
@@ -175,7 +208,7 @@ func (p *processor) file(d Document, limits oxmsg.Limits) (int, error) {
 	if limits, err = limits.Enter(); err != nil {
 		return i, p.markError(i, Failed, err)
 	}
-	return i, p.parse(i, p.opts.isMailName(d.Name), nil, limits)
+	return i, p.parse(i, d.claimsMail || p.opts.isMailName(d.Name), nil, limits)
 }
 
 // parse fills in a document from its native, and adds all that it holds. One that
@@ -185,6 +218,10 @@ func (p *processor) parse(i int, claimed bool, read readMessage, limits oxmsg.Li
 	kind, err := source.Detect(name, native, native.Size())
 	if err != nil {
 		return p.markError(i, Failed, err)
+	}
+	if kind.Format == source.AppleDouble && p.unpacking { // it has another file's name
+		p.Documents[i].MediaType, p.Documents[i].searched = filetype.Binary, true
+		return nil
 	}
 	if read == nil {
 		read = func(ctx context.Context) (*msg.Message, error) {
@@ -239,7 +276,7 @@ func (p *processor) message(i int, stored *msg.Message, limits oxmsg.Limits) err
 	if m.Locked != nil {
 		p.mark(i, Encrypted, m.Locked.Error())
 	} else if parts.IsPGP(c) {
-		p.mark(i, Encrypted, "it is encrypted with OpenPGP")
+		p.mark(i, Encrypted, needsOpenPGPKey)
 	}
 	if err := p.Documents[i].describe(m, stored, c, p.opts); err != nil {
 		return err
@@ -255,7 +292,34 @@ func (p *processor) message(i int, stored *msg.Message, limits oxmsg.Limits) err
 			return err
 		}
 	}
+	if !p.opts.firstRules {
+		if err := p.review(i, c, limits.WithContext(p.ctx)); err != nil {
+			return err
+		}
+	}
 	return m.Err()
+}
+
+// review gives a message the text that its reader sees, and marks one that is not all there.
+func (p *processor) review(i int, c *msg.Content, limits oxmsg.Limits) error {
+	d := &p.Documents[i]
+	d.searched = true
+	switch {
+	case isStubClass(d.Class):
+		p.markHashed(i, Absent, isStub)
+	case hasArmouredOpenPGP(c.Text):
+		p.markHashed(i, Encrypted, needsOpenPGPKey)
+	}
+	shown, err := shownText(c, limits)
+	switch {
+	case isAboutContent(err):
+		p.markHashed(i, Partial, "the text of its formatted body cannot be read: "+err.Error())
+	case err != nil:
+		return err
+	case shown != c.Text:
+		d.Text = strings.TrimSuffix(d.Text, c.Text) + shown
+	}
+	return nil
 }
 
 // children adds the files of a message, and returns a digest of each.
@@ -290,6 +354,9 @@ func (p *processor) children(parent int, c *msg.Content, limits oxmsg.Limits) ([
 		case shown:
 			d.Kind = KindPicture
 			i, err = p.add(d, limits)
+			if err == nil && d.Native != nil {
+				p.lookLater(i, limits)
+			}
 		case f.Message != nil:
 			i, err = p.embedded(d, f.Message, limits)
 		case f.Data == nil:
@@ -298,6 +365,9 @@ func (p *processor) children(parent int, c *msg.Content, limits oxmsg.Limits) ([
 		default:
 			if f.Object != nil {
 				d.Kind = KindObject
+			}
+			if f.Data.Size() == 0 && !p.opts.firstRules {
+				d.Status, d.Reason = Absent, isEmpty
 			}
 			i, err = p.file(d, limits)
 		}

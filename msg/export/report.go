@@ -66,6 +66,9 @@ func (s *stages) reportsWith(fields []Field, zone *time.Location) (reports, erro
 	if !v.hasFirstRules() {
 		files = append(files, leftOutReport(data+"culled.csv", "WHY", func(e *stage.Entry) string { return e.Culled }))
 	}
+	if set := &v.Settings; set.Since+set.Until != "" || len(set.Participants)+len(set.Terms) > 0 {
+		files = append(files, flaggedReport(data+"flagged.csv", numbering))
+	}
 	if s.index > 0 {
 		files = append(files, overlayReport(data+v.name()+"_overlay.dat"))
 	}
@@ -132,6 +135,19 @@ func duplicatesReport(name string, n Numbering) report {
 		input: func(w *bufio.Writer, e *stage.Entry) error {
 			if e.DuplicateOf != 0 {
 				writeCSV(w, e.Source, e.Custodian, string(n.id(e.DuplicateOf)))
+			}
+			return nil
+		},
+	}
+}
+
+// flaggedReport lists the families that were kept for doubt.
+func flaggedReport(name string, n Numbering) report {
+	return report{
+		Report: headed(name, writeCSV, "ID", "PATH", "WHY"),
+		input: func(w *bufio.Writer, e *stage.Entry) error {
+			if e.Flag != "" && e.Number != 0 {
+				writeCSV(w, string(n.id(e.Number)), e.Source, e.Flag)
 			}
 			return nil
 		},

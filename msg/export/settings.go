@@ -2,6 +2,7 @@ package export
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"maps"
 	"slices"
@@ -32,6 +33,46 @@ type settings struct {
 	Strict           bool         `json:"strict,omitempty"`
 	Keys             int          `json:"keys,omitempty"`
 	Limits           oxmsg.Limits `json:"limits,omitzero"`
+	contentSettings
+}
+
+// contentSettings say what is read of a family's files, and which families are kept.
+type contentSettings struct {
+	// Text names the readers of documents, and Containers what is opened.
+	Text       []string `json:"text,omitempty"`
+	OCR        string   `json:"ocr,omitempty"`
+	Containers []string `json:"containers,omitempty"`
+
+	Since        string   `json:"since,omitempty"`
+	Until        string   `json:"until,omitempty"`
+	Participants []string `json:"participants,omitempty"`
+	Terms        []string `json:"terms,omitempty"`
+}
+
+func (o *Options) contentSettings() contentSettings {
+	s := contentSettings{
+		Since: o.Cull.Since, Until: o.Cull.Until, Participants: o.Cull.participants(), Terms: o.Cull.queries(),
+	}
+	if d := o.Documents; d != nil {
+		s.Text = []string{"office"}
+		if d.Cells != nil {
+			s.Text = append(s.Text, "cells")
+		}
+		if d.PDF != nil {
+			s.Text = append(s.Text, "pdf")
+		}
+		if d.OCR != nil {
+			s.OCR = cmp.Or(d.OCR.Languages, "eng")
+		}
+	}
+	if o.unpacks() {
+		s.Containers = []string{"attached"}
+	}
+	for _, archive := range o.archiveFormats() {
+		s.Containers = append(s.Containers, string(archive.Format()))
+	}
+	slices.Sort(s.Containers)
+	return s
 }
 
 func (o *Options) settings() settings {
@@ -49,6 +90,7 @@ func (o *Options) settings() settings {
 		CodePage:         o.Read.CodePage,
 		Strict:           o.Read.Strict,
 		Limits:           o.Read.Limits,
+		contentSettings:  o.contentSettings(),
 	}
 	if !o.firstRules {
 		s.Rules = currentRules
@@ -63,7 +105,10 @@ func (o *Options) settings() settings {
 // turns off what that did not do and a command now does unasked. Any other new
 // option stays, and so makes the settings differ.
 func (o *Options) useFirstRules() {
-	o.firstRules = true
+	o.firstRules, o.Containers = true, nil
+	if o.Documents != nil && o.Documents.OCR == nil {
+		o.Documents = nil
+	}
 }
 
 // differences names the settings that keep two runs from making one volume. The

@@ -67,6 +67,7 @@ func openStages(ctx context.Context, site stage.Site, opts *Options) (_ *stages,
 
 func (s *stages) sourceOptions() *source.Options {
 	opts := &source.Options{Read: s.opts.Read, Store: s.site.Store, Stdin: s.opts.Stdin, ReuseMemory: true}
+	opts.Archives = s.opts.archiveFormats()
 	if s.site.Within != nil {
 		opts.Skip = func(info source.Info) bool { return s.isOwn(s.site.Within(info)) }
 	}
@@ -82,7 +83,7 @@ func (s *stages) isOwn(name string) bool {
 	switch first {
 	case "":
 		return false
-	case manifestName, stateName, journalName, stage.LockName:
+	case manifestName, stateName, journalName, inventoryName, stage.LockName:
 		return true
 	}
 	return strings.HasPrefix(first, safefile.TempPrefix) ||

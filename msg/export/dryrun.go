@@ -1,0 +1,110 @@
+package export
+
+import (
+	"bufio"
+	"cmp"
+	"context"
+	"io"
+	"runtime"
+	"slices"
+	"strings"
+
+	"github.com/oxmsg/oxmsg/internal/parallel"
+	"github.com/oxmsg/oxmsg/internal/stage"
+	"github.com/oxmsg/oxmsg/source"
+)
+
+// inventoryName is the folder that a dry run writes.
+const inventoryName = "inventory"
+
+// DryRun says what [Run] would do with the same arguments, and returns the counts that
+// it would. It writes only the folder "inventory" in out: the counts by custodian, kind
+// and month, the hits of each term, the exceptions, and the inputs that are culled or
+// flagged. It does not call [Options.Exception], as no document gets a number.
+func DryRun(ctx context.Context, out string, paths []string, opts *Options) (Counts, error) {
+	checked, err := checkedOptions(opts)
+	if err != nil {
+		return Counts{}, err
+	}
+	folder := stage.Folder(out)
+	unlock, err := folder.Lock()
+	if err != nil {
+		return Counts{}, err
+	}
+	defer unlock()
+	s := &stages{opts: checked}
+	if s.site, err = folder.Site(); err != nil {
+		return Counts{}, err
+	}
+	if err := s.openForDryRun(ctx); err != nil {
+		return Counts{}, err
+	}
+	defer s.Close()
+	v := newInventory(&s.opts)
+	if v.planner, err = s.replay(s.Earlier(ctx)); err != nil {
+		return Counts{}, err
+	}
+	err = s.putCSV(ctx, "exceptions.csv", func(exceptions *bufio.Writer) error {
+		return s.putCSV(ctx, "culled.csv", func(culled *bufio.Writer) error {
+			return s.putCSV(ctx, "flagged.csv", func(flagged *bufio.Writer) error {
+				v.startLists(exceptions, culled, flagged)
+				return s.survey(ctx, paths, v)
+			})
+		})
+	})
+	if err == nil {
+		err = cmp.Or(s.putCSV(ctx, "counts.csv", v.writeCounts), s.putCSV(ctx, "terms.csv", v.writeTerms))
+	}
+	return v.counts, err
+}
+
+// openForDryRun takes the volume for a new one, whatever the folder holds under its name.
+func (s *stages) openForDryRun(ctx context.Context) (err error) {
+	if s.volumes, err = readVolumes(ctx, s.site); err != nil {
+		return err
+	}
+	whole := *s // which knows all of the folder's files for its own
+	s.sources = source.NewSet(whole.sourceOptions())
+	if i := slices.IndexFunc(s.volumes, func(v volume) bool { return strings.EqualFold(v.name(), s.opts.Volume) }); i >= 0 {
+		s.volumes = slices.Clone(s.volumes[:i])
+	}
+	return s.chooseVolume()
+}
+
+func (s *stages) putCSV(ctx context.Context, name string, write func(*bufio.Writer) error) error {
+	return s.site.Sink.Put(ctx, inventoryName+"/"+name, func(file io.Writer) error {
+		w := bufio.NewWriter(file)
+		_, _ = w.WriteString(byteOrderMark) // Flush has the error
+		if err := write(w); err != nil {
+			return err
+		}
+		return w.Flush()
+	})
+}
+
+// survey describes the inputs, and adds them to an inventory in their order.
+func (s *stages) survey(parent context.Context, paths []string, v *inventory) error {
+	ctx, fail := context.WithCancelCause(parent)
+	defer fail(nil)
+	describe := func(in stage.Input) *surveyed {
+		d, err := s.describe(ctx, in)
+		if err != nil {
+			fail(err)
+			return nil
+		}
+		defer d.Close()
+		return newSurveyed(d)
+	}
+	workers := cmp.Or(s.opts.Workers, runtime.GOMAXPROCS(0))
+	inputs := untilError(s.inputs(ctx, paths), fail)
+	parallel.Run(ctx, workers, 4*workers, inputs, describe, func(_ stage.Input, found *surveyed) {
+		if ctx.Err() != nil {
+			return
+		}
+		v.add(found)
+		if s.opts.Progress != nil {
+			s.opts.Progress(v.counts)
+		}
+	})
+	return context.Cause(ctx)
+}
