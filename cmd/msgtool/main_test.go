@@ -156,7 +156,7 @@ func TestInputsAreNotReplaced(t *testing.T) {
 
 func TestExportAndView(t *testing.T) {
 	inFolder(t)
-	_, said := fx.Run(t, run, "", 0, "export", "-o", "out", "--dedupe", "global", "--time-zone", "Asia/Tokyo",
+	_, said := fx.Run(t, run, "", 0, "export", "-o", "out", "--no-pdf-text", "--dedupe", "global", "--time-zone", "Asia/Tokyo",
 		"--fields", "TIME_SENT=When", "mail.msg", "mail.msg")
 	fx.Contains(t, said, "budget.xlsx", "absent", "2 inputs: 0 produced, 1 duplicate, 1 exception; 5 documents")
 	fx.Contains(t, fx.Tree(t, "out")["VOL001/DATA/VOL001.csv"], "When", "18:30:00")
