@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"os"
+	"path/filepath"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -26,9 +27,10 @@ and .pst or .ost files of them.
 Attached archives are opened, and text is taken from PDF, Office and OpenDocument
 files. --since, --until, --participant and --terms keep or leave out whole families.
 
-Run the same command again to resume an export that was stopped, or with other
---fields to write its load files anew. Give another --volume to add new inputs to
-the same folder: the numbers go on, and the earlier volumes stay as they are.
+Run the same command again to resume an export that was stopped. With other --fields
+it writes the load files of a finished one anew, and needs no INPUT. Give another
+--volume to add new inputs to the same folder: the numbers go on, and the earlier
+volumes stay as they are.
 
 The fields are: ` + strings.Join(export.FieldNames(), ", ") + ".",
 		Example: `  msgtool export -o matter mail
@@ -36,7 +38,6 @@ The fields are: ` + strings.Join(export.FieldNames(), ", ") + ".",
   msgtool export -o matter --since 2024-01-01 --participant @example.com --terms terms.txt --dry-run collection
   msgtool export -o matter --fields FIRSTBATES=BEGDOC,SUBJECT,LINK=NATIVEPATH mail.zip
   msgtool export -o matter --volume VOL002 --dedupe global --custodian Ann more.pst`,
-		Args: cobra.MinimumNArgs(1),
 	}
 	f := cmd.Flags()
 	out := f.StringP("output", "o", "", "write into this `folder`")
@@ -48,6 +49,9 @@ The fields are: ` + strings.Join(export.FieldNames(), ", ") + ".",
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if err := needFolder(*out); err != nil {
 			return err
+		}
+		if len(args) == 0 && !holdsExport(*out) {
+			return cli.Usagef("name the files or folders to export")
 		}
 		opts, err := volume.Options(t.read, t.smime)
 		if err != nil {
@@ -65,6 +69,11 @@ The fields are: ` + strings.Join(export.FieldNames(), ", ") + ".",
 
 // An exporter is [export.Run] or [export.DryRun].
 type exporter func(ctx context.Context, out string, paths []string, opts *export.Options) (export.Counts, error)
+
+func holdsExport(folder string) bool {
+	_, err := os.Stat(filepath.Join(folder, "export.json"))
+	return err == nil
+}
 
 func (t *tool) export(
 	ctx context.Context, run exporter, out string, paths []string, opts *export.Options, quiet bool,

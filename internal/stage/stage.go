@@ -38,8 +38,8 @@ type Stages interface {
 	// Then there is nothing to do but [Stages.Revisit].
 	Finished() bool
 	// Revisit checks that a finished volume is whole, and is that of the inputs
-	// below roots. It writes the files that are missing, and the load files if
-	// other fields are asked for.
+	// below roots, if any. It writes the files that are missing, and the load files
+	// if other fields are asked for.
 	Revisit(ctx context.Context, roots []string) error
 
 	// Sources lists the items of the collection, by the rules of this volume.

@@ -10,6 +10,7 @@ import (
 	"io"
 	"iter"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/oxmsg/oxmsg"
@@ -70,7 +71,7 @@ func (s *stages) reportsWith(fields []Field, zone *time.Location) (reports, erro
 		files = append(files, flaggedReport(data+"flagged.csv", numbering))
 	}
 	if s.index > 0 {
-		files = append(files, overlayReport(data+v.name()+"_overlay.dat"))
+		files = append(files, overlayReport(data+v.name()+"_overlay.dat", fields))
 	}
 	if s.index == len(s.volumes)-1 {
 		files = append(files, report{Report: stage.Report{Name: manifestName}, document: writeLine, earlier: writeLine})
@@ -167,10 +168,18 @@ func leftOutReport(name, heading string, why func(*stage.Entry) string) report {
 	}
 }
 
-// overlayReport updates the documents of earlier volumes whose links have changed.
-func overlayReport(name string) report {
+// overlayReport updates the documents of earlier volumes whose links have changed. Its
+// columns have the headings that the fields give them.
+func overlayReport(name string, fields []Field) report {
+	headings := []string{"FIRSTBATES", "ALL_CUSTODIANS", "DUPLICATE_PATHS", "THREAD_GROUP"}
+	for i, own := range headings {
+		if at := slices.IndexFunc(fields, func(f Field) bool { return strings.EqualFold(f.Name, own) }); at >= 0 {
+			headings[i] = cmp.Or(fields[at].Heading, own)
+		}
+	}
 	return report{
-		Report: headed(name, writeDAT, "FIRSTBATES", "ALL_CUSTODIANS", "DUPLICATE_PATHS", "THREAD_GROUP"),
+		Report:     headed(name, writeDAT, headings...),
+		usesFields: true,
 		earlier: func(w *bufio.Writer, r *row) {
 			if r.relinked {
 				writeDAT(w, string(r.ID), r.custodians(), r.duplicatePaths(), string(r.ThreadGroup))

@@ -25,8 +25,10 @@ func (s *stages) Revisit(ctx context.Context, roots []string) error {
 	if err != nil {
 		return err
 	}
-	if err := s.checkInputs(ctx, roots); err != nil {
-		return err
+	if len(roots) > 0 {
+		if err := s.checkInputs(ctx, roots); err != nil {
+			return err
+		}
 	}
 	if len(missing) > 0 {
 		if err := s.restoreAll(ctx, roots, missing); err != nil {

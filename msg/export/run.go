@@ -21,7 +21,8 @@ import (
 //
 // Called again with the same arguments, it resumes a run that was stopped in any
 // way, and ends with the same volume. If that is finished, Run checks it, writes
-// the files that are missing, and writes the load files anew for other Fields.
+// the files that are missing, and writes the load files anew for other Fields. That
+// takes no paths, unless a native or a text is missing.
 //
 // With another Volume it adds one to the folder. That goes on with the numbers, and
 // leaves the earlier volumes as they are.
@@ -48,6 +49,9 @@ func Run(ctx context.Context, out string, paths []string, opts *Options) (Counts
 	r.totals = s.volume().newTotals()
 	if s.Finished() {
 		return *s.volume().Counts, r.revisit(ctx)
+	}
+	if len(paths) == 0 && (!s.isNew || s.index > 0) {
+		return Counts{}, invalidf("%s has no finished volume %s, and no inputs are named", out, s.opts.Volume)
 	}
 	err = r.export(ctx)
 	return r.totals.counts, err

@@ -43,6 +43,7 @@ type stages struct {
 func checkedOptions(opts *Options) (Options, error) {
 	o := *cmp.Or(opts, &Options{})
 	o.Numbering = o.withDefaults()
+	o.Custodian = strings.ToValidUTF8(o.Custodian, "\uFFFD") // as export.json will have it
 	return o, o.validate()
 }
 
