@@ -30,11 +30,13 @@ type entry struct {
 	size     int64
 	version  string // empty for that of the container
 	modified time.Time
+	// warnings are about the container, in an entry without a step.
+	warnings []oxmsg.Warning
 }
 
 // IsContainer reports whether the set can open files of a format to list their items.
 func (s *Set) IsContainer(f Format) bool {
-	return f == ZIP || f == Mbox || s.archiveFormat(f) != nil
+	return f == ZIP || f == Mbox || f == PST || s.archiveFormat(f) != nil
 }
 
 func (s *Set) archiveFormat(f Format) ArchiveFormat {
@@ -60,6 +62,8 @@ func (s *Set) readContainer(ctx context.Context, f *File, format Format) (contai
 	switch plugged := s.archiveFormat(format); {
 	case format == Mbox:
 		return s.readMailbox(r, limits)
+	case format == PST:
+		return s.readDataFile(r, limits)
 	case format == ZIP:
 		archive, err = readZIP(r, &s.opts)
 	case plugged != nil:

@@ -8,14 +8,12 @@ import (
 	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/internal/filetype"
 	"github.com/oxmsg/oxmsg/internal/spool"
-	"github.com/oxmsg/oxmsg/msg"
 )
 
 // A File is an item that is open. It is for one goroutine at a time.
 type File struct {
 	content content
-	// message reads an item that is stored as a message, and is nil for any other.
-	message func(ctx context.Context, opts *msg.Options) (*msg.Message, error)
+	message *storedMessage // nil for an item that is stored as bytes
 	limits  oxmsg.Limits
 	isMail  bool // it is Internet mail, whatever it starts with
 
@@ -119,11 +117,10 @@ func (f *File) Bytes(ctx context.Context) (*io.SectionReader, error) {
 }
 
 func (f *File) writeMessage(ctx context.Context) error {
-	m, err := f.stored(ctx)
+	m, err := f.message.borrow()
 	if err != nil {
 		return err
 	}
-	defer m.Close()
 	written := &spool.Spool{}
 	if err := m.Write(ctx, written); err != nil {
 		return errors.Join(err, written.Close())
@@ -145,7 +142,7 @@ func (f *File) Type() (Type, error) {
 
 // Close releases the file. Close its messages first.
 func (f *File) Close() error {
-	err := f.content.close()
+	err := errors.Join(f.message.close(), f.content.close())
 	if f.owner != nil {
 		err = errors.Join(err, f.owner())
 		f.owner = nil

@@ -67,11 +67,11 @@ func (f *File) Message(ctx context.Context) (*msg.Message, error) {
 
 // stored reads the message as it is stored.
 func (f *File) stored(ctx context.Context) (*msg.Message, error) {
+	if f.IsMessage() {
+		return f.message.take()
+	}
 	opts := f.opts.Read
 	opts.Limits = f.limits.ForTask("message")
-	if f.IsMessage() {
-		return f.message(ctx, &opts)
-	}
 	t, err := f.Type()
 	if err != nil {
 		return nil, err

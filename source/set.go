@@ -4,6 +4,7 @@ import (
 	"errors"
 	"io"
 
+	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/msg"
 	"github.com/oxmsg/oxmsg/msg/smime"
 )
@@ -33,6 +34,9 @@ type Options struct {
 	// Enter, if it is not nil, says which containers a walk opens. It lists the
 	// others as plain files.
 	Enter func(Item) bool
+	// Warn, if it is not nil, is told of the faults in the folders and the index of a
+	// PST, after its items. If one is a loss, the walk then gives [ErrPartial].
+	Warn func(container Item, warnings []oxmsg.Warning)
 	// Rules says by which rules items are listed.
 	Rules Rules
 

@@ -146,10 +146,13 @@ func (s *Set) expand(ctx context.Context, item Item, yield yieldFunc) bool {
 	}
 	defer s.containers.release(opened) //nolint:errcheck // it was only read
 	for e, err := range opened.entries(ctx) {
+		if len(e.warnings) > 0 && s.opts.Warn != nil {
+			s.opts.Warn(item, e.warnings)
+		}
 		var more bool
 		switch {
-		case err != nil && e.Name == "":
-			more = yieldFile(ctx, item, err, yield)
+		case e.Container == Other: // it is about the container
+			more = err == nil || yieldFile(ctx, item, err, yield)
 		case err != nil || e.format != Other:
 			more = yieldFile(ctx, s.entryItem(item, e), err, yield)
 		default:

@@ -51,6 +51,7 @@ and 2 for wrong usage.`,
 	root.AddCommand(
 		t.showCommand(), t.createCommand(), t.editCommand(), t.extractCommand(), t.checkCommand(),
 		t.propsCommand(), t.objectsCommand(), t.viewCommand(), t.exportCommand(), t.verifyCommand(),
+		t.listCommand(), t.unpackCommand(),
 	)
 
 	// Any error before a subcommand starts is about the command line.

@@ -140,7 +140,7 @@ func (c *Conversion) Run(ctx context.Context, env *Env, paths []string) (err err
 func (r *conversionRun) jobs(yield func(job) bool) {
 	for in := range r.listing.inputs(r.ctx) {
 		for _, j := range r.split(in) {
-			if r.Deliver == nil && j.err == nil {
+			if r.Deliver == nil && j.err == nil && j.faults == nil {
 				j.output, j.err = r.places.next(j.Item, j.number)
 			}
 			if !yield(j) {
@@ -176,7 +176,7 @@ func (r *conversionRun) split(in input) []job {
 }
 
 func (r *conversionRun) convert(j job) result {
-	if j.err != nil {
+	if j.err != nil || j.faults != nil {
 		return result{err: j.err}
 	}
 	if r.SkipExisting && r.Deliver == nil && j.output != Std {
@@ -223,6 +223,9 @@ func (r *conversionRun) report(j job, done result) {
 	}
 	switch {
 	case errors.Is(done.err, context.Canceled):
+		return
+	case j.faults != nil:
+		r.env.Warn(name, j.faults)
 		return
 	case errors.Is(done.err, source.ErrPartial):
 		r.env.Fail(name, done.err) // it is about a container, whose items are counted

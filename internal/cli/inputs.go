@@ -2,11 +2,13 @@ package cli
 
 import (
 	"context"
+	"errors"
 	"iter"
 	"path"
 	"slices"
 	"strings"
 
+	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/internal/filetype"
 	"github.com/oxmsg/oxmsg/source"
 	"github.com/oxmsg/oxmsg/source/archives"
@@ -41,6 +43,8 @@ type input struct {
 	source.Item
 	file int // the place in listing.files of the file that it is in
 	err  error
+	// faults are those of a PST as a whole, which is no input itself.
+	faults []oxmsg.Warning
 }
 
 // A listing finds the inputs of one run.
@@ -50,6 +54,9 @@ type listing struct {
 	// files are those that are inputs or could hold some. They are all listed before
 	// any output is written, which might otherwise be taken for one.
 	files []input
+
+	// faults wait for their place among the inputs.
+	faults []input
 
 	entered          bool // some input was in a container
 	passedContainers int
@@ -62,6 +69,9 @@ func (in *Inputs) list(ctx context.Context, env *Env, paths []string) *listing {
 	opts := in.Source
 	opts.Stdin, opts.Enter, opts.ReuseMemory = env.Stdin, l.enters, true
 	opts.Archives = archives.All()
+	opts.Warn = func(store source.Item, warnings []oxmsg.Warning) {
+		l.faults = append(l.faults, input{Item: store, faults: warnings})
+	}
 	l.set = source.NewSet(&opts)
 	for file, err := range l.set.Files(ctx, paths...) {
 		switch {
@@ -86,6 +96,10 @@ func (in *Inputs) Each(
 	for next := range l.inputs(ctx) {
 		if err := ctx.Err(); err != nil {
 			return err
+		}
+		if next.faults != nil {
+			env.Warn(ItemName(next.Item), next.faults)
+			continue
 		}
 		if err := work(l.set, next.Item, next.err); err != nil {
 			return err
@@ -171,12 +185,26 @@ func (l *listing) inputs(ctx context.Context) iter.Seq[input] {
 			}
 			for item, err := range l.set.Expand(ctx, file.Item) {
 				next := input{Item: item, file: file.file, err: err}
-				if l.takes(next) && !yield(next) || ctx.Err() != nil {
+				if !l.yieldFaults(yield) || l.takes(next) && !yield(next) || ctx.Err() != nil {
 					return
 				}
 			}
+			if !l.yieldFaults(yield) {
+				return
+			}
 		}
 	}
+}
+
+func (l *listing) yieldFaults(yield func(input) bool) bool {
+	faults := l.faults
+	l.faults = nil
+	for _, in := range faults {
+		if !yield(in) {
+			return false
+		}
+	}
+	return true
 }
 
 // takes reports whether an item is an input, and else counts it.
@@ -184,6 +212,8 @@ func (l *listing) takes(in input) bool {
 	inContainer := len(in.Ref.Steps) > 0
 	l.entered = l.entered || inContainer
 	switch {
+	case in.Format == source.PST && errors.Is(in.err, source.ErrPartial):
+		return false // its faults have been given one by one
 	case in.err != nil && (in.Format == source.Folder || l.enters(in.Item)):
 		return true // there is no telling which folders it holds
 	case l.wants(in.Item):

@@ -23,6 +23,15 @@ type places struct {
 	walked      bool // a folder was among the inputs
 	used        bool // file has been handed out
 	names       safefile.Names
+
+	// stores has the folders of the PST files so far, and last is the latest of them.
+	stores safefile.Names
+	last   storePlace
+}
+
+type storePlace struct {
+	ref    source.Ref
+	suffix string // such as " (2)"
 }
 
 func (c *Conversion) plan(paths []string, inputs *listing) (*places, error) {
@@ -96,7 +105,7 @@ func (p *places) next(item source.Item, number int) (string, error) {
 		p.used = true
 		return p.file, nil
 	}
-	stem := outputStem(item)
+	stem := p.outputStem(item)
 	if number > 0 {
 		stem = filepath.Join(stem, fmt.Sprintf("%06d", number))
 	}
@@ -109,7 +118,7 @@ const mostFolders = 32
 // outputStem returns the path of an item's output below the output folder, without
 // an extension. Names from the disk stay as they are. Those from a container are a
 // stranger's, and are made safe.
-func outputStem(item source.Item) string {
+func (p *places) outputStem(item source.Item) string {
 	name := item.Ref.Name()
 	fromDisk := strings.Count(item.Rel, "/") + 1
 	switch {
@@ -127,8 +136,30 @@ func outputStem(item source.Item) string {
 		return filepath.FromSlash(trimExtension(item.Rel))
 	}
 	folders := item.Folder()
+	if steps := item.Ref.Steps; len(steps) > 0 && steps[len(steps)-1].Container == source.PST {
+		own := len(folders) - len(steps[len(steps)-1].Folder) - 1
+		store := source.Ref{Root: item.Ref.Root, Steps: steps[:len(steps)-1]}
+		folders[own] += p.storeSuffix(store, safeFolder(folders[:own+1], fromDisk))
+	}
+	return filepath.Join(safeFolder(folders, fromDisk), safefile.Clean(name))
+}
+
+// storeSuffix keeps the mail of two stores with one name apart, as Outlook gives many
+// the same. The items of a store come one after the other.
+func (p *places) storeSuffix(store source.Ref, folder string) string {
+	isSame := func(a, b source.Step) bool { return a.Index == b.Index }
+	if store.Root != p.last.ref.Root || !slices.EqualFunc(store.Steps, p.last.ref.Steps, isSame) {
+		// The extension keeps a dot in the name from being taken for one.
+		unique := p.stores.Unique(folder + ".pst")
+		p.last = storePlace{store, strings.TrimSuffix(unique[len(folder):], ".pst")}
+	}
+	return p.last.suffix
+}
+
+// safeFolder joins folders, the first of which are from the disk.
+func safeFolder(folders []string, fromDisk int) string {
 	if deepest := fromDisk + mostFolders; len(folders) > deepest {
-		folders = append(folders[:deepest], strings.Join(folders[deepest:], "_"))
+		folders = append(folders[:deepest:deepest], strings.Join(folders[deepest:], "_"))
 	}
 	var parts []string
 	for i, folder := range folders {
@@ -140,7 +171,7 @@ func outputStem(item source.Item) string {
 			parts = append(parts, safefile.Clean(folder))
 		}
 	}
-	return filepath.Join(append(parts, safefile.Clean(name))...)
+	return filepath.Join(parts...)
 }
 
 func trimExtension(name string) string { return strings.TrimSuffix(name, path.Ext(name)) }

@@ -1,6 +1,7 @@
 package safefile
 
 import (
+	"crypto/sha256"
 	"path"
 	"strconv"
 	"strings"
@@ -61,23 +62,32 @@ func isDevice(name string) bool {
 // Names hands out paths that differ even on a disk that ignores letter case
 // and Unicode composition. The zero value is ready to use.
 type Names struct {
-	// next holds each folded path that is taken, with the number to try for
-	// the next one like it.
-	next map[string]int
+	// next holds each path that is taken, with the number to try for the next
+	// one like it.
+	next map[nameKey]int32
+}
+
+// A nameKey stands for a folded path, and is much smaller. If two paths should have
+// the same, the second only gets a number that it does not need.
+type nameKey [8]byte
+
+func keyOf(name string) nameKey {
+	sum := sha256.Sum256([]byte(fold(name)))
+	return nameKey(sum[:])
 }
 
 // Unique returns name, or if that is taken, a name such as "name (2).txt".
 func (n *Names) Unique(name string) string {
 	if n.next == nil {
-		n.next = make(map[string]int)
+		n.next = make(map[nameKey]int32)
 	}
-	wanted := fold(name)
+	wanted := keyOf(name)
 	stem, extension := split(name)
 	key := wanted
 	for n.next[key] != 0 {
-		name = stem + " (" + strconv.Itoa(n.next[wanted]) + ")" + extension
+		name = stem + " (" + strconv.Itoa(int(n.next[wanted])) + ")" + extension
 		n.next[wanted]++
-		key = fold(name)
+		key = keyOf(name)
 	}
 	n.next[key] = 2
 	return name
