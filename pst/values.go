@@ -78,6 +78,9 @@ func (it *itemReader) value(h *ltp.Heap, cell ltp.Cell, at place) (prop.Value, e
 	}
 	v, err := h.Value(cell)
 	switch {
+	case ndb.IsDamage(err) && !typ.Known():
+		it.warn(oxmsg.Unsupported, at, "the type is unknown, and the four bytes of the cell are taken for the value")
+		return prop.Fixed(typ, uint64(cell.Bits())), nil
 	case err != nil:
 		return prop.Value{}, err
 	case typ.IsFixed() || cell.Inline():

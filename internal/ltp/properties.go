@@ -23,6 +23,9 @@ func (h *Heap) Value(c Cell) (Value, error) {
 // Inline reports whether the cell holds its value itself.
 func (c Cell) Inline() bool { return c.inline }
 
+// Bits returns the four bytes of a cell that is not inline.
+func (c Cell) Bits() uint32 { return le.Uint32(c.data) }
+
 // Object finds the subnode that holds the value of a cell of type PtypObject
 // (MS-PST 2.3.3.5).
 func (h *Heap) Object(c Cell) (ndb.Node, error) {
