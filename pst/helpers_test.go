@@ -80,12 +80,14 @@ func dump(m *msg.Message) []string {
 	}
 	for i, a := range m.Attachments() {
 		prefix := fmt.Sprint("attachment ", i, ": ")
-		lines = append(lines, dumpBag(prefix, a.Props())...)
+		bag := a.Props().Clone()
 		if inner := a.Message(); inner != nil {
+			prop.AttachDataBinary.Remove(bag)
 			for _, line := range dump(inner) {
 				lines = append(lines, prefix+line)
 			}
 		}
+		lines = append(lines, dumpBag(prefix, bag)...)
 	}
 	return lines
 }

@@ -69,8 +69,8 @@ func TestEveryKindOfStoreKeepsEveryProperty(t *testing.T) {
 }
 
 func TestItemIsSavedWithEveryProperty(t *testing.T) {
-	m := everything()
-	same(t, "the saved item", dump(fx.Reopen(t, m)), dump(fx.Reopen(t, roundTrip(t, teststore.Options{}, m))))
+	m := fx.Reopen(t, everything())
+	same(t, "the saved item", dump(m), dump(fx.Reopen(t, roundTrip(t, teststore.Options{}, m))))
 }
 
 func TestTablesAndListsOfManyBlocks(t *testing.T) {
