@@ -1,5 +1,5 @@
 // Package doctext reads the text and metadata of documents, for search and
-// review. docs/doctext.md describes the text of each format.
+// review. docs/documents.md describes the text of each format.
 //
 // [Read] tells a file's format by its content. By itself it reads Word, Excel
 // and PowerPoint files of both generations, and OpenDocument files. Three parts

@@ -21,11 +21,18 @@ import (
 // before it starts, since a library cannot be stopped halfway.
 type workbook struct {
 	*archive
-	sheets  []*sheet
-	shared  []string
-	needed  []*zip.File // by the CellReader
-	cost    int64       // of the CellReader
-	formats []int       // for each style, the weight of its number format
+	sheets   []*sheet
+	shared   []string
+	needed   []*zip.File  // by the CellReader
+	cost     int64        // of the CellReader
+	formats  []cellFormat // for each style, if there is a CellReader
+	from1904 bool         // its dates count from that year
+}
+
+// A cellFormat is what is known here of a number format.
+type cellFormat struct {
+	kind   numberKind
+	weight int // of applying it
 }
 
 type sheet struct {
@@ -83,6 +90,9 @@ func (w *workbook) need(parts ...*zip.File) {
 func (w *workbook) listSheets(main *zip.File, index map[string]relationship) error {
 	return w.walk(main, visitor{start: func(e *element) bool {
 		w.cost += structureCost
+		if e.name == "workbookPr" && isTrue(e.attr("date1904")) {
+			w.from1904 = true
+		}
 		if e.name != "sheet" {
 			return true
 		}
@@ -153,23 +163,26 @@ func (w *workbook) readFormats(f *zip.File) error {
 		return nil
 	}
 	w.need(f)
-	var custom []int
-	lengths := make(map[string]int)
-	err := w.walk(f, visitor{start: func(e *element) bool {
+	custom := make(map[string]cellFormat)
+	return w.walk(f, visitor{start: func(e *element) bool {
 		const builtInLength = 8
 		w.cost += structureCost
 		switch {
 		case e.name == "numFmt" && e.within("numFmts"):
 			// The square stands for a parser that copies as it goes.
-			n := len(e.attr("formatCode"))
-			lengths[e.attr("numFmtId")] = max(lengths[e.attr("numFmtId")], n+n*n/256)
+			id, code := e.attr("numFmtId"), e.attr("formatCode")
+			n := min(len(code), 1<<15)
+			custom[id] = cellFormat{kindOf(code), max(custom[id].weight, len(code)+n*n/256)}
 		case e.name == "xf" && e.within("cellXfs"):
-			custom = append(custom, cmp.Or(lengths[e.attr("numFmtId")], builtInLength)+len(lengths)/64)
+			format, ok := custom[e.attr("numFmtId")]
+			if !ok {
+				format = cellFormat{builtInKind(uint16(number(e.attr("numFmtId")))), builtInLength}
+			}
+			format.weight += len(custom) / 64
+			w.formats = append(w.formats, format)
 		}
 		return true
 	}})
-	w.formats = custom
-	return err
 }
 
 // A sheetReader reads the part of one sheet.
@@ -242,17 +255,28 @@ func (r *sheetReader) end(e *element) {
 	case "f":
 		r.reach()
 	case "c":
-		value := r.stored(e.attr("t"))
-		r.cells.cell(value)
-		if r.value == "" {
-			return
-		}
-		r.reach()
-		r.cost += cellCost + int64(len(value))
-		if style := number(e.attr("s")); style > 0 && style < len(r.formats) {
-			r.cost += int64(r.formats[style]) * int64(formatCost+len(value)/16)
+		r.endCell(e.attr("t"), number(e.attr("s")))
+	}
+}
+
+func (r *sheetReader) endCell(kind string, style int) {
+	var format cellFormat
+	if style > 0 && style < len(r.formats) {
+		format = r.formats[style]
+	}
+	value := r.stored(kind)
+	r.cost += cellCost + int64(len(value)) + int64(format.weight)*int64(formatCost+len(value)/16)
+	if r.value == "" {
+		return
+	}
+	r.reach()
+	// This stands if the CellReader turns out to cost too much.
+	if format.kind != plainNumber && (kind == "" || kind == "n") {
+		if n, err := strconv.ParseFloat(value, 64); err == nil {
+			value = numberText(n, format.kind, r.from1904)
 		}
 	}
+	r.cells.cell(value)
 }
 
 // stored returns the value of the current cell, which is of the given type.
@@ -313,7 +337,7 @@ func (w *workbook) showCells() error {
 }
 
 func (w *workbook) keepStored(cause error) {
-	w.warn(oxmsg.Warning{Kind: oxmsg.Unsupported, Text: fmt.Sprintf("numbers and dates are given as stored: %v", cause)})
+	w.warn(oxmsg.Warning{Kind: oxmsg.Unsupported, Text: fmt.Sprintf("numbers and dates are given in a plain form: %v", cause)})
 }
 
 // trimmed returns the workbook with only the parts that were paid for.

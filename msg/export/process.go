@@ -110,9 +110,9 @@ type processor struct {
 	unpacking bool
 }
 
-// unpackedCost is the work of a document that comes out of a container, where a few bytes
-// can stand for one: its record, and the files that are made for it.
-const unpackedCost = 8 << 10
+// In a container a few bytes can stand for a document. These are the work of its record
+// and its files, and of keeping it open if it is a message.
+const unpackedCost, unpackedMessageCost = 8 << 10, 16 << 10
 
 // add adds a document with the hashes of its native, and returns its index.
 func (p *processor) add(d Document, limits oxmsg.Limits) (int, error) {
@@ -261,6 +261,11 @@ func mailType(format source.Format) string {
 
 // message fills in a document that is a message, and adds its children.
 func (p *processor) message(i int, stored *msg.Message, limits oxmsg.Limits) error {
+	if p.unpacking {
+		if err := limits.Spend(oxmsg.LimitWork, unpackedMessageCost); err != nil {
+			return err
+		}
+	}
 	p.Documents[i].Kind = KindMessage
 	p.Documents[i].setMail(stored, p.opts)
 	m, err := reveal.Open(p.ctx, stored, p.opts.SMIME)
