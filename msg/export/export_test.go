@@ -83,7 +83,7 @@ func TestWhatAttachmentsHold(t *testing.T) {
 func TestPublishedHashes(t *testing.T) {
 	fx.Equal(t, export.MessageHash(" <CALckR-a8UDkRjO4xJyjd_s0GPxQWw@mail.gmail.com> <second@example.com>"), "1de319c276884bd0c9e2f1621ada26cc")
 	fx.Equal(t, export.MessageHash("no id"), "")
-	// The fields are as docs/ediscovery.md lists them.
+	// The fields are as docs/fields.md lists them.
 	const fields = "8:ipm.note10:177235740015:ann@example.com31:bob@example.com\neve@example.com0:0:5:APlan6:Hello!0:0:0:0:0:0:0:"
 	mail := "From: ANN@example.com\nTo: eve@example.com, Bob <bob@example.com>\nDate: 1 Mar 2026 09:30:00 +0000\nSubject: A Plan\n\nHello !\n"
 	fx.Equal(t, family(t, "a.eml", []byte(mail), nil).Key(), fmt.Sprintf("1:%x", sha256.Sum256([]byte(fields))))

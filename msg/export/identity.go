@@ -62,7 +62,7 @@ func (d *Document) digest(name string) digest {
 	return digest{content, d.DuplicateHash}
 }
 
-// setHashes sets the hashes of a whole message. docs/ediscovery.md publishes both, so
+// setHashes sets the hashes of a whole message. docs/fields.md publishes both, so
 // any change to one needs a new version.
 func (d *Document) setHashes(
 	m *msg.Message, c *msg.Content, digests []digest, opts *ProcessOptions, limits oxmsg.Limits,
