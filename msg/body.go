@@ -41,10 +41,14 @@ func (m *Message) Text() (string, error) { return m.TextContext(context.Backgrou
 
 // TextContext is [Message.Text] that stops when ctx is done.
 func (m *Message) TextContext(ctx context.Context) (string, error) {
-	if err := m.payFor(m.bodyLimits().WithContext(ctx), prop.Body.ID()); err != nil {
+	limits := m.bodyLimits().WithContext(ctx)
+	if err := m.payFor(limits, prop.Body.ID()); err != nil {
 		return "", err
 	}
 	if text := m.storedText(); text != "" {
+		if err := m.payForGrowth(limits, prop.Body.ID(), text); err != nil {
+			return "", err
+		}
 		return text, m.Err()
 	}
 	var c Content
@@ -153,6 +157,15 @@ func (m *Message) payFor(limits oxmsg.Limits, bodies ...prop.ID) error {
 	return limits.Spend(oxmsg.LimitWork, 2*size)
 }
 
+// payForGrowth charges for the bytes that a stored body has gained as UTF-8.
+func (m *Message) payForGrowth(limits oxmsg.Limits, body prop.ID, decoded string) error {
+	const copies = 3
+	if !m.lazy {
+		return nil
+	}
+	return limits.Spend(oxmsg.LimitWork, copies*max(int64(len(decoded))-valueOf(m, body).Size(), 0))
+}
+
 // storedText decodes PidTagBody, which some programs store as binary.
 func (m *Message) storedText() string {
 	if data, isBinary := prop.NewKey[[]byte](prop.Body.ID()).Get(m); isBinary {
@@ -191,7 +204,13 @@ func (m *Message) body(c *Content, limits oxmsg.Limits) (toRender []byte, err er
 		return nil, err
 	}
 	c.Text = m.storedText()
+	if err := m.payForGrowth(limits, prop.Body.ID(), c.Text); err != nil {
+		return nil, err
+	}
 	if c.HTML, err = m.storedHTML(); err != nil {
+		return nil, err
+	}
+	if err := m.payForGrowth(limits, prop.Html.ID(), c.HTML); err != nil {
 		return nil, err
 	}
 	if isBlank(c.HTML, c.Text) {

@@ -33,3 +33,16 @@ func TestDecodingABodyCanBeCancelled(t *testing.T) {
 		fx.Fails(t, err, context.Canceled)
 	}
 }
+
+func TestBodyPaysForItsSizeAsUTF8(t *testing.T) {
+	with := func(character string) error {
+		m := msg.New()
+		m.SetText(strings.Repeat(character, 100_000))
+		fx.Check(t, m.SetCodePage(1252))
+		m = fx.Must(msg.Parse(fx.Save(t, m), &msg.Options{Limits: oxmsg.Limits{}.ForPart(10_000)}))(t)
+		_, err := m.Content()
+		return err
+	}
+	fx.Check(t, with("a"))
+	fx.Fails(t, with("€"), oxmsg.ErrLimit, "Work")
+}

@@ -96,9 +96,22 @@ func Decode(cp int, b []byte) string {
 	return string(text)
 }
 
+// GrowthCost is what a byte beyond ASCII adds to the cost of a body. As UTF-8 it can
+// take two bytes more, and a body is copied about three times.
+const GrowthCost = 6
+
+// CountHigh returns how many bytes of b are not ASCII.
+func CountHigh(b []byte) int {
+	n := 0
+	for _, c := range b[asciiPrefix(b):] {
+		n += int(c >> 7)
+	}
+	return n
+}
+
 func decodeSingle[T interface{ DecodeByte(byte) rune }](table T, b []byte) string {
 	var text strings.Builder
-	text.Grow(len(b) + len(b)/8)
+	text.Grow(len(b) + 2*CountHigh(b))
 	for len(b) > 0 {
 		n := asciiPrefix(b)
 		text.Write(b[:n])

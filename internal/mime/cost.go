@@ -5,6 +5,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/oxmsg/oxmsg"
+	"github.com/oxmsg/oxmsg/internal/codepage"
 )
 
 // What reading takes from the budget of [oxmsg.LimitWork].
@@ -62,11 +63,11 @@ func ReadHeader(s string, limits oxmsg.Limits) (Header, error) {
 	return ParseHeader(s), nil
 }
 
-// textCost is about the size of a body once it is UTF-8 with CRLF line ends.
+// textCost is the cost of a body as UTF-8 with CRLF line ends.
 func textCost(data []byte) int64 {
 	size := int64(len(data)) + int64(bytes.Count(data, []byte("\n")))
 	if !utf8.Valid(data) {
-		return 2 * size
+		return size + codepage.GrowthCost*int64(codepage.CountHigh(data))
 	}
 	return size
 }

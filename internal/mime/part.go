@@ -268,7 +268,7 @@ func (p *Part) Message(ctx context.Context) (*Part, error) {
 		return nil, err
 	}
 	if p.decoder() != nil { // it is decoded again for each message inside it
-		if err := p.limits.Spend(oxmsg.LimitWork, s.Size()); err != nil {
+		if err := p.limits.Spend(oxmsg.LimitWork, lineCost*s.Size()); err != nil {
 			return nil, err
 		}
 	}

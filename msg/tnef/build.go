@@ -26,14 +26,19 @@ func (d *decoder) build() {
 		prop.RecipientType.Put(row, int32(msg.To))
 		d.copyProperties(row, r)
 		prop.Rowid.Put(row, int32(i))
+		d.payForValues(row)
 	}
 	for i, r := range d.attachments {
 		a := m.NewAttachment()
 		d.buildAttachment(a, r)
 		prop.AttachNumber.Put(a, int32(i))
+		d.payForValues(a)
 	}
 	d.applyMessageAttributes()
 	d.copyProperties(m, &d.message)
+	if !d.payForValues(m) {
+		return
+	}
 	m.SetClass(currentClass(m.Class()))
 	if prop.Subject.Has(m) && !prop.NormalizedSubject.Has(m) && !prop.ConversationTopic.Has(m) {
 		m.SetSubject(m.Subject())
@@ -48,6 +53,15 @@ func (d *decoder) build() {
 	prop.MessageFlags.Put(m, flags)
 	prop.HasAttachments.Put(m, len(d.attachments) > 0)
 	d.mendRTF()
+}
+
+// payForValues charges the budget for values of unusual length.
+func (d *decoder) payForValues(h prop.Holder) bool {
+	var cost int64
+	for p := range h.Props().All() {
+		cost += mapi.ValueCost(p)
+	}
+	return d.pay(cost)
 }
 
 // chooseCodePages follows MS-OXTNEF 2.3.3.2.
@@ -75,6 +89,9 @@ func isNarrow(cp int) bool {
 // text decodes an 8-bit string.
 func (d *decoder) text(data []byte) string {
 	data = wire.CutAtZero(data, 1)
+	if !d.pay(2*int64(len(data)) + codepage.GrowthCost*int64(codepage.CountHigh(data))) {
+		return ""
+	}
 	if forced := d.m.Options().CodePage; forced != 0 {
 		return codepage.Decode(forced, data)
 	}
@@ -87,9 +104,6 @@ func (d *decoder) text(data []byte) string {
 
 func (d *decoder) copyProperties(to prop.Holder, r *record) {
 	for _, p := range r.list {
-		if !d.pay(mapi.ValueCost(p)) {
-			return
-		}
 		if p.Value.Type().Element() == prop.TypeString8 {
 			p.Value = d.widen(p)
 		}
