@@ -1,6 +1,7 @@
 package doctext_test
 
 import (
+	"io"
 	"maps"
 	"strings"
 	"testing"
@@ -85,6 +86,17 @@ func TestSheetThatIsCostlyToFormatKeepsItsValues(t *testing.T) {
 	if len(doc.Warnings) != 1 || doc.Warnings[0].Kind != oxmsg.Unsupported {
 		t.Errorf("got %v, want one warning that nothing is formatted", doc.Warnings)
 	}
+}
+
+func TestDatesStayDatesIfTheCellReaderFails(t *testing.T) {
+	data := changed(t, "book.xlsx", parts{
+		"xl/styles.xml": `<styleSheet><numFmts><numFmt numFmtId="164" formatCode="0.0%"/></numFmts>` +
+			`<cellXfs><xf/><xf numFmtId="14"/><xf numFmtId="164"/></cellXfs></styleSheet>`,
+		"xl/worksheets/sheet1.xml": `<worksheet><sheetData><row><c s="1"><v>45356</v></c><c s="2"><v>0.25</v></c>` +
+			`</row></sheetData></worksheet>`,
+	})
+	failing := func(io.Reader, func(string, []string) error) error { return oxmsg.ErrCorrupt }
+	fixture.Contains(t, read(t, data, &doctext.Options{Cells: failing}).Text, "2024-03-05\t25%\n")
 }
 
 func TestSmallFilesThatStandForMuch(t *testing.T) {

@@ -157,8 +157,14 @@ func (c *Culling) byTerms(f *Family) finding {
 	return finding{culled: "it has none of the terms"}
 }
 
-// isSearchable reports whether all words of a document are in its text. A picture that a
-// body shows counts as it does when it is left out, or every logo would keep its message.
+// isSearchable reports whether all words of a document are in its text.
 func (d *Document) isSearchable() bool {
-	return d.Kind == KindPicture || d.Status == Produced && d.searched && !d.NeedsOCR
+	return d.isDecoration || d.Status == Produced && d.searched && !d.NeedsOCR && !d.lacksPicture
+}
+
+// isDecoration tells a logo, which must not keep every message that has it, from a scan
+// or a screenshot that was pasted into a body.
+func isDecoration(picture msg.File, c *msg.Content) bool {
+	const largest = 100 << 10
+	return picture.Data != nil && picture.Data.Size() <= largest && strings.TrimSpace(c.Text) != ""
 }

@@ -156,6 +156,8 @@ type Document struct {
 	isInternetMail bool   // or a message inside such mail
 	claimsMail     bool   // by its place in a mailbox
 	searched       bool   // it is of a kind whose words are in Text
+	isDecoration   bool   // it is a picture that culling passes over
+	lacksPicture   bool   // one that is not a decoration is left out of its family
 	threadKeys     []stage.Key
 	checksum       uint32 // of the bytes that were hashed
 }

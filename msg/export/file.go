@@ -42,6 +42,8 @@ func (p *processor) describeFile(i int, head []byte, limits oxmsg.Limits) error 
 		if isPlainText(head) { // there may be more than the encrypted block
 			return p.describeText(i, head, limits)
 		}
+	case p.opts.unpacks() && isUnnamedMIME(d.Name, head):
+		p.lookLater(i, limits)
 	case kind.Extension == ".rtf":
 		return p.describeRTF(i, limits)
 	case isNamedText && (p.opts.firstRules || kind.Extension != ".mbox" && kind.Extension != ".pdf"):
@@ -85,6 +87,14 @@ func (p *processor) describeText(i int, head []byte, limits oxmsg.Limits) error 
 	}
 	d.Text, err = htmltext.PlainWithin(page, limits)
 	return err
+}
+
+// isUnnamedMIME recognises mail, or a web page that is saved as one file, by its content.
+// As text, its encoded parts could not be searched.
+func isUnnamedMIME(name string, head []byte) bool {
+	kind, _ := filetype.Sniff(head)
+	return kind.Extension == ".eml" && filetype.ByExtension(name) != "text/plain" &&
+		bytes.Contains(bytes.ToLower(head), []byte("mime-version:"))
 }
 
 // isPlainText reports whether a file starts as text does, whatever it is called.

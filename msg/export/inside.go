@@ -49,6 +49,9 @@ func (p *processor) look(i int, limits oxmsg.Limits) error {
 	if err != nil {
 		return err
 	}
+	if p.opts.unpacks() && isUnnamedMIME(p.Documents[i].Name, head) {
+		return p.parse(i, true, nil, limits)
+	}
 	if p.opts.Documents != nil || p.opts.unpacks() {
 		if isDocument, err := p.readDocument(i, head, limits); isDocument || err != nil {
 			return err

@@ -354,10 +354,11 @@ func (p *processor) children(parent int, c *msg.Content, limits oxmsg.Limits) ([
 			digests = append(digests, digest{content: sum})
 			if !p.opts.firstRules {
 				p.Documents[parent].OmittedPictures++
+				p.Documents[parent].lacksPicture = p.Documents[parent].lacksPicture || !isDecoration(f, c)
 			}
 			continue
 		case shown:
-			d.Kind = KindPicture
+			d.Kind, d.isDecoration = KindPicture, isDecoration(f, c)
 			i, err = p.add(d, limits)
 			if err == nil && d.Native != nil {
 				p.lookLater(i, limits)
