@@ -37,7 +37,8 @@ The fields are: ` + strings.Join(export.FieldNames(), ", ") + ".",
   msgtool export -o matter --prefix ABC --custodian-folders --dedupe global --time-zone Europe/London collection
   msgtool export -o matter --since 2024-01-01 --participant @example.com --terms terms.txt --dry-run collection
   msgtool export -o matter --fields FIRSTBATES=BEGDOC,SUBJECT,LINK=NATIVEPATH mail.zip
-  msgtool export -o matter --volume VOL002 --dedupe global --custodian Ann more.pst`,
+  msgtool export -o matter --volume VOL002 --dedupe global --custodian Ann more.pst
+  msgtool export -o production --prefix ABC --images tiff --legend CONFIDENTIAL --withhold privileged.csv ann.pst`,
 	}
 	f := cmd.Flags()
 	out := f.StringP("output", "o", "", "write into this `folder`")
@@ -53,6 +54,7 @@ The fields are: ` + strings.Join(export.FieldNames(), ", ") + ".",
 		if len(args) == 0 && !holdsExport(*out) {
 			return cli.Usagef("name the files or folders to export")
 		}
+		defer volume.Close()
 		opts, err := volume.Options(t.read, t.smime)
 		if err != nil {
 			return err

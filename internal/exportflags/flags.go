@@ -23,10 +23,11 @@ type Flags struct {
 	// ReadFile reads a list that a flag names. It is [os.ReadFile] at first.
 	ReadFile func(name string) ([]byte, error)
 
-	opts    export.Options
-	zone    cli.TimeZone
-	fields  []string
-	content contentFlags
+	opts       export.Options
+	zone       cli.TimeZone
+	fields     []string
+	content    contentFlags
+	production productionFlags
 }
 
 // Add adds the flags to a set. Those that say how a message is read are not among
@@ -51,6 +52,7 @@ func Add(set *pflag.FlagSet) *Flags {
 	set.BoolVar(&o.RelativeSources, "relative-sources", false, "record each input's path from the folder that is named")
 	set.BoolVar(&o.TextBOM, "text-bom", false, "start each text file with a byte order mark")
 	f.content.add(set)
+	f.production.add(set)
 	return f
 }
 
@@ -69,8 +71,14 @@ func (f *Flags) Options(read msg.Options, keys *smime.Options) (*export.Options,
 	if err := f.content.apply(&opts, f.ReadFile); err != nil {
 		return nil, err
 	}
+	if err := f.production.apply(&opts, f.ReadFile); err != nil {
+		return nil, err
+	}
 	return &opts, nil
 }
+
+// Close ends the browser, if the options have started one.
+func (f *Flags) Close() error { return f.production.maker.Close() }
 
 // UsageIfInvalid makes an error of the export that is about its options one of usage.
 func UsageIfInvalid(err error) error {

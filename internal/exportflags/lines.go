@@ -26,6 +26,9 @@ func ClosingCount(c export.Counts) string {
 	if n := c.ExceptionDocuments; n > 0 {
 		line += fmt.Sprintf(": %d whole, %s", c.Documents-n, cli.Plural(n, "exception"))
 	}
+	if c.Withheld > 0 {
+		line += fmt.Sprintf(" (%d withheld)", c.Withheld)
+	}
 	if c.Ignored > 0 {
 		line += "; ignored " + cli.Plural(c.Ignored, "other file")
 	}

@@ -32,6 +32,13 @@ import (
 // oxmsg.ErrInvalid. If it wraps [source.ErrChanged], the input has to be
 // described and planned anew.
 type Stages interface {
+	// Withholds reports whether the volume keeps documents back. Then, before Start and
+	// in every run, a driver has to Survey each input, add up the findings, and give them
+	// to Withhold. That checks them, and puts them into the sink for the other processes.
+	Withholds() bool
+	Survey(ctx context.Context, in Input) (Findings, error)
+	Withhold(ctx context.Context, found Findings) error
+
 	// Start claims the sink for the volume, if an earlier run has not.
 	Start(ctx context.Context) error
 	// Finished reports whether the volume was finished when the stages were made.

@@ -107,6 +107,8 @@ type Entry struct {
 	Damaged    bool `json:"damaged,omitempty"`
 	// Earlier is set for an entry of an earlier volume.
 	Earlier bool `json:"earlier,omitempty"`
+	// Withheld has a row of the privilege log for each document that is withheld.
+	Withheld [][]string `json:"withheld,omitempty"`
 	// Records has a line of the manifest for each document that was written.
 	Records []json.RawMessage `json:"records,omitempty"`
 }

@@ -29,6 +29,8 @@ type Counts struct {
 	// ExceptionDocuments are the documents whose status is not [Produced]. It is
 	// zero for a volume that the first release started.
 	ExceptionDocuments int64 `json:"exception_documents,omitempty"`
+	// Withheld are those of them that are withheld.
+	Withheld int64 `json:"withheld,omitempty"`
 }
 
 func (c *Counts) add(e *stage.Entry) {
@@ -52,6 +54,7 @@ func (c *Counts) add(e *stage.Entry) {
 		c.Damaged++
 	}
 	c.Inputs++
+	c.Withheld += int64(len(e.Withheld))
 	c.Documents += int64(e.Documents)
 	c.ExceptionDocuments += int64(e.Exceptions)
 }
@@ -73,15 +76,16 @@ type totals struct {
 	numbers int64
 
 	firstRules bool
+	source     func(string) string
 }
 
-func (v *volume) newTotals() *totals {
-	return &totals{listing: newListing(), firstRules: v.hasFirstRules()}
+func (s *stages) newTotals() *totals {
+	return &totals{listing: newListing(), firstRules: s.volume().hasFirstRules(), source: s.comparableSource}
 }
 
 func (t *totals) add(e *stage.Entry) {
 	t.counts.add(e)
-	t.listing.add(e.Source, e.Stamp)
+	t.listing.add(t.source(e.Source), e.Stamp)
 	t.numbers += e.Numbers
 	if t.firstRules {
 		t.counts.ExceptionDocuments = 0

@@ -127,6 +127,36 @@ func (s *stages) Describe(ctx context.Context, in stage.Input) (stage.Family, er
 }
 
 func (s *stages) describe(ctx context.Context, in stage.Input) (*described, error) {
+	d, err := s.open(ctx, in)
+	if err != nil {
+		return nil, err
+	}
+	if d.family != nil {
+		d.summary.Culled, d.summary.Flag = s.opts.Cull.apply(d.family, s.opts.location())
+	}
+	isKept := d.family != nil && d.summary.Culled == ""
+	if isKept { // withholding takes these from the documents
+		top := &d.family.Documents[0]
+		d.summary.SHA256, d.summary.Identity = top.SHA256, identity(&top.Metadata)
+	}
+	if s.Withholds() {
+		err = d.withhold(ctx)
+	}
+	if err == nil && isKept && s.opts.Images != nil {
+		err = d.layOut(ctx)
+	}
+	if err != nil {
+		_ = d.Close()
+		return nil, aboutInput(in, err)
+	}
+	if isKept {
+		d.summarize()
+	}
+	return d, nil
+}
+
+// open reads an input into its family.
+func (s *stages) open(ctx context.Context, in stage.Input) (*described, error) {
 	d := &described{stages: s, in: in, summary: stage.Summary{Origin: in.Origin, Stamp: in.Item.Version}}
 	if in.Unreadable {
 		d.family = unreadable(in)
@@ -136,13 +166,6 @@ func (s *stages) describe(ctx context.Context, in stage.Input) (*described, erro
 			return nil, aboutInput(in, err)
 		}
 		d.family = unreadable(withFailure(in, err))
-	}
-	if d.family == nil {
-		return d, nil
-	}
-	d.summary.Culled, d.summary.Flag = s.opts.Cull.apply(d.family, s.opts.location())
-	if d.summary.Culled == "" {
-		d.summarize()
 	}
 	return d, nil
 }
@@ -228,7 +251,6 @@ func (d *described) read(ctx context.Context) (err error) {
 
 func (d *described) summarize() {
 	f, offsets := d.family, d.family.offsets()
-	d.summary.SHA256, d.summary.Identity = f.Documents[0].SHA256, identity(&f.Documents[0].Metadata)
 	d.summary.Documents, d.summary.Numbers = len(f.Documents), offsets[len(f.Documents)]
 	if d.stages.opts.firstRules {
 		return

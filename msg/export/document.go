@@ -28,6 +28,7 @@ const (
 	Encrypted Status = "encrypted" // its content needs a key or a password
 	Absent    Status = "absent"    // it is a link or a stub, or is empty
 	Failed    Status = "failed"    // it could not be read
+	Withheld  Status = "withheld"  // it is kept back, as [Options.Withhold] asks
 )
 
 // A Kind says what a document is.
@@ -56,6 +57,9 @@ type Metadata struct {
 
 	// Entry is the path of a document in the attached archive that it came out of.
 	Entry string `json:"entry,omitempty"`
+
+	// NativeWithheld is set if the native is left out, as it holds a withheld document.
+	NativeWithheld bool `json:"native_withheld,omitempty"`
 
 	// These describe the native, if there is one.
 	Size   int64  `json:"size"`
@@ -160,6 +164,16 @@ type Document struct {
 	lacksPicture   bool   // one that is not a decoration is left out of its family
 	threadKeys     []stage.Key
 	checksum       uint32 // of the bytes that were hashed
+
+	// message is what a message was read as, and isText is set for a text file.
+	message *msg.Message
+	isText  bool
+	// pages are those of a production. If sheet is not nil, it has the lines of the only one.
+	pages stage.Pages
+	sheet []string
+	// hidden are its withheld children. For a withheld document, log has its part of the privilege log.
+	hidden hiddenFiles
+	log    []string
 }
 
 // A Family is an input and all that it holds.
@@ -187,7 +201,7 @@ func (f *Family) date() time.Time {
 func (f *Family) offsets() []int64 {
 	offsets := make([]int64, len(f.Documents)+1)
 	for i := range f.Documents {
-		offsets[i+1] = offsets[i] + 1
+		offsets[i+1] = offsets[i] + int64(max(f.Documents[i].pages.Count, 1))
 	}
 	return offsets
 }

@@ -26,6 +26,7 @@ func DryRun(ctx context.Context, out string, paths []string, opts *Options) (Cou
 	if err != nil {
 		return Counts{}, err
 	}
+	checked.Images = nil // no document gets a number
 	folder := stage.Folder(out)
 	unlock, err := folder.Lock()
 	if err != nil {
@@ -40,6 +41,9 @@ func DryRun(ctx context.Context, out string, paths []string, opts *Options) (Cou
 		return Counts{}, err
 	}
 	defer s.Close()
+	if err := s.prepareWithholding(ctx, paths, s.adopt); err != nil {
+		return Counts{}, err
+	}
 	v := newInventory(&s.opts)
 	if v.planner, err = s.replay(s.Earlier(ctx)); err != nil {
 		return Counts{}, err

@@ -130,7 +130,7 @@ func allColumns(zone *time.Location) []column {
 	format := formatIn(zone)
 	return []column{
 		{"FIRSTBATES", func(r *Record) string { return string(r.ID) }},
-		{"LASTBATES", func(r *Record) string { return string(r.ID) }},
+		{"LASTBATES", func(r *Record) string { return string(r.lastID()) }},
 		{"BEGATTACH", func(r *Record) string { return string(r.FamilyStart) }},
 		{"ENDATTACH", func(r *Record) string { return string(r.FamilyEnd) }},
 		{"ATTACHRANGE", func(r *Record) string { return string(r.FamilyStart + " - " + r.FamilyEnd) }},
@@ -181,7 +181,7 @@ func allColumns(zone *time.Location) []column {
 		{"FILE_EXTEN", func(r *Record) string { return r.extension() }},
 		{"MIME_TYPE", func(r *Record) string { return r.MediaType }},
 		{"FILE_SIZE", func(r *Record) string { return strconv.FormatInt(r.Size, 10) }},
-		{"PGCOUNT", func(r *Record) string { return unlessZero(r.Pages) }},
+		{"PGCOUNT", func(r *Record) string { return unlessZero(cmp.Or(r.PageCount, r.Pages)) }},
 		{"TITLE", func(r *Record) string { return r.Title }},
 		{"AUTHOR", func(r *Record) string { return r.Author }},
 		{"LAST_AUTHOR", func(r *Record) string { return r.LastAuthor }},

@@ -75,7 +75,7 @@ func (p *processor) describeText(i int, head []byte, limits oxmsg.Limits) error 
 	d := &p.Documents[i]
 	kind, _ := filetype.Sniff(head)
 	if d.MediaType != "text/html" && filetype.ByExtension(d.Name) != "text/html" && kind.Extension != ".html" {
-		d.Text = decodeText(data, d.charset, p.opts.Read.CodePage)
+		d.Text, d.isText = decodeText(data, d.charset, p.opts.Read.CodePage), true
 		return nil
 	}
 	limits = limits.WithContext(p.ctx)

@@ -118,6 +118,9 @@ func (v *inventory) addKept(found *surveyed, e *stage.Entry) {
 	for i := range found.documents {
 		d := &found.documents[i]
 		countStatus(e, d.Status)
+		if d.Status == Withheld {
+			e.Withheld = append(e.Withheld, nil) // which is only counted
+		}
 		if d.Status != Produced {
 			writeCSV(v.exceptions, e.Source, d.Name, string(d.Status), d.Reason)
 		}

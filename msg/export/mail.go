@@ -91,7 +91,11 @@ func (d *Document) describe(m *reveal.Message, stored *msg.Message, c *msg.Conte
 	}
 	d.Protection = strings.Join(protection, "; ")
 
-	details, err := item.Details(m.Message)
+	var eventZone *time.Location // which is the event's own, unless another is asked for
+	if !opts.firstRules && opts.location().String() != "UTC" {
+		eventZone = opts.Location
+	}
+	details, err := item.DetailsIn(m.Message, eventZone)
 	lines := reveal.Envelope(m.Message, opts.location())
 	if !opts.firstRules && isUnsent(m.Message) {
 		lines = slices.DeleteFunc(lines, func(line item.Detail) bool { return line.Label == "Sent" })

@@ -34,6 +34,11 @@ type Options struct {
 	AllFiles bool
 	// Cull says which families are kept. The default is all.
 	Cull Culling
+	// Images, if it is not nil, makes a production: each page has a number, and an image.
+	Images ImageMaker
+	// Withhold lists the documents to keep back. Later volumes of the folder keep back
+	// their copies too. With a list, the inputs are read twice.
+	Withhold []Withholding
 	// Fields are the columns of the load files. The default is all.
 	Fields []Field
 	// RelativeSources records each input's path from the folder that was named, or
@@ -69,6 +74,12 @@ func (o *Options) validate() error {
 		return invalidf("the start, the digits or the workers are out of range")
 	case o.Deduplicate != "" && o.Deduplicate != Global && o.Deduplicate != PerCustodian:
 		return invalidf("the scope of de-duplication is %q or %q, not %q", Global, PerCustodian, o.Deduplicate)
+	}
+	if _, err := o.imageSettings(); err != nil {
+		return err
+	}
+	if err := validateWithholdings(o.Withhold); err != nil {
+		return err
 	}
 	if err := o.Cull.validate(); err != nil {
 		return err

@@ -266,7 +266,7 @@ func (p *processor) message(i int, stored *msg.Message, limits oxmsg.Limits) err
 			return err
 		}
 	}
-	p.Documents[i].Kind = KindMessage
+	p.Documents[i].Kind, p.Documents[i].message = KindMessage, stored
 	p.Documents[i].setMail(stored, p.opts)
 	m, err := reveal.Open(p.ctx, stored, p.opts.SMIME)
 	if err != nil {

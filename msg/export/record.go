@@ -60,6 +60,11 @@ type Record struct {
 	// TextSHA256 is the hash of the file that Text names.
 	TextSHA256 string `json:"text_sha256,omitempty"`
 
+	// In a production with images, ID is the number of the first page and LastID that of the last.
+	LastID    Ref     `json:"last_id,omitempty"`
+	PageCount int     `json:"page_count,omitempty"`
+	Images    []Image `json:"images,omitempty"`
+
 	// The last two fields are known only when all inputs are.
 
 	// Duplicates are the inputs that were left out as copies of this family.
@@ -110,6 +115,9 @@ func (n Numbering) Assign(f *Family, before int64, origin Origin) []Record {
 		d, r, number := &f.Documents[i], &records[i], start+offsets[i]
 		*r = Record{
 			Version: Version, ID: n.id(number), FamilyStart: first, FamilyEnd: last, Origin: origin, Metadata: d.Metadata,
+		}
+		if d.pages.Count > 0 {
+			r.LastID, r.PageCount = n.id(start+offsets[i+1]-1), d.pages.Count
 		}
 		if d.Parent >= 0 {
 			parent := &records[d.Parent]

@@ -70,6 +70,12 @@ func (s *stages) reportsWith(fields []Field, zone *time.Location) (reports, erro
 	if set := &v.Settings; set.Since+set.Until != "" || len(set.Participants)+len(set.Terms) > 0 {
 		files = append(files, flaggedReport(data+"flagged.csv", numbering))
 	}
+	if v.Settings.Images.Format != "" {
+		files = append(files, opticonReport(data+v.name()+".opt", numbering))
+	}
+	if s.Withholds() {
+		files = append(files, privilegeReport(data+"privilege_log.csv"))
+	}
 	if s.index > 0 {
 		files = append(files, overlayReport(data+v.name()+"_overlay.dat", fields))
 	}

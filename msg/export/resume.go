@@ -74,13 +74,14 @@ func (r *run) catchUp(ctx context.Context, nextInput func() (stage.Input, error,
 	if r.planner, err = r.replay(r.Earlier(ctx)); err != nil {
 		return err
 	}
-	r.totals = r.volume().newTotals()
+	r.totals = r.newTotals()
 	for e, err := range r.journal.read() {
 		in, errInput, more := nextInput()
 		if err := cmp.Or(err, errInput, ctx.Err()); err != nil {
 			return err
 		}
-		if !more || e.Origin != in.Origin || e.Stamp != in.Item.Version || e.Changed != in.Item.Changed.Unix() {
+		isSame := more && r.comparableSource(e.Source) == r.comparableSource(in.Source) && e.Custodian == in.Custodian
+		if !isSame || e.Stamp != in.Item.Version || e.Changed != in.Item.Changed.Unix() {
 			return changedError(e.Source)
 		}
 		r.planner.Replay(&e.Entry)

@@ -18,7 +18,8 @@ func (s *stages) Revisit(ctx context.Context, roots []string) error {
 			}
 		}
 		if len(problems) > 0 {
-			missing[e.Source] = append(missing[e.Source], *e)
+			source := s.comparableSource(e.Source)
+			missing[source] = append(missing[source], *e)
 		}
 		return nil
 	})
@@ -60,7 +61,7 @@ func (s *stages) checkInputs(ctx context.Context, roots []string) error {
 		if in.Item.Changed.After(finishedAt) {
 			return changedError(in.Source)
 		}
-		listed.add(in.Source, in.Item.Version)
+		listed.add(s.comparableSource(in.Source), in.Item.Version)
 	}
 	if listed.String() != s.volume().Listing {
 		return changedError("")
@@ -73,8 +74,8 @@ func (s *stages) restoreAll(ctx context.Context, roots []string, missing map[str
 		if err != nil {
 			return err
 		}
-		if len(missing[in.Source]) > 0 {
-			if missing[in.Source], err = s.restore(ctx, in, missing[in.Source]); err != nil {
+		if source := s.comparableSource(in.Source); len(missing[source]) > 0 {
+			if missing[source], err = s.restore(ctx, in, missing[source]); err != nil {
 				return err
 			}
 		}
@@ -115,6 +116,9 @@ func (s *stages) restore(ctx context.Context, in stage.Input, candidates []stage
 			if err != nil {
 				return nil, aboutInput(in, err)
 			}
+		}
+		if err := d.restoreImages(ctx, &d.family.Documents[i], r, &stored[i]); err != nil {
+			return nil, aboutInput(in, err)
 		}
 	}
 	return slices.Delete(candidates, found, found+1), nil

@@ -46,7 +46,7 @@ func Run(ctx context.Context, out string, paths []string, opts *Options) (Counts
 	}
 	defer s.Close()
 	r := &run{stages: s, folder: folder, paths: paths, changes: map[string]int{}}
-	r.totals = s.volume().newTotals()
+	r.totals = s.newTotals()
 	if s.Finished() {
 		return *s.volume().Counts, r.revisit(ctx)
 	}
@@ -79,6 +79,9 @@ func (r *run) export(ctx context.Context) (err error) {
 		if err := r.removeJournal(); err != nil {
 			return err
 		}
+	}
+	if err := r.prepareWithholding(ctx, r.paths, r.Withhold); err != nil {
+		return err
 	}
 	if err := r.Start(ctx); err != nil {
 		return err

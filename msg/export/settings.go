@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/oxmsg/oxmsg"
+	"github.com/oxmsg/oxmsg/internal/stage"
 )
 
 // currentRules is the version of all that no option chooses: which inputs are
@@ -34,6 +35,10 @@ type settings struct {
 	Keys             int          `json:"keys,omitempty"`
 	Limits           oxmsg.Limits `json:"limits,omitzero"`
 	contentSettings
+
+	Images stage.ImageSettings `json:"images,omitzero"`
+	// Withhold is a hash of the list.
+	Withhold string `json:"withhold,omitempty"`
 }
 
 // contentSettings say what is read of a family's files, and which families are kept.
@@ -92,6 +97,8 @@ func (o *Options) settings() settings {
 		Limits:           o.Read.Limits,
 		contentSettings:  o.contentSettings(),
 	}
+	s.Images, _ = o.imageSettings() // which have been checked
+	s.Withhold = listDigest(o.Withhold)
 	if !o.firstRules {
 		s.Rules = currentRules
 	}

@@ -37,6 +37,8 @@ type stages struct {
 
 	sources *source.Set
 	reports reports
+	// withholder alone changes: it reads the survey when that is first needed.
+	withholder *withholder
 }
 
 // checkedOptions returns a copy with the defaults filled in.
@@ -88,7 +90,9 @@ func (s *stages) isOwn(name string) bool {
 		return true
 	}
 	return strings.HasPrefix(first, safefile.TempPrefix) ||
-		slices.ContainsFunc(s.volumes, func(v volume) bool { return first == v.name() || first == v.ledgerName() })
+		slices.ContainsFunc(s.volumes, func(v volume) bool {
+			return first == v.name() || first == v.ledgerName() || first == v.findingsName()
+		})
 }
 
 func (s *stages) volume() *volume { return &s.volumes[s.index] }
@@ -147,7 +151,7 @@ func (s *stages) finishedAt(ctx context.Context) (time.Time, error) {
 }
 
 func (s *stages) Finish(ctx context.Context, entries iter.Seq2[*stage.Entry, error]) error {
-	t := s.volume().newTotals()
+	t := s.newTotals()
 	for e, err := range entries {
 		if err != nil {
 			return err

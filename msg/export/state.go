@@ -87,6 +87,7 @@ func writeVolumes(ctx context.Context, sink stage.Sink, volumes []volume) error 
 // chooseVolume finds the volume that the options name, or adds it. It fits the
 // options to what the folder holds.
 func (s *stages) chooseVolume() error {
+	s.withholder = newWithholder(s.opts.Withhold)
 	s.index = slices.IndexFunc(s.volumes, func(v volume) bool { return strings.EqualFold(v.name(), s.opts.Volume) })
 	if s.index < 0 {
 		s.index, s.isNew = len(s.volumes), true

@@ -101,6 +101,7 @@ func (v *verifier) verifyDocuments(ctx context.Context) error {
 		}
 		if len(records) > 0 {
 			problems = append(problems, checkFamily(vol.Settings.Numbering, records, next, e.Numbers)...)
+			problems = append(problems, checkPages(&vol.Settings, records, next, e.Numbers)...)
 			next = e.Number + e.Numbers
 		}
 		if e.DuplicateOf >= next {

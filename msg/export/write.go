@@ -26,6 +26,9 @@ func (r *Record) outputs() []output {
 	if r.Text != "" {
 		outputs = append(outputs, output{r.Text, r.TextSHA256})
 	}
+	for _, image := range r.Images {
+		outputs = append(outputs, output{image.Path, image.SHA256})
+	}
 	return outputs
 }
 
@@ -41,6 +44,12 @@ func (d *described) Write(ctx context.Context, place stage.Place) (*stage.Entry,
 			if err := d.put(ctx, &d.family.Documents[i], r, out); err != nil {
 				return nil, aboutInput(d.in, err)
 			}
+		}
+		if err := d.writeImages(ctx, &d.family.Documents[i], r); err != nil {
+			return nil, aboutInput(d.in, err)
+		}
+		if r.Status == Withheld {
+			e.Withheld = append(e.Withheld, logRow(&d.family.Documents[i], r))
 		}
 		line, err := stage.Marshal(r)
 		if err != nil {
@@ -64,11 +73,14 @@ func countStatus(e *stage.Entry, status Status) {
 // records returns those of the family, which starts at a number.
 func (d *described) records(number int64) []Record {
 	opts := &d.stages.opts
-	records := opts.Assign(d.family, number-opts.Start, Origin(d.in.Origin))
+	records := opts.Assign(d.family, number-opts.Start, Origin(d.summary.Origin))
 	if opts.firstRules {
 		return records
 	}
 	folder := storeFolder(d.in.Item.Ref)
+	if records[0].Status == Withheld {
+		folder = ""
+	}
 	for i := range records {
 		r := &records[i]
 		r.Volume, r.Folder, r.FamilyDate = opts.Volume, folder, d.family.date()
