@@ -38,6 +38,19 @@ type Table struct {
 	positions map[string]int
 }
 
+// New returns a table without rows.
+func New(columns []string) *Table {
+	t := &Table{Columns: columns, positions: map[string]int{}}
+	for i, name := range columns {
+		key := Key(name)
+		if _, repeated := t.positions[key]; repeated {
+			i = -1
+		}
+		t.positions[key] = i
+	}
+	return t
+}
+
 // A Row is one record. Its cells have no space around them, and "\n" between lines.
 type Row struct {
 	// Line is where the row starts in the file, from 1.
@@ -92,14 +105,8 @@ func Read(data []byte, opts Options) (*Table, error) {
 	if len(rows) <= header {
 		return nil, fmt.Errorf("%w: it is empty", oxmsg.ErrFormat)
 	}
-	t := &Table{Columns: rows[header].Cells, Rows: rows[header+1:], positions: map[string]int{}}
-	for i, name := range t.Columns {
-		key := Key(name)
-		if _, repeated := t.positions[key]; repeated {
-			i = -1
-		}
-		t.positions[key] = i
-	}
+	t := New(rows[header].Cells)
+	t.Rows = rows[header+1:]
 	for _, row := range t.Rows {
 		if len(row.Cells) > len(t.Columns) && !isEmpty(row.Cells[len(t.Columns):]) {
 			return nil, fmt.Errorf("%w: line %d has %d values, but the header has %d; put a value with %q in quotes",
