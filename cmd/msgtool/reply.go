@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"time"
 
 	"github.com/spf13/cobra"
 
@@ -64,23 +63,28 @@ The flags are those of create. The words of --text or --html stand above the quo
 // addComposing gives a command the flags of create, and the work of making a draft from its one file.
 func (t *tool) addComposing(cmd *cobra.Command, makeDraft composer) {
 	c := t.addChangeFlags(cmd)
-	zone := cmd.Flags().String("tz", "UTC", "show the date of the quoted message in this time `zone`")
+	var zone cli.TimeZone
+	zone.AddFlag(cmd.Flags())
 	cmd.MarkFlagsOneRequired("output")
 	cmd.Args = cobra.ExactArgs(1)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if cli.SameFile(args[0], c.output) {
 			return cli.Usagef("the output would replace %s", args[0])
 		}
-		opts, err := c.composeOptions(*zone)
+		opts, pictures, err := c.takeWords()
 		if err != nil {
 			return err
 		}
+		opts.Location = zone.Location
 		return t.withMessage(cmd.Context(), args[0], func(original *msg.Message) error {
 			draft, err := makeDraft(cmd.Context(), original, opts)
 			if err != nil {
 				return err
 			}
 			defer draft.Close()
+			for _, f := range pictures {
+				draft.Attach(f.Name, f.Data).SetInline(f.ContentID)
+			}
 			if err := c.apply(cmd.Context(), draft); err != nil {
 				return err
 			}
@@ -89,26 +93,30 @@ func (t *tool) addComposing(cmd *cobra.Command, makeDraft composer) {
 	}
 }
 
-// composeOptions takes over the flags that the draft is made with, which leaves the others to apply.
-func (c *changes) composeOptions(zone string) (*compose.Options, error) {
-	location, err := time.LoadLocation(zone)
-	if err != nil {
-		return nil, cli.Usagef("--tz: %v", err)
-	}
+// takeWords uses up the flags that a draft is made with, and leaves the others to apply.
+// It also returns the pictures inside an RTF file.
+func (c *changes) takeWords() (*compose.Options, []msg.File, error) {
 	words := msg.New()
 	for _, step := range []func(*msg.Message) error{c.applyEnvelope, c.applyPeople, c.applyBody} {
 		if err := step(words); err != nil {
-			return nil, err
+			return nil, nil, err
+		}
+	}
+	for _, path := range []string{c.textFile, c.htmlFile, c.rtfFile} {
+		if cli.SameFile(path, c.output) {
+			return nil, nil, cli.Usagef("the output would replace %s", path)
 		}
 	}
 	content, err := words.Content()
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	// A picture inside RTF is not an attachment yet.
-	c.pictures, c.to, c.cc, c.keepBody = content.Inline, nil, nil, true
+	c.to, c.cc, c.textFile, c.html, c.htmlFile = nil, nil, "", "", ""
+	for _, flag := range []string{"text", "html", "rtf-file"} {
+		c.cmd.Flags().Lookup(flag).Changed = false
+	}
 	return &compose.Options{
 		From: words.From(), To: words.Addresses(msg.To), Cc: words.Addresses(msg.Cc),
-		Text: content.Text, HTML: content.HTML, Time: words.Date(), Location: location, SMIME: c.smime,
-	}, nil
+		Text: content.Text, HTML: content.HTML, Time: words.Date(), SMIME: c.smime,
+	}, content.Inline, nil
 }

@@ -68,7 +68,7 @@ func (r *response) addPicture(f msg.File) string {
 	if id == "" || strings.ContainsFunc(id, needsEscape) {
 		id = fmt.Sprintf("%.8x@oxmsg.invalid", digest(f.ContentID, f.ContentLocation))
 	}
-	r.addFile(f).SetInline(id)
+	addFile(r.draft, f).SetInline(id)
 	return "cid:" + id
 }
 
@@ -78,23 +78,23 @@ func (r *response) addFiles(files []msg.File) error {
 		files = append(files, *own)
 	}
 	for _, f := range files {
-		r.addFile(f)
+		addFile(r.draft, f)
 	}
 	return err
 }
 
 // addFile attaches a file as a reader sees it. What tied it to the original's body,
 // such as a place in the text, stays behind.
-func (r *response) addFile(f msg.File) *msg.Attachment {
+func addFile(draft *msg.Message, f msg.File) *msg.Attachment {
 	switch {
 	case f.Message != nil:
-		a := r.draft.AttachMessage(f.Message)
+		a := draft.AttachMessage(f.Message)
 		a.SetName(f.Name)
 		return a
 	case f.Data == nil:
-		return r.draft.AttachLink(f.Name, f.Link)
+		return draft.AttachLink(f.Name, f.Link)
 	}
-	a := r.draft.Attach(f.Name, f.Data)
+	a := draft.Attach(f.Name, f.Data)
 	a.SetMediaType(f.MediaType)
 	if f.Attachment != nil {
 		copyProperties(a, f.Attachment,

@@ -40,13 +40,12 @@ func setSubject(draft *msg.Message, prefix, original string) {
 // continueThread makes a finished draft the next message of a conversation, for
 // Internet mail (RFC 5322 3.6.4) and for Outlook.
 func continueThread(draft, parent *msg.Message, written time.Time) {
-	ancestors := messageIDs(prop.InternetReferences.Or(parent, parent.Header("References")))
+	ancestors := parent.References()
 	if len(ancestors) == 0 {
-		ancestors = messageIDs(prop.InReplyToId.Or(parent, parent.Header("In-Reply-To")))
+		ancestors = strings.Fields(parent.InReplyTo())
 	}
-	if id := strings.Trim(parent.MessageID(), "<> "); id != "" {
-		id = "<" + id + ">"
-		prop.InReplyToId.Put(draft, id)
+	draft.SetInReplyTo(parent.MessageID())
+	if id := draft.InReplyTo(); id != "" {
 		ancestors = append(slices.DeleteFunc(ancestors, func(other string) bool { return other == id }), id)
 	}
 	// A long list keeps the first message and the latest ones (RFC 5537 3.4.4).
@@ -54,9 +53,7 @@ func continueThread(draft, parent *msg.Message, written time.Time) {
 	if len(ancestors) > mostReferences {
 		ancestors = slices.Delete(ancestors, 1, len(ancestors)-mostReferences+1)
 	}
-	if len(ancestors) > 0 {
-		prop.InternetReferences.Put(draft, strings.Join(ancestors, " "))
-	}
+	draft.SetReferences(ancestors...)
 	if topic := prop.ConversationTopic.Or(parent, ""); topic != "" && strings.HasSuffix(draft.Subject(), topic) {
 		prop.ConversationTopic.Put(draft, topic)
 	}
@@ -66,17 +63,6 @@ func continueThread(draft, parent *msg.Message, written time.Time) {
 	}
 	own := digest(draft.From().String(), prop.DisplayTo.Or(draft, ""), prop.Body.Or(draft, ""))
 	prop.ConversationIndex.Put(draft, childIndex(index, written, own[0]))
-}
-
-// messageIDs returns the ids in a field, with their angle brackets.
-func messageIDs(field string) []string {
-	var ids []string
-	for _, piece := range strings.Split(field, "<")[1:] {
-		if id, _, closed := strings.Cut(piece, ">"); closed && strings.TrimSpace(id) != "" {
-			ids = append(ids, "<"+strings.Join(strings.Fields(id), "")+">")
-		}
-	}
-	return ids
 }
 
 // digest stands in for a random number, so that the same calls give the same bytes.

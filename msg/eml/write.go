@@ -57,6 +57,8 @@ type builder struct {
 	ctx   context.Context
 	opts  WriteOptions
 	spool spool.Spool // for embedded messages that are attached as .msg files
+	// sending leaves out the Bcc of every message, embedded ones too.
+	sending bool
 }
 
 func (b *builder) message(m *msg.Message, limits oxmsg.Limits) (*mime.Entity, error) {
@@ -84,7 +86,11 @@ func (b *builder) message(m *msg.Message, limits oxmsg.Limits) (*mime.Entity, er
 	if err != nil {
 		return nil, err
 	}
-	return e, writeHeader(&e.Head, m, limits) // last, when all that was lost is known
+	err = writeHeader(&e.Head, m, limits) // last, when all that was lost is known
+	if b.sending {
+		e.Head = withoutFields(e.Head, isBlindCopy)
+	}
+	return e, err
 }
 
 // sections are a message's parts, sorted by the multipart that they go in.

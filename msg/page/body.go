@@ -96,7 +96,8 @@ func (b *bodyWriter) content(m *msg.Message, c *msg.Content) error {
 	}
 	pictures := newGallery(c.Inline)
 	work := meter.Optional(b.limits.ForInput(int64(len(c.HTML))))
-	s := sanitizer{scope: b.Class, work: work, picture: func(target string) string { return b.source(pictures, target) }}
+	source := func(target string) string { return b.source(pictures, target) }
+	s := sanitizer{scope: b.Class, work: work, picture: source}
 	err := s.body(strings.ReplaceAll(c.HTML, marker, ""))
 	switch {
 	case b.ctx.Err() != nil:
