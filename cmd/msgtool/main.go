@@ -50,6 +50,7 @@ and 2 for wrong usage.`,
 	cli.AddReadFlags(root.PersistentFlags(), &t.read)
 	root.AddCommand(
 		t.showCommand(), t.createCommand(), t.editCommand(), t.extractCommand(), t.checkCommand(),
+		t.replyCommand(), t.forwardCommand(), t.mergeCommand(),
 		t.propsCommand(), t.objectsCommand(), t.viewCommand(), t.exportCommand(), t.verifyCommand(),
 		t.listCommand(), t.unpackCommand(),
 	)

@@ -59,6 +59,10 @@ func (e *entry) applyEvent(m *msg.Message) error {
 	if err := a.Apply(m); err != nil {
 		return err
 	}
+	summary := e.main.Get("SUMMARY").Text()
+	if summary != "" && summary != a.Subject && strings.Contains(a.Subject, summary) {
+		mapi.SummaryKey.Put(m, summary)
+	}
 	if a.Kind != "" || len(a.Attendees) > 0 {
 		// Without it, Outlook says that the invitations were never sent.
 		prop.FInvited.Put(m, a.Kind != "" || keyword(e.main.Get("X-MICROSOFT-ISDRAFT")) != "TRUE")

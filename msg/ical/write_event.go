@@ -18,6 +18,7 @@ func (w *writer) appointment() error {
 	if err != nil {
 		return err
 	}
+	a.Subject = mapi.Summary(w.m, a.Subject)
 	content, err := contentOf(w.m, w.embed)
 	if err != nil {
 		return err

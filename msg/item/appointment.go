@@ -18,7 +18,8 @@ type Appointment struct {
 	// Kind is empty for an entry in a calendar.
 	Kind MeetingKind `json:"kind,omitzero"`
 	// UID ties together the copies of a meeting, as in iCalendar. Where it is
-	// empty, [Appointment.Apply] derives one from the other fields.
+	// empty, [Appointment.Apply] keeps that of the message, or else derives one
+	// from the other fields.
 	UID string `json:"uid,omitzero"`
 	// Sequence counts the organizer's updates, and Stamp is when this version
 	// was sent.

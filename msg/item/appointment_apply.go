@@ -58,12 +58,17 @@ func (a *Appointment) Apply(m *msg.Message) error {
 			return err
 		}
 	}
+	next.UID = cmp.Or(next.UID, old.UID)
 	next.storePeople(m, old)
 	next.storeState(m, class, old, converting)
 	next.storeDetails(m, old, converting)
 	if retime && !next.Start.IsZero() {
 		next.storeTimes(m)
 		err = next.storeSeries(m, s, old)
+	}
+	next.storeNotice(m, old, converting)
+	if converting {
+		dropSpareHTML(m)
 	}
 	return cmp.Or(err, m.Err())
 }
@@ -113,6 +118,10 @@ func (a *Appointment) storeState(m *msg.Message, class meetingClass, old *Appoin
 	prop.SideEffects.Put(m, effects)
 	prop.AppointmentStateFlags.Put(m, state)
 	prop.ResponseStatus.Put(m, status)
+	if a.Kind == MeetingCancellation {
+		prop.MeetingType.Put(m, 0)
+		prop.ResponseStatus.Put(m, statusUnanswered)
+	}
 	if a.Kind == MeetingRequest {
 		prop.FInvited.Put(m, true)
 		prop.AppointmentMessageClass.Put(m, classAppointment)
@@ -146,6 +155,10 @@ func (a *Appointment) storeDetails(m *msg.Message, old *Appointment, converting 
 		if a.Kind == MeetingRequest {
 			prop.IntendedBusyStatus.Put(m, busy)
 			busy = min(busy, 1) // free or tentative
+		}
+		if a.Kind == MeetingCancellation {
+			busy = 0
+			prop.IntendedBusyStatus.Put(m, busy)
 		}
 		prop.BusyStatus.Put(m, busy)
 	}

@@ -129,7 +129,7 @@ func parseZoneDefinition(data []byte) (*TimeZone, error) {
 
 // definition encodes the zone, with flags on the rule of one year.
 func (z *TimeZone) definition(year int, flags uint16) []byte {
-	name := codepage.AppendUTF16(nil, z.Name)
+	name := codepage.AppendUTF16(nil, z.keyName(year))
 	name = name[:min(len(name), 2*longestZoneName)]
 	var b wire.Builder
 	b.U16(zoneVersion)
@@ -162,6 +162,10 @@ func loadZone(m *msg.Message, key prop.Key[[]byte], parse func([]byte) (*TimeZon
 	z, err := parse(data)
 	if err != nil {
 		m.Warn(oxmsg.Warning{Kind: oxmsg.Malformed, Text: "a time zone is ignored: " + err.Error()})
+	}
+	// Where the key stands for an IANA zone, the description has that one's name.
+	if name := prop.TimeZoneDescription.Or(m, ""); z != nil && z.Name != "" && windowsName(name) == z.Name {
+		z.Name = name
 	}
 	return z
 }

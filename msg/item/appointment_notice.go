@@ -1,0 +1,68 @@
+package item
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/oxmsg/oxmsg/msg"
+	"github.com/oxmsg/oxmsg/msg/internal/mapi"
+	"github.com/oxmsg/oxmsg/msg/prop"
+	"github.com/oxmsg/oxmsg/msg/rtf"
+)
+
+// storeNotice writes what a message about a meeting has, and an entry in a calendar
+// lacks (MS-OXOCAL 2.2.5 to 2.2.8).
+func (a *Appointment) storeNotice(m *msg.Message, old *Appointment, converting bool) {
+	if a.Kind == "" {
+		return
+	}
+	isNew := converting || a.Kind != old.Kind
+	if a.Kind != MeetingResponse && (isNew || !a.Stamp.Equal(old.Stamp)) {
+		storeTime(m, prop.AttendeeCriticalChange, a.Stamp)
+	}
+	if a.Kind != MeetingRequest && (isNew || a.Subject != old.Subject) {
+		storePrefix(m, mapi.MeetingPrefix(a.Subject))
+	}
+	if a.Kind != MeetingRequest || !isNew && a.sameTimes(old) {
+		return
+	}
+	if (a.Recurrence != nil || !a.OriginalStart.IsZero()) && !prop.CalendarType.Has(m) {
+		prop.CalendarType.Put(m, 0) // the default, which is Gregorian
+	}
+	a.dropPlainExceptions(m)
+}
+
+// storePrefix marks the start of the subject, such as "Accepted: ", as its prefix.
+func storePrefix(m *msg.Message, prefix string) {
+	if prefix == "" {
+		return
+	}
+	topic := strings.TrimPrefix(m.Subject(), prefix)
+	prop.SubjectPrefix.Put(m, prefix)
+	prop.NormalizedSubject.Put(m, topic)
+	prop.ConversationTopic.Put(m, topic)
+}
+
+// dropPlainExceptions removes the attachments of changed occurrences, which a request is
+// not to have (MS-OXOCAL 2.2.6.10). One stays if it holds more than the pattern does.
+func (a *Appointment) dropPlainExceptions(m *msg.Message) {
+	plain := slices.DeleteFunc(exceptionAttachments(m, a.Zone).all, func(x *msg.Attachment) bool {
+		inner := x.Message()
+		return prop.FExceptionalBody.Or(inner, true) || len(inner.Recipients())+len(inner.Attachments()) > 0 ||
+			len(inner.Categories()) > 0 || prop.AppointmentSequence.Or(inner, 0) > int32(a.Sequence)
+	})
+	if len(plain) > 0 {
+		m.RemoveAttachments(plain...)
+	}
+}
+
+// dropSpareHTML removes PidTagHtml where the RTF wraps the same page. An item in a calendar
+// has only the RTF (MS-OXCMAIL 2.2.3.3.2.1).
+func dropSpareHTML(m *msg.Message) {
+	if !prop.Html.Has(m) || !prop.RtfInSync.Or(m, false) {
+		return
+	}
+	if document, err := m.RTF(); err == nil && rtf.Detect(document) == rtf.FromHTML {
+		prop.Html.Remove(m)
+	}
+}
