@@ -56,7 +56,7 @@ func later(a *item.Appointment) { a.Start, a.End = a.Start.Add(time.Hour), a.End
 func TestNewTimesAskForNewAnswers(t *testing.T) {
 	draft := fixture.Must(compose.Update(t.Context(), invitation(t), later, nil))(t)
 	text := calendar(t, draft)
-	fixture.Contains(t, text, "METHOD:REQUEST", "UID:plan-1\n", "SEQUENCE:3\n", "DTSTAMP:20260305T102001Z",
+	fixture.Contains(t, text, "METHOD:REQUEST", "UID:plan-1\n", "DTSTAMP:20260305T102001Z", "SEQUENCE:3\n",
 		"DTSTART;TZID=Europe/Berlin:20260401T120000", "DESCRIPTION:Agenda")
 	fixture.Lacks(t, text, "ACCEPTED")
 	fixture.Equal(t, []any{draft.State(), recipients(draft), prop.MeetingType.Or(draft, 0)},
@@ -86,13 +86,16 @@ func TestUpdateDropsTheOldTimesFromTheText(t *testing.T) {
 
 func TestCancel(t *testing.T) {
 	draft := fixture.Must(compose.Cancel(t.Context(), invitation(t), &compose.MeetingOptions{Text: "Ill"}))(t)
-	fixture.Contains(t, calendar(t, draft), "METHOD:CANCEL", "UID:plan-1\n", "SEQUENCE:3\n", "STATUS:CANCELLED",
-		"TRANSP:TRANSPARENT", "ORGANIZER;CN=Ann:mailto:ann@example.com", "mailto:cy@example.com", "DESCRIPTION:Ill")
-	fixture.Equal(t, []string{draft.Subject(), prop.SubjectPrefix.Or(draft, "")}, []string{"Canceled: Plan", "Canceled: "})
+	fixture.Contains(t, calendar(t, draft), "METHOD:CANCEL", "UID:plan-1\n", "SEQUENCE:3\n",
+		"ORGANIZER;CN=Ann:mailto:ann@example.com", "mailto:cy@example.com", "STATUS:CANCELLED", "TRANSP:TRANSPARENT",
+		"DESCRIPTION:Ill")
+	fixture.Equal(t, []string{draft.Subject(), prop.SubjectPrefix.Or(draft, "")},
+		[]string{"Canceled: Plan", "Canceled: "})
 }
 
 func TestCancelForSome(t *testing.T) {
-	draft := fixture.Must(compose.Cancel(t.Context(), invitation(t), &compose.MeetingOptions{Only: []msg.Address{cy}}))(t)
+	opts := &compose.MeetingOptions{Only: []msg.Address{cy}}
+	draft := fixture.Must(compose.Cancel(t.Context(), invitation(t), opts))(t)
 	fixture.Equal(t, recipients(draft), "Cy /  / ")
 }
 
@@ -112,8 +115,8 @@ func TestAnswers(t *testing.T) {
 		opts := &compose.MeetingOptions{From: msg.Address{Email: "CY@example.com"}, Time: start}
 		draft := fixture.Must(give(t.Context(), invitation(t, daily), opts))(t)
 		text := calendar(t, draft)
-		fixture.Contains(t, text, "METHOD:REPLY", "UID:plan-1\n", "SEQUENCE:2\n", "DTSTAMP:20260401T090000Z",
-			"PARTSTAT="+strings.ToUpper(status)+":mailto:cy@example.com", "ORGANIZER;CN=Ann:mailto:ann@example.com")
+		fixture.Contains(t, text, "METHOD:REPLY", "UID:plan-1\n", "DTSTAMP:20260401T090000Z", "SEQUENCE:2\n",
+			"ORGANIZER;CN=Ann:mailto:ann@example.com", "PARTSTAT="+strings.ToUpper(status)+":mailto:cy@example.com")
 		fixture.Lacks(t, text, "bob@", "Agenda", "RECURRENCE-ID")
 		fixture.Equal(t, []any{prop.SubjectPrefix.Or(draft, ""), draft.From(), recipients(draft)},
 			[]any{status + ": ", cy, "Ann /  / "})

@@ -45,7 +45,9 @@ const confinement = "position:relative;overflow:auto;contain:paint"
 //
 // For encrypted mail that no key opens, the error is that of [smime.Open].
 func Body(ctx context.Context, m *msg.Message, opts *BodyOptions) (string, error) {
-	b := &bodyWriter{ctx: ctx, limits: m.Options().Limits.ForTask("page body").WithContext(ctx)}
+	// A message that a program has built has no budget yet.
+	limits := m.Options().Limits.ForInput(sizeOf(m))
+	b := &bodyWriter{ctx: ctx, limits: limits.ForTask("page body").WithContext(ctx)}
 	if opts != nil {
 		b.BodyOptions = *opts
 	}
@@ -197,4 +199,16 @@ func inertURL(url string) string {
 		}
 	}
 	return out.String()
+}
+
+// sizeOf returns about how large a message is.
+func sizeOf(m *msg.Message) int64 {
+	var size int64
+	for p := range m.Props().All() {
+		size += p.Value.Size()
+	}
+	for _, a := range m.Attachments() {
+		size += a.Size()
+	}
+	return size
 }
