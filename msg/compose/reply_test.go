@@ -150,7 +150,7 @@ func TestQuoteCannotReachTheNewWords(t *testing.T) {
 	page := content(t, fixture.Must(compose.Reply(t.Context(), m, &compose.Options{Text: "a <b> & c"}))(t)).HTML
 	fixture.Equal(t, ancestors(t, page, "a <b> & c"), "div body html ")
 	fixture.Equal(t, ancestors(t, page, "Old"), "p div div body html ")
-	fixture.Contains(t, page, "<body>", "<style>.quote-", ",.quote-", "&lt;i&gt;")
+	fixture.Contains(t, page, "<body>", "&lt;i&gt;", "<style>.quote-", ",.quote-")
 	fixture.Lacks(t, page, "script", "fixed", "<!--")
 }
 

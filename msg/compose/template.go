@@ -132,9 +132,10 @@ func (t *template) addressees(kind msg.RecipientKind, value lookup) ([]msg.Addre
 func (t *template) draft(value lookup, rowIdentity string) (*msg.Message, error) {
 	m := t.blank.Clone()
 	// Each draft is an output of its own, and pays for itself.
-	opts := m.Options()
-	opts.Limits = opts.Limits.ForPart(opts.Limits.Input())
-	m.SetOptions(opts)
+	if opts := m.Options(); opts.Limits.Input() > 0 {
+		opts.Limits = opts.Limits.ForPart(opts.Limits.Input())
+		m.SetOptions(opts)
+	}
 	m.SetSubject(t.subject.fill(value))
 	if err := t.fillBody(m, value); err != nil {
 		return nil, err

@@ -218,6 +218,10 @@ func (a *Appointment) storeTimes(m *msg.Message) {
 		}
 	}
 	store(m, prop.TimeZoneDescription, name)
+	endZoneName.Remove(m)
+	if a.EndZone != nil && windowsName(a.EndZone.Name) != "" {
+		endZoneName.Put(m, a.EndZone.Name)
+	}
 	storeList(m, prop.AppointmentTimeZoneDefinitionStartDisplay, start, len(start))
 	storeList(m, prop.AppointmentTimeZoneDefinitionEndDisplay, end, len(end))
 	storeList(m, prop.AppointmentTimeZoneDefinitionRecur, series, len(series))

@@ -163,8 +163,12 @@ func loadZone(m *msg.Message, key prop.Key[[]byte], parse func([]byte) (*TimeZon
 	if err != nil {
 		m.Warn(oxmsg.Warning{Kind: oxmsg.Malformed, Text: "a time zone is ignored: " + err.Error()})
 	}
-	// Where the key stands for an IANA zone, the description has that one's name.
-	if name := prop.TimeZoneDescription.Or(m, ""); z != nil && z.Name != "" && windowsName(name) == z.Name {
+	// Where the key stands for an IANA zone, that one's name is stored beside it.
+	name := prop.TimeZoneDescription.Or(m, "")
+	if key.ID() == prop.AppointmentTimeZoneDefinitionEndDisplay.ID() {
+		name = endZoneName.Or(m, name)
+	}
+	if z != nil && z.Name != "" && windowsName(name) == z.Name {
 		z.Name = name
 	}
 	return z
