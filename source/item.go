@@ -5,6 +5,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/oxmsg/oxmsg/internal/filetype"
@@ -58,8 +59,12 @@ func (i Item) Folder() []string {
 	}
 	for _, step := range i.Ref.Steps {
 		container := len(names) - 1
-		// What follows the dot in a Thunderbird folder such as "example.com" is part of its name.
 		name := names[container]
+		if len(step.Folder) == 0 && name == step.Name+".gz" {
+			names[container] = step.Name // one compressed file is no folder
+			continue
+		}
+		// What follows the dot in a Thunderbird folder such as "example.com" is part of its name.
 		isBare := step.Container == Mbox && formatByName(name) == Other && !hasKnownExtension(name)
 		if extension := path.Ext(name); extension != name && (!isBare || i.Named && container == 0) {
 			names[container] = strings.TrimSuffix(name, extension)
@@ -104,7 +109,9 @@ func maildirFolder(names []string) []string {
 
 // maildirName matches the time that a delivery puts first, or the flags at the end.
 // Windows allows no colon there.
-var maildirName = regexp.MustCompile(`^\d{9,}[._].|[:;!]2,[A-Za-z]*$`)
+var maildirName = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`^\d{9,}[._].|[:;!]2,[A-Za-z]*$`)
+})
 
 // isMaildirMessage reports whether a file in a folder is a message of a Maildir.
 // Its name has to say so, unless the folder is known to be part of one.
@@ -112,7 +119,7 @@ func isMaildirMessage(folder, name string, known bool) bool {
 	if folder != "cur" && folder != "new" || strings.HasPrefix(name, ".") || formatByName(name) != Other {
 		return false
 	}
-	return (known || maildirName.MatchString(name)) && !hasKnownExtension(name)
+	return (known || maildirName().MatchString(name)) && !hasKnownExtension(name)
 }
 
 func hasKnownExtension(name string) bool { return filetype.ByExtension(name) != filetype.Binary }

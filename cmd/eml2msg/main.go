@@ -13,7 +13,7 @@ import (
 )
 
 const help = `Convert .eml, .emlx, .ics and .vcf files to Outlook .msg files, and those in
-mailboxes, Maildirs and ZIP archives.
+mailboxes, Maildirs and archives (ZIP, 7z, RAR, tar and gzip).
 
 Usage:
   eml2msg [flags] FILE|FOLDER...

@@ -17,7 +17,7 @@ import (
 )
 
 const help = `Convert Outlook .msg and .oft files to .eml, and the items in .pst and .ost files
-and ZIP archives.
+and archives (ZIP, 7z, RAR, tar and gzip).
 
 Usage:
   msg2eml [flags] FILE|FOLDER...

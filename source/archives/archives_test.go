@@ -49,6 +49,21 @@ func TestFilesAreUnpacked(t *testing.T) {
 	})
 }
 
+func TestOnlyAnArchiveOfSeveralFilesIsAFolder(t *testing.T) {
+	for name, content := range map[string]string{"a.txt.gz": "alpha", "a.tar.gz": tarOf(t, "in/a", "alpha")} {
+		packed := gzipOf(t, gzip.BestSpeed, content)
+		store := source.Single(name, strings.NewReader(packed), int64(len(packed)))
+		s := source.NewSet(&source.Options{Store: store, Archives: archives.All()})
+		var folders []string
+		for item, err := range s.Walk(t.Context(), name) {
+			fx.Check(t, err)
+			folders = append(folders, strings.Join(item.Folder(), "/"))
+		}
+		same(t, name, []string{map[string]string{"a.tar.gz": "a/in"}[name]}, folders)
+		fx.Check(t, s.Close())
+	}
+}
+
 func TestOtherFilesStayAsTheyAre(t *testing.T) {
 	picture := gzipOf(t, gzip.BestSpeed, "a metafile")
 	check(t, oxmsg.Limits{}, []outcome{

@@ -34,6 +34,7 @@ func readRAR(a *archive, r *io.SectionReader) error {
 		return a.rarError(err)
 	}
 	places := make(map[string]int)
+	window := rarWindow{allowance: a.decodable}
 	for {
 		h, err := files.Next()
 		if err == io.EOF {
@@ -41,6 +42,9 @@ func readRAR(a *archive, r *io.SectionReader) error {
 		}
 		if err != nil {
 			return a.rarError(err)
+		}
+		if !window.admits(h) {
+			return a.over(oxmsg.LimitExpansion)
 		}
 		m := member{Entry: source.Entry{Path: h.Name, Stored: h.PackedSize}}
 		m.Modified = rarTime(h.ModificationTime, hasZones)
@@ -64,6 +68,22 @@ func readRAR(a *archive, r *io.SectionReader) error {
 			return m.err
 		}
 	}
+}
+
+// A rarWindow pays for the decoder's dictionary, which grows with the largest file and
+// is cleared for each file that starts afresh.
+type rarWindow struct{ size, allowance int64 }
+
+func (w *rarWindow) admits(h *rardecode.FileHeader) bool {
+	const usualLargest, clearedForOne = 64 << 20, 256
+	w.size = min(max(w.size, h.UnPackedSize), usualLargest)
+	if h.Solid || h.UnKnownSize {
+		w.size = usualLargest
+	}
+	if !h.Solid {
+		w.allowance -= w.size / clearedForOne
+	}
+	return w.allowance >= 0
 }
 
 func (a *archive) unpackRAR(m *member, h *rardecode.FileHeader, content io.Reader) {
