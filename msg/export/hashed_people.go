@@ -3,6 +3,7 @@ package export
 import (
 	"cmp"
 	"strings"
+	"sync"
 	"unicode"
 
 	"github.com/oxmsg/oxmsg/internal/codepage"
@@ -217,18 +218,21 @@ func (h *hashedPeople) emailOfName(p person) string {
 // recipients returns the people of one kind, and takes the property that lists them.
 func (h *hashedPeople) recipients(kind msg.RecipientKind, display prop.Key[string]) string {
 	rows := h.m.Recipients()
-	var people, stated []person
+	var people []person
 	if len(rows) == 0 {
 		people = h.withoutRows(kind, display)
-	} else {
-		stated = h.stated(authorRole, senderRole, receiverRole, representedRole, creatorRole, modifierRole)
 	}
+	stated := sync.OnceValue(func() []person {
+		return h.stated(authorRole, senderRole, receiverRole, representedRole, creatorRole, modifierRole)
+	})
 	for _, row := range rows {
 		if row.Kind() != kind {
 			continue
 		}
 		p := h.row(row)
-		p.takeEmail(stated...)
+		if p.email == "" && p.native != "" {
+			p.takeEmail(stated()...)
+		}
 		if p.email == "" && p.name != "" {
 			p.email = h.emailOfName(p)
 		}

@@ -5,15 +5,13 @@ import (
 	"crypto/md5"
 	"crypto/sha256"
 	"encoding/hex"
-	"fmt"
+	"io"
 	"slices"
 	"strconv"
 	"strings"
 	"time"
 	"unicode"
 
-	"github.com/oxmsg/oxmsg"
-	"github.com/oxmsg/oxmsg/internal/htmltext"
 	"github.com/oxmsg/oxmsg/internal/stage"
 	"github.com/oxmsg/oxmsg/msg"
 	"github.com/oxmsg/oxmsg/msg/prop"
@@ -64,11 +62,9 @@ func (d *Document) digest(name string) digest {
 
 // setHashes sets the hashes of a whole message. docs/fields.md publishes both, so
 // any change to one needs a new version.
-func (d *Document) setHashes(
-	m *msg.Message, c *msg.Content, digests []digest, opts *ProcessOptions, limits oxmsg.Limits,
-) error {
+func (d *Document) setHashes(m *msg.Message, c body, digests []digest, opts *ProcessOptions) error {
 	// The two forms of a body can say different things.
-	shown, err := htmltext.PlainWithin(c.HTML, limits)
+	shown, err := c.textOfHTML()
 	if err != nil {
 		return err
 	}
@@ -79,7 +75,7 @@ func (d *Document) setHashes(
 			messages = append(messages, attached.duplicate)
 		}
 	}
-	d.ContentHash = contentHash(m, c, shown, sortedLines(contents), d.SHA256)
+	d.ContentHash = contentHash(m, c.Content, shown, sortedLines(contents), d.SHA256)
 	if !opts.firstRules {
 		// Bytes that could not be decoded may have been any words.
 		var origin string
@@ -119,7 +115,8 @@ func contentHash(m *msg.Message, c *msg.Content, shown, attachments, nativeHash 
 func hashFields(fields ...string) string {
 	h := sha256.New()
 	for _, field := range fields {
-		fmt.Fprintf(h, "%d:%s", len(field), field)
+		_, _ = io.WriteString(h, strconv.Itoa(len(field))+":") // a hash takes everything
+		_, _ = io.WriteString(h, field)
 	}
 	return hexSum(h)
 }

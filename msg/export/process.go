@@ -291,14 +291,16 @@ func (p *processor) message(i int, stored *msg.Message, limits oxmsg.Limits) err
 		return err
 	}
 	p.markLosses(i, m.Warnings())
+	limits = limits.WithContext(p.ctx)
+	body := newBody(c, limits)
 	if d := &p.Documents[i]; d.Status == Produced {
-		err := d.setHashes(m.Message, c, digests, p.opts, limits.WithContext(p.ctx))
+		err := d.setHashes(m.Message, body, digests, p.opts)
 		if err := p.markError(i, Partial, err); err != nil {
 			return err
 		}
 	}
 	if !p.opts.firstRules {
-		if err := p.review(i, c, limits.WithContext(p.ctx)); err != nil {
+		if err := p.review(i, body, limits); err != nil {
 			return err
 		}
 	}
@@ -306,7 +308,7 @@ func (p *processor) message(i int, stored *msg.Message, limits oxmsg.Limits) err
 }
 
 // review gives a message the text that its reader sees, and marks one that is not all there.
-func (p *processor) review(i int, c *msg.Content, limits oxmsg.Limits) error {
+func (p *processor) review(i int, c body, limits oxmsg.Limits) error {
 	d := &p.Documents[i]
 	d.searched = true
 	switch {

@@ -3,6 +3,7 @@ package export
 import (
 	"iter"
 	"strings"
+	"sync"
 	"unicode"
 
 	"github.com/oxmsg/oxmsg"
@@ -13,13 +14,23 @@ import (
 // plainHeading comes before the lines that only the plain form of a body has.
 const plainHeading = "[Only in the plain-text body]"
 
+// A body is the content of a message, with the text of its HTML for all who need that.
+type body struct {
+	*msg.Content
+	textOfHTML func() (string, error)
+}
+
+func newBody(c *msg.Content, limits oxmsg.Limits) body {
+	return body{c, sync.OnceValues(func() (string, error) { return htmltext.PlainWithin(c.HTML, limits) })}
+}
+
 // shownText returns the text of a body. That is its plain form, unless the formatted one,
 // which is what its reader sees, has other words or has symbols.
-func shownText(c *msg.Content, limits oxmsg.Limits) (string, error) {
+func shownText(c body, limits oxmsg.Limits) (string, error) {
 	if c.HTML == "" {
 		return c.Text, nil
 	}
-	letters, err := htmltext.PlainWithin(c.HTML, limits)
+	letters, err := c.textOfHTML()
 	if err != nil {
 		return "", err
 	}
