@@ -12,17 +12,26 @@ import (
 const entryCost = 64
 
 // A tally is the [ndb.Meter] for one piece of reading. It may use half of the
-// store's budget, so that one costly item leaves enough for the others.
+// store's work, so that one costly item leaves enough for the others.
 type tally struct {
-	limits        oxmsg.Limits
-	work, content int64
-	entries       int64
+	work, content, entries int64
+	most                   *bounds
+}
+
+// bounds are the most that [oxmsg.Limits] allow, worked out once.
+type bounds struct{ work, content, entries int64 }
+
+func within(limit oxmsg.Limit, n, most int64) error {
+	if n > most {
+		return &oxmsg.LimitError{Limit: limit, Max: most}
+	}
+	return nil
 }
 
 // Listed implements [ndb.Meter].
 func (t *tally) Listed(entries int) error {
 	t.entries += int64(entries)
-	if err := t.limits.Check(oxmsg.LimitEntries, t.entries); err != nil {
+	if err := within(oxmsg.LimitEntries, t.entries, t.most.entries); err != nil {
 		return err
 	}
 	return t.addWork(int64(entries) * entryCost)
@@ -31,14 +40,14 @@ func (t *tally) Listed(entries int) error {
 // Found implements [ndb.Meter].
 func (t *tally) Found(size int) error {
 	t.content += int64(size)
-	return t.limits.Check(oxmsg.LimitExpansion, t.content)
+	return within(oxmsg.LimitExpansion, t.content, t.most.content)
 }
 
 // Loaded implements [ndb.Meter].
 func (t *tally) Loaded(size int) error { return t.addWork(int64(size)) }
 
 func (t *tally) addWork(n int64) error {
-	if err := t.limits.Check(oxmsg.LimitWork, 2*(t.work+n)); err != nil {
+	if err := within(oxmsg.LimitWork, t.work+n, t.most.work); err != nil {
 		return err
 	}
 	t.work += n
@@ -55,6 +64,8 @@ var _ ndb.Meter = (*tally)(nil)
 // pay, no further item opens.
 type budget struct {
 	limits oxmsg.Limits
+	// ofTally is what one tally may use.
+	ofTally bounds
 
 	mu sync.Mutex
 	// paid has a bit for each item. [oxmsg.Limits.ForTask] would do the same job,
@@ -91,8 +102,11 @@ func paymentOf(id NodeID, p purpose, amount int64) (key payment, bit uint64) {
 }
 
 func newBudget(limits oxmsg.Limits) *budget {
-	return &budget{limits: limits, paid: make(map[payment]uint64)}
+	most := bounds{limits.Max(oxmsg.LimitWork) / 2, limits.Max(oxmsg.LimitExpansion), limits.Max(oxmsg.LimitEntries)}
+	return &budget{limits: limits, ofTally: most, paid: make(map[payment]uint64)}
 }
+
+func (b *budget) newTally() tally { return tally{most: &b.ofTally} }
 
 // admit returns an error if the budget is used up and the item is a new one.
 func (b *budget) admit(id NodeID) error {

@@ -65,7 +65,7 @@ func (s *Store) startItem(id NodeID) (*itemReader, ndb.Node, error) {
 	if err != nil {
 		return nil, ndb.Node{}, err
 	}
-	item := &itemReader{store: s, tally: tally{limits: s.opts.Limits}}
+	item := &itemReader{store: s, tally: s.budget.newTally()}
 	switch {
 	case node.Unchecked:
 		item.warn(oxmsg.Lost, place{}, "the item's entry in the index is on a page with a wrong CRC")

@@ -46,7 +46,7 @@ func (s *Store) nameMap() (*nameMap, error) {
 	}
 	names := &nameMap{}
 	report := func(fault error) { names.fault = cmp.Or(names.fault, fault) }
-	r := ndb.Reader{File: s.file, Meter: &tally{limits: s.opts.Limits}, Report: report}
+	r := ndb.Reader{File: s.file, Meter: new(s.budget.newTally()), Report: report}
 	err := names.read(r, s.opts.Limits)
 	if isLimit(err) {
 		report(err)

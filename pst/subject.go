@@ -1,7 +1,6 @@
 package pst
 
 import (
-	"bytes"
 	"slices"
 
 	"github.com/oxmsg/oxmsg/msg/prop"
@@ -41,7 +40,7 @@ func (t storedText) cut(i int) (before, after storedText) {
 	return storedText{t.data[:i*t.width()], t.typ}, storedText{t.data[i*t.width():], t.typ}
 }
 
-func (t storedText) value() prop.Value { return prop.Stored(t.typ, bytes.NewReader(t.data)) }
+func (t storedText) value() prop.Value { return prop.StoredBytes(t.typ, t.data) }
 
 // withoutMarker returns a subject's text, and the stated length of its prefix or -1.
 func (t storedText) withoutMarker() (text storedText, prefix int) {

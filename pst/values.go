@@ -1,7 +1,6 @@
 package pst
 
 import (
-	"bytes"
 	"encoding/binary"
 	"errors"
 
@@ -89,7 +88,7 @@ func (it *itemReader) value(h *ltp.Heap, cell ltp.Cell, at place) (prop.Value, e
 		return it.list(h, typ, v)
 	case !v.InSubnode():
 		// Any number of cells may lead to the same bytes.
-		return prop.Stored(typ, bytes.NewReader(v.Bytes)), it.tally.Found(len(v.Bytes))
+		return prop.StoredBytes(typ, v.Bytes), it.tally.Found(len(v.Bytes))
 	}
 	data, err := it.reader(at).Data(v.Node.Data)
 	if err != nil {
@@ -121,7 +120,7 @@ func (it *itemReader) list(h *ltp.Heap, typ prop.Type, v ltp.Value) (prop.Value,
 	}
 	items := make([]prop.Value, len(elements))
 	for i, element := range elements {
-		items[i] = prop.Stored(typ.Element(), bytes.NewReader(element))
+		items[i] = prop.StoredBytes(typ.Element(), element)
 	}
 	return prop.List(typ.Element(), items)
 }

@@ -39,15 +39,14 @@ type Value struct {
 }
 
 // memory is a source whose bytes need no reading.
-type memory struct {
-	bytes.Reader
-	all []byte
-}
+type memory struct{ all []byte }
 
-func newMemory(data []byte) *memory {
-	m := &memory{all: data}
-	m.Reset(data)
-	return m
+func newMemory(data []byte) *memory { return &memory{data} }
+
+func (m *memory) Size() int64 { return int64(len(m.all)) }
+
+func (m *memory) ReadAt(p []byte, offset int64) (int, error) {
+	return bytes.NewReader(m.all).ReadAt(p, offset)
 }
 
 // foreign is a source of the caller's. It remembers its first read error, since
@@ -111,6 +110,10 @@ func Stored(t Type, src Source) Value {
 	}
 	return Value{typ: t, data: src}
 }
+
+// StoredBytes is [Stored] for bytes that are in memory. They are not copied, and
+// must not change afterwards.
+func StoredBytes(t Type, data []byte) Value { return Value{typ: t, data: newMemory(data)} }
 
 // Object returns a value of [TypeObject].
 func Object(storage *cfb.Entry) Value {
