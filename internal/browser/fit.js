@@ -10,6 +10,50 @@
     return body.scrollWidth / body.clientWidth + (left > 0 && left < 8 ? left : 0);
   };
 
+  // A picture that was narrowed leaves no gap, and one that nearly fits is not cut in two.
+  const fitPictures = () => {
+    const changes = [];
+    for (const picture of document.images) {
+      const { width, height } = picture.getBoundingClientRect();
+      const shown = Math.min(height, (width * picture.naturalHeight) / picture.naturalWidth);
+      if (shown > 0.72 * innerHeight && shown < 2 * innerHeight) changes.push([picture, 0.72 * innerHeight]);
+      else if (width > innerWidth / 2 && shown < height - 20) changes.push([picture, shown]);
+    }
+    for (const [picture, height] of changes) picture.style.maxHeight = height + "px";
+  };
+
+  const visibleText = (node) => {
+    if (node.nodeType === Node.TEXT_NODE) return node.data;
+    if (node.nodeType !== Node.ELEMENT_NODE) return "";
+    const style = getComputedStyle(node);
+    const isShut = style.overflowY === "hidden" && style.display !== "inline" && node.clientHeight < 2;
+    if (style.display === "none" || style.visibility === "hidden" || style.opacity === "0" || isShut) return "";
+    if (node.localName === "img") return node.naturalWidth ? " " : ` ${node.alt} `;
+    const text = Array.from(node.childNodes, visibleText).join("");
+    return style.display === "inline" && node.localName !== "br" ? text : ` ${text} `;
+  };
+
+  // The element after a body has its plain text, of which only what the body does not show stays.
+  const keepUnseen = (element) => {
+    const word = /[\p{L}\p{N}]+/gu;
+    const link = /<[a-z]+:[^>]*>|\[[a-z]+:[^\]]*\]|HYPERLINK +"[^"]*"|(?:https?|mailto):\S+/g;
+    const words = visibleText(element.previousElementSibling).toLowerCase().match(word) ?? [];
+    const [seen, joined] = [new Set(words), words.join("")];
+    let searches = 1000; // for words that the two forms divide differently
+    const isUnseen = ([text]) => {
+      text = text.toLowerCase();
+      return !seen.has(text) && /\p{L}{3}/u.test(text) && !(searches-- > 0 && joined.includes(text));
+    };
+    const lines = new Set();
+    for (const line of element.lastElementChild.textContent.replace(link, " ").split("\n")) {
+      if (Array.from(line.matchAll(word)).some(isUnseen)) lines.add(line.trim());
+    }
+    element.lastElementChild.textContent = Array.from(lines).join("\n");
+    element.hidden = lines.size === 0;
+  };
+
+  fitPictures();
+  document.querySelectorAll(".oxmsg-unseen").forEach(keepUnseen);
   for (const body of document.querySelectorAll("article")) {
     let zoom = 1;
     let now = excess(body);

@@ -14,8 +14,8 @@ import (
 	"github.com/chromedp/chromedp"
 )
 
-// fit is the one script that runs: ours, through the debugger. It shrinks what is
-// wider than the paper, and gives the height of the page.
+// fit is the one script that runs: ours, through the debugger. It finishes a page of
+// package page with what only a browser can tell, and gives its height.
 //
 //go:embed fit.js
 var fit string

@@ -76,6 +76,14 @@ func isMailItem(m *msg.Message) bool {
 	return m.IsClass("IPM.Note") || m.IsClass("IPM.Schedule") || m.IsClass("REPORT") || m.IsClass("IPM.Post")
 }
 
+// askedZone is nil for the default, in which an event's time is given in its own zone.
+func (o *ProcessOptions) askedZone() *time.Location {
+	if o.firstRules || o.location().String() == "UTC" {
+		return nil
+	}
+	return o.Location
+}
+
 // describe adds what takes the content of a message: its attachments and its text.
 func (d *Document) describe(m *reveal.Message, stored *msg.Message, c *msg.Content, opts *ProcessOptions) error {
 	if m.Message != stored {
@@ -91,11 +99,7 @@ func (d *Document) describe(m *reveal.Message, stored *msg.Message, c *msg.Conte
 	}
 	d.Protection = strings.Join(protection, "; ")
 
-	var eventZone *time.Location // which is the event's own, unless another is asked for
-	if !opts.firstRules && opts.location().String() != "UTC" {
-		eventZone = opts.Location
-	}
-	details, err := item.DetailsIn(m.Message, eventZone)
+	details, err := item.DetailsIn(m.Message, opts.askedZone())
 	lines := reveal.Envelope(m.Message, opts.location())
 	if !opts.firstRules && isUnsent(m.Message) {
 		lines = slices.DeleteFunc(lines, func(line item.Detail) bool { return line.Label == "Sent" })

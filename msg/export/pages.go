@@ -69,7 +69,7 @@ func (d *described) layOutDocument(ctx context.Context, doc *Document) error {
 	original := stage.Original{
 		Message: doc.message, File: doc.Native, Limits: d.file.Limits(),
 		// Each attachment is a document of its own.
-		Page: page.Options{Location: opts.location(), SMIME: opts.SMIME, NoAttachments: true},
+		Page: page.Options{Location: opts.askedZone(), SMIME: opts.SMIME, NoAttachments: true, UnseenText: true},
 	}
 	if doc.NativeWithheld {
 		original.Page.Withhold = pageFilter{&doc.hidden, ctx}

@@ -62,6 +62,10 @@ type Options struct {
 	// ForPrint leaves out what paper has no use for: the files to download, and the
 	// sender's style rules for print, which could hide part of the body.
 	ForPrint bool
+	// UnseenText makes package msg/page/pdf add, after the body, the lines of its text that
+	// the formatted body does not show: hidden text, descriptions of pictures, and what
+	// only the plain form has.
+	UnseenText bool
 	// Withhold, if it is not nil, chooses files that are neither shown nor named.
 	Withhold Withholder
 }
@@ -154,7 +158,8 @@ func (p *writer) message(stored *msg.Message) error {
 	}
 	p.notices(m.Message, pictures)
 	for i, f := range c.Inline {
-		if pictures.types[i] == "" {
+		// One that is cited by its name was also attached.
+		if pictures.types[i] == "" || f.CitedByName && !p.hasDownloads() {
 			c.Files = append(c.Files, f)
 		}
 	}
@@ -166,6 +171,10 @@ func (p *writer) message(stored *msg.Message) error {
 	}
 	if err := p.body(body, c.Text, pictures); err != nil {
 		return err
+	}
+	if p.UnseenText && body != "" && pictures.hidden == 0 { // the text may describe what is withheld
+		p.printf(`<aside class="oxmsg-unseen" hidden><b>In the text of the message, but not shown above</b>`)
+		p.printf("<div dir=\"auto\">%s</div></aside>\n", c.Text)
 	}
 	for _, f := range c.Files {
 		if f.Message != nil && !p.NoAttachments && !p.withholds(f) {
@@ -191,6 +200,9 @@ func (p *writer) sanitize(c *msg.Content) (string, *gallery, error) {
 	}
 	work := meter.Optional(p.limits.ForInput(int64(len(c.HTML))))
 	s := sanitizer{scope: p.scope(), picture: pictures.url, work: work, forPrint: p.ForPrint, fits: true}
+	if p.Withhold != nil {
+		s.withholds = func(url string) bool { return pictures.url(url) == "" && pictures.hidden > 0 }
+	}
 	err := s.body(strings.ReplaceAll(c.HTML, marker, ""))
 	switch {
 	case p.ctx.Err() != nil:

@@ -20,6 +20,8 @@ type sanitizer struct {
 	scope string
 	// picture returns a URL that is safe to show in place of the body's, or "".
 	picture func(url string) string
+	// withholds, if it is not nil, reports whether a picture is kept out of the page.
+	withholds func(url string) bool
 	// forPrint leaves out the sender's rules for print, which could hide what a reader saw.
 	forPrint bool
 	// fits marks the tables that are too wide for paper.
@@ -96,6 +98,7 @@ func (s *sanitizer) element(name string, n *html.Node) {
 			class = ""
 		case name == "img" && a.Key == "src":
 			s.attribute("src", s.picture(a.Val))
+		case name == "img" && (a.Key == "alt" || a.Key == "title") && s.isWithheld(n):
 		case name == "a" && a.Key == "href" && isSafeLink(a.Val):
 			s.attribute("href", strings.TrimSpace(a.Val))
 			s.attribute("rel", "noopener noreferrer")
@@ -117,6 +120,13 @@ func (s *sanitizer) element(name string, n *html.Node) {
 		s.children(n)
 		s.write("</" + name + ">")
 	}
+}
+
+// isWithheld reports whether a picture's description has to go with it.
+func (s *sanitizer) isWithheld(img *html.Node) bool {
+	return s.withholds != nil && slices.ContainsFunc(s.outline.attributesOf(img), func(a html.Attribute) bool {
+		return a.Key == "src" && s.withholds(a.Val)
+	})
 }
 
 func (s *sanitizer) attribute(name, value string) {
