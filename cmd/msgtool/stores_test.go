@@ -30,7 +30,7 @@ func withStore(t *testing.T, lost ...int) (ids []pst.NodeID) {
 		m := msg.New()
 		m.SetSubject(fmt.Sprint("Plan ", i))
 		m.SetDate(fx.Date.AddDate(0, 0, -i))
-		prop.MessageSize.Set(m, 1024)
+		fx.Check(t, prop.MessageSize.Set(m, 1024))
 		ids = append(ids, b.Add(folder, m))
 	}
 	for _, i := range lost {

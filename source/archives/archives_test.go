@@ -148,6 +148,22 @@ func TestDamageIsNamed(t *testing.T) {
 	})
 }
 
+func TestNoCutLosesAFileUnnamed(t *testing.T) {
+	files := tarOf(t, "a", strings.Repeat("\x00", 512), "b", "beta")
+	for name, content := range map[string]string{
+		"x.tar": files, "x.tgz": gzipOf(t, gzip.BestSpeed, files),
+		"x.rar": rarOf("a", "alpha", "b", "beta"), "x.7z": sample(t, "solid.7z"),
+	} {
+		whole := unpack(t, oxmsg.Limits{}, name, content)
+		for size := 8; size < len(content); size += 1 + len(content)/1024 {
+			got := unpack(t, oxmsg.Limits{}, name, content[:size])
+			if !slices.Equal(got, whole) && !strings.Contains(strings.Join(got, ""), "! ") {
+				t.Errorf("%s cut to %d bytes gives no error, but %.20q", name, size, got)
+			}
+		}
+	}
+}
+
 func TestUnpackingEndsAtTheBudget(t *testing.T) {
 	zeros := strings.Repeat("\x00", 3<<20)
 	check(t, oxmsg.Limits{Expansion: 2}, []outcome{

@@ -105,7 +105,7 @@ func (s *gzipStream) start() error {
 func (s *gzipStream) Read(p []byte) (n int, err error) {
 	for n == 0 && s.err == nil && len(p) > 0 {
 		n, s.err = s.member.Read(p)
-		if s.err == io.EOF {
+		if errors.Is(s.err, io.EOF) {
 			s.err = s.next()
 		}
 	}
@@ -117,7 +117,7 @@ func (s *gzipStream) next() error {
 	if string(magic) == gzipMagic {
 		return s.start()
 	}
-	if err != nil && err != io.EOF {
+	if err != nil && !errors.Is(err, io.EOF) {
 		return err
 	}
 	for !s.hasTail {

@@ -37,7 +37,7 @@ func readRAR(a *archive, r *io.SectionReader) error {
 	window := rarWindow{allowance: a.decodable}
 	for {
 		h, err := files.Next()
-		if err == io.EOF {
+		if errors.Is(err, io.EOF) {
 			return nil
 		}
 		if err != nil {

@@ -19,7 +19,8 @@ func isTar(_ string, head []byte) bool {
 // readTar lists a tar file, whose files are read where they lie.
 func readTar(a *archive, r *io.SectionReader) error {
 	files := tar.NewReader(r)
-	return a.listTar(files, func(h *tar.Header) (*io.SectionReader, error) {
+	var contentEnd int64
+	err := a.listTar(files, func(h *tar.Header) (*io.SectionReader, error) {
 		if isSparse(h) {
 			return a.keep(a.metered(files))
 		}
@@ -27,8 +28,34 @@ func readTar(a *archive, r *io.SectionReader) error {
 		if err == nil && h.Size > r.Size()-offset {
 			err = errCutShort
 		}
+		contentEnd = offset + h.Size
 		return io.NewSectionReader(r, offset, h.Size), err
 	})
+	if err != nil {
+		return err
+	}
+	return checkTarEnd(r, contentEnd)
+}
+
+// checkTarEnd looks for the block of zeros that ends an archive, where r has stopped.
+// Package tar does not miss it if the archive is cut between two files.
+func checkTarEnd(r *io.SectionReader, contentEnd int64) error {
+	var last, zeros [512]byte
+	end, err := r.Seek(0, io.SeekCurrent)
+	if err != nil {
+		return err
+	}
+	start := end - int64(len(last))
+	if start < contentEnd {
+		return errCutShort
+	}
+	if n, err := r.ReadAt(last[:], start); n < len(last) {
+		return err
+	}
+	if last != zeros || end%int64(len(last)) != 0 {
+		return errCutShort
+	}
+	return nil
 }
 
 // readTarStream unpacks a tar archive that comes from a metered reader.
@@ -58,7 +85,7 @@ func (a *archive) listTar(files *tar.Reader, content func(*tar.Header) (*io.Sect
 	places := make(map[string]int)
 	for {
 		h, err := files.Next()
-		if err == io.EOF {
+		if errors.Is(err, io.EOF) {
 			return nil
 		}
 		if err != nil && !errors.Is(err, tar.ErrInsecurePath) {
