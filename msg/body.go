@@ -301,8 +301,8 @@ func (m *Message) replaceBody(format Format, text string) {
 	prop.MessageEditorFormat.Put(m, editorFormats[format])
 }
 
-func (m *Message) putRTF(document []byte) {
-	prop.RtfCompressed.Put(m, rtf.Compress(document))
+func (m *Message) putRTF(compressed []byte) {
+	prop.RtfCompressed.Put(m, compressed)
 	prop.RtfInSync.Put(m, true)
 }
 
@@ -316,9 +316,15 @@ func (m *Message) SetHTML(html string) { m.SetBody(htmltext.Plain(html), html) }
 
 // SetBody is [Message.SetHTML] with a plain text of the caller's.
 func (m *Message) SetBody(text, html string) {
+	_ = m.SetBodyContext(context.Background(), text, html) // which is never done
+}
+
+// SetBodyContext is [Message.SetBody] that stops when ctx is done. The body is then
+// set, but has no RTF form.
+func (m *Message) SetBodyContext(ctx context.Context, text, html string) error {
 	if html == "" {
 		m.SetText(text)
-		return
+		return nil
 	}
 	html = htmltext.DeclareUTF8(strings.ToValidUTF8(html, "\uFFFD"))
 	m.replaceBody(FormatHTML, text)
@@ -328,9 +334,15 @@ func (m *Message) SetBody(text, html string) {
 	}
 	prop.InternetCodepage.Put(m, codepage.UTF8)
 	prop.Html.Put(m, []byte(html))
-	if m.payForWrapping(html) {
-		m.putRTF(rtf.EncapsulateHTML(html))
+	if !m.payForWrapping(html) {
+		return nil
 	}
+	compressed, err := rtf.CompressHTML(ctx, html)
+	if err != nil {
+		return err
+	}
+	m.putRTF(compressed)
+	return nil
 }
 
 // payForWrapping charges the budget for the RTF form of a page, and reports whether it
@@ -363,6 +375,6 @@ func (m *Message) SetRTF(document []byte) error {
 	}
 	formats := [...]Format{rtf.Native: FormatRTF, rtf.FromHTML: FormatHTML, rtf.FromText: FormatText}
 	m.replaceBody(formats[rtf.Detect(document)], text)
-	m.putRTF(document)
+	m.putRTF(rtf.Compress(document))
 	return nil
 }

@@ -24,7 +24,7 @@ func TestLongValueIsPaidForIfItIsInterpreted(t *testing.T) {
 	fx.Check(t, with(prop.NewKey[string](prop.Tagged(0x6901))))
 }
 
-func TestDecodingABodyCanBeCancelled(t *testing.T) {
+func TestWorkOnABodyCanBeCancelled(t *testing.T) {
 	m := fx.Message{Props: fx.Props{0x10130102: "<p>a"}}.Open(t)
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
@@ -32,6 +32,7 @@ func TestDecodingABodyCanBeCancelled(t *testing.T) {
 		_, err := decode(ctx)
 		fx.Fails(t, err, context.Canceled)
 	}
+	fx.Fails(t, m.SetBodyContext(ctx, "a", "<p>a"), context.Canceled)
 }
 
 func TestBodyPaysForItsSizeAsUTF8(t *testing.T) {

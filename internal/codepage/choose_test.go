@@ -3,6 +3,8 @@ package codepage
 import (
 	"strings"
 	"testing"
+
+	"github.com/oxmsg/oxmsg/internal/testenv"
 )
 
 func encoded(t testing.TB, cp int, text string) []byte {
@@ -186,6 +188,7 @@ func TestJohab(t *testing.T) {
 func FuzzChoose(f *testing.F) {
 	f.Add(uint16(ISO2022JP), uint16(1251), []byte("caf\xe9 \x93\xfa\x96{"))
 	f.Fuzz(func(t *testing.T, stated, hinted uint16, data []byte) {
+		testenv.BoundCost(t, len(data))
 		if cp := (Evidence{Stated: []int{int(stated)}, Hinted: []int{int(hinted)}}).Choose(data); !Known(cp) {
 			t.Errorf("chose the unknown code page %d", cp)
 		}

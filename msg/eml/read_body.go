@@ -25,7 +25,9 @@ func (r *reader) readBody(m *msg.Message, b body) (string, error) {
 			return "", err
 		}
 	}
-	m.SetBody(text, page)
+	if err := m.SetBodyContext(r.ctx, text, page); err != nil {
+		return "", err
+	}
 	if len(b.html) > 0 {
 		if id := r.text(contentID(b.html[0])); id != "" {
 			prop.BodyContentId.Put(m, id)

@@ -19,6 +19,9 @@ import (
 func (r *reader) transportHeaders(h mime.Header) string {
 	var block strings.Builder
 	for _, field := range h {
+		if r.ctx.Err() != nil { // which the next step reports
+			break
+		}
 		block.WriteString(r.raw(mime.WithCRLF(field.Raw)))
 		block.WriteString("\r\n")
 	}

@@ -117,7 +117,9 @@ const unpackedCost, unpackedMessageCost = 8 << 10, 16 << 10
 // add adds a document with the hashes of its native, and returns its index.
 func (p *processor) add(d Document, limits oxmsg.Limits) (int, error) {
 	if d.Parent >= 0 && d.Native != nil {
-		p.produced += d.Native.Size()
+		// However small it is, a document has its files and its rows.
+		const leastSize = 6 << 10
+		p.produced += max(d.Native.Size(), leastSize)
 	}
 	if err := p.ctx.Err(); err != nil {
 		return 0, err

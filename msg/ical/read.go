@@ -224,6 +224,10 @@ func (e *entry) apply(m *msg.Message) (converted bool, err error) {
 	if err := e.spend(mapi.MessageCost); err != nil {
 		return false, err
 	}
+	// Its file is that large too.
+	if err := e.limits.Spend(oxmsg.LimitExpansion, mapi.MessageCost); err != nil {
+		return false, err
+	}
 	switch e.main.Name {
 	case "VEVENT":
 		err = e.applyEvent(m)

@@ -1,17 +1,25 @@
 package rtf
 
 import (
+	"context"
 	"encoding/binary"
 
 	"github.com/oxmsg/oxmsg/crc"
 )
 
 // Compress returns a document as the value of PidTagRtfCompressed.
-func Compress(rtf []byte) []byte {
+func Compress(rtf []byte) []byte { return compress(context.Background(), rtf) }
+
+// compress returns nil once ctx is done.
+func compress(ctx context.Context, rtf []byte) []byte {
+	const tokensPerLook = 16 << 10
 	m := matcher{data: append([]byte(dictionary), rtf...)}
 	out := make([]byte, headerSize, headerSize+maxRunSize+len(rtf)/3)
 	control := 0
 	for at, token := len(dictionary), 0; ; token++ {
+		if token%tokensPerLook == 0 && ctx.Err() != nil {
+			return nil
+		}
 		bit := byte(1) << (token % tokensPerRun)
 		if bit == 1 {
 			control, out = len(out), append(out, 0)

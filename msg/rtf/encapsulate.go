@@ -1,6 +1,7 @@
 package rtf
 
 import (
+	"context"
 	"strconv"
 	"strings"
 	"unicode/utf16"
@@ -66,12 +67,24 @@ func appendEscaped(out []byte, text string, anyLineEnd bool) []byte {
 // gives it back exactly, provided that it is valid UTF-8 without NUL. Readers
 // of plain RTF see its text, with paragraphs, line breaks, list markers, links,
 // and bold, italic and underlined type.
-func EncapsulateHTML(page string) []byte {
+func EncapsulateHTML(page string) []byte { return encapsulateHTML(context.Background(), page) }
+
+// CompressHTML is [EncapsulateHTML] and then [Compress]. It stops when ctx is done.
+func CompressHTML(ctx context.Context, page string) ([]byte, error) {
+	compressed := compress(ctx, encapsulateHTML(ctx, page))
+	if compressed == nil {
+		return nil, ctx.Err()
+	}
+	return compressed, nil
+}
+
+// encapsulateHTML leaves out the rest of the page once ctx is done.
+func encapsulateHTML(ctx context.Context, page string) []byte {
 	e := encapsulator{out: make([]byte, 0, len(documentTables)+2*len(page)+64)}
 	e.out = append(e.out, documentOpening+`\fromhtml1`+documentTables+`{\*\htmltag64}`...)
 	tokens := html.NewTokenizer(strings.NewReader(page))
 	bloated := false
-	for unseen := false; page != ""; {
+	for unseen := false; page != "" && ctx.Err() == nil; {
 		kind := tokens.Next()
 		if kind == html.ErrorToken { // an unfinished tag
 			e.markup(page)
