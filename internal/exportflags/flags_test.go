@@ -22,7 +22,8 @@ func optionsOf(t *testing.T, args ...string) (*export.Options, error) {
 }
 
 func TestFlagsBecomeOptions(t *testing.T) {
-	opts := fx.Must(optionsOf(t, "--prefix", "ABC", "--time-zone", "Asia/Tokyo", "--fields", "SUBJECT, LINK = NATIVE"))(t)
+	args := []string{"--prefix", "ABC", "--time-zone", "Asia/Tokyo", "--fields", "SUBJECT, LINK = NATIVE"}
+	opts := fx.Must(optionsOf(t, args...))(t)
 	fx.Equal(t, opts.Numbering, export.Numbering{Prefix: "ABC", Start: 1, Digits: 8, Volume: "VOL001"})
 	fx.Equal(t, opts.Fields, []export.Field{{Name: "SUBJECT"}, {Name: "LINK", Heading: "NATIVE"}})
 	fx.Equal(t, opts.Location.String(), "Asia/Tokyo")

@@ -88,7 +88,7 @@ func replace(path string, old fs.FileInfo, fill func(io.Writer) error, opts Opti
 		err = closeErr
 	}
 	if err == nil {
-		err = os.Rename(temp, path)
+		err = rename(temp, path)
 	}
 	if err != nil {
 		_ = os.Remove(temp)

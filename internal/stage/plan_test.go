@@ -81,7 +81,10 @@ func TestFirstOfTheCopiesGetsTheNumbers(t *testing.T) {
 		want  []stage.Place
 	}{
 		"all kept": {stage.Rules{First: 5}, []stage.Place{{Number: 5}, {Number: 8}, {}, {Number: 11}}},
-		"global":   {stage.Rules{First: 5, Deduplicate: true}, []stage.Place{{Number: 5}, {DuplicateOf: 5}, {}, {DuplicateOf: 5}}},
+		"global": {
+			stage.Rules{First: 5, Deduplicate: true},
+			[]stage.Place{{Number: 5}, {DuplicateOf: 5}, {}, {DuplicateOf: 5}},
+		},
 		"per custodian": {
 			stage.Rules{First: 5, Deduplicate: true, PerCustodian: true},
 			[]stage.Place{{Number: 5}, {Number: 8}, {}, {DuplicateOf: 8}},

@@ -151,7 +151,7 @@ func TestInputThatChangesAfterItWasHashedIsNotWritten(t *testing.T) {
 
 func TestRunGoesOnWhenAnInputDisappears(t *testing.T) {
 	t.Chdir(t.TempDir())
-	for _, name := range strings.Fields("a b c d e f g h i j k l") {
+	for name := range strings.FieldsSeq("a b c d e f g h i j k l") {
 		fx.Write(t, "in/"+name+".msg", fx.Save(t, msg.New()))
 	}
 	counts := exportTo(t, "out", &export.Options{Workers: 1, Progress: func(export.Counts) {

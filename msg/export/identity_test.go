@@ -59,7 +59,8 @@ func TestRichTextWithOtherLinksIsNoDuplicate(t *testing.T) {
 }
 
 func TestAttachedMessagesWithOtherFiguresAreNotDuplicates(t *testing.T) {
-	const head = "From: ann@example.com\nContent-Type: multipart/mixed; boundary=b\n\n--b\nContent-Type: message/rfc822\n\n"
+	const head = "From: ann@example.com\nContent-Type: multipart/mixed; boundary=b\n\n" +
+		"--b\nContent-Type: message/rfc822\n\n"
 	fx.Equal(t, duplicatesAmong(t, ".eml", head+htmlMail("1 250\n--b--"), head+htmlMail("12 50\n--b--")), 0)
 }
 
@@ -71,13 +72,16 @@ func TestContentHashKeepsItsValues(t *testing.T) {
 		want    string
 	}{
 		"address in the account": {fx.Message{Props: fx.Props{
-			0x0C1A001F: "Ann", 0x0C1E001F: "EX", 0x0C1F001F: ann, 0x0E28001F: "1\x01server" + ann + "\x01ann@example.com",
+			0x0C1A001F: "Ann", 0x0C1E001F: "EX", 0x0C1F001F: ann,
+			0x0E28001F: "1\x01server" + ann + "\x01ann@example.com",
 		}}, "1:ed0c3e67ca6f4b13181779fd96b4edb49bf0b312b34fce963d7b82e954aea912"},
 		"address in the name": {
-			fx.Message{Recipients: []fx.Props{{0x3001001F: "Bob <bob@example.com>"}}}, "1:0ec8c2986239daf9c526cf67b0ec0d520a90b0415642310a255588bedbe271a1",
+			fx.Message{Recipients: []fx.Props{{0x3001001F: "Bob <bob@example.com>"}}},
+			"1:0ec8c2986239daf9c526cf67b0ec0d520a90b0415642310a255588bedbe271a1",
 		},
 		"extension apart": {
-			fx.Message{Attachments: []fx.Props{fx.File("plan", "a").With(fx.Props{0x3703001F: ".txt"})}}, "1:44fc3e157dc3cc13e6af4a131a9c8ab93dc7af5ddc1bc8bc68e87a15ec9ea974",
+			fx.Message{Attachments: []fx.Props{fx.File("plan", "a").With(fx.Props{0x3703001F: ".txt"})}},
+			"1:44fc3e157dc3cc13e6af4a131a9c8ab93dc7af5ddc1bc8bc68e87a15ec9ea974",
 		},
 		"picture cited by name": {fx.Message{
 			Props:       fx.Props{0x10130102: `<img src="page.png">`},
@@ -108,5 +112,6 @@ func TestPictureCitedByNameKeepsItsPlaceInTheFamily(t *testing.T) {
 		Props:       fx.Props{0x10130102: `<img src="page.png">`},
 		Attachments: []fx.Props{fx.File("page.png", "a"), fx.File("b.txt", "b")},
 	}.Bytes(t)
-	fx.Equal(t, outline(family(t, "a.msg", file, nil))[1:], []string{"0 page.png file produced", "0 b.txt file produced"})
+	f := family(t, "a.msg", file, nil)
+	fx.Equal(t, outline(f)[1:], []string{"0 page.png file produced", "0 b.txt file produced"})
 }

@@ -47,12 +47,11 @@ func (s *stages) ledger(ctx context.Context, v *volume) entries {
 
 // isLatestFinished reports whether the manifest ends with a volume.
 func (s *stages) isLatestFinished(v *volume) bool {
-	for i := len(s.volumes) - 1; i >= 0; i-- {
-		if s.volumes[i].isFinished() {
-			return &s.volumes[i] == v
-		}
+	last := len(s.volumes) - 1
+	if !s.volumes[last].isFinished() { // only the last can be unfinished
+		last--
 	}
-	return false
+	return last >= 0 && &s.volumes[last] == v
 }
 
 func (s *stages) Earlier(ctx context.Context) iter.Seq2[*stage.Entry, error] {

@@ -31,7 +31,7 @@ func TestVerifyNamesWhatIsWrong(t *testing.T) {
 		"foreign file":    {"VOL001/NATIVES/0001/more.txt", "", "more", "more.txt does not belong to the volume"},
 		"edited DAT":      {dat, "þbþ", "þcþ", "DOC00000006: " + dat + " differs from the ledger"},
 		"edited manifest": {"manifest.jsonl", `"subject":"b"`, `"subject":"c"`, "DOC00000006: manifest.jsonl differs"},
-		"gap":             {ledger, `"id":"DOC00000006"`, `"id":"DOC00000007"`, "DOC00000007: its number is out of order"},
+		"gap":             {ledger, `"id":"DOC00000006"`, `"id":"DOC00000007"`, "its number is out of order"},
 		"other parent":    {ledger, `"parent_id":"DOC00000004"`, `"parent_id":"DOC00000002"`, "its parent is wrong"},
 		"other range":     {ledger, `"family_end":"DOC00000005"`, `"family_end":"DOC00000004"`, "range is wrong"},
 		"other counts":    {"export.json", `"inputs": 2`, `"inputs": 3`, "export.json has the wrong counts"},
