@@ -289,7 +289,7 @@ func (r *sheetReader) stored(kind string) string {
 		if i := number(r.value); i >= 0 && i < len(r.shared) {
 			return r.shared[i]
 		}
-		r.lost(r.sheet.part.Name, "a cell's text is missing")
+		r.lost(r.part.Name, "a cell's text is missing")
 		return ""
 	}
 	return r.value

@@ -21,10 +21,9 @@ type contentFlags struct {
 	noText, noPDF, noContainers, ocr bool
 	languages, termsFile             string
 	cull                             export.Culling
-}
 
-// pdfEngine serves all exports of a program. Its processes end when the program does.
-var pdfEngine pdf.Engine
+	engine pdf.Engine
+}
 
 func (c *contentFlags) add(set *pflag.FlagSet) {
 	set.BoolVar(&c.noText, "no-document-text", false, "read no text from PDF, Office and OpenDocument files")
@@ -52,7 +51,7 @@ func (c *contentFlags) apply(opts *export.Options, readFile func(string) ([]byte
 		opts.Documents = &doctext.Options{Cells: xlsx.Cells}
 	}
 	if !c.noText && !c.noPDF {
-		opts.Documents.PDF = &pdfEngine
+		opts.Documents.PDF = &c.engine
 	}
 	if c.ocr {
 		opts.Documents.OCR = &doctext.Tesseract{Languages: c.languages}

@@ -77,8 +77,10 @@ func (f *Flags) Options(read msg.Options, keys *smime.Options) (*export.Options,
 	return &opts, nil
 }
 
-// Close ends the browser, if the options have started one.
-func (f *Flags) Close() error { return f.production.maker.Close() }
+// Close ends the browser and PDFium, if the options have started them.
+func (f *Flags) Close() error {
+	return errors.Join(f.production.maker.Close(), f.content.engine.Close())
+}
 
 // UsageIfInvalid makes an error of the export that is about its options one of usage.
 func UsageIfInvalid(err error) error {

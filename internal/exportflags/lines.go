@@ -19,15 +19,15 @@ func ClosingCount(c export.Counts) string {
 	if c.Culled > 0 {
 		line += fmt.Sprintf(", %d culled", c.Culled)
 	}
-	if c.Flagged > 0 {
-		line += fmt.Sprintf(" (%d kept and flagged)", c.Flagged)
-	}
 	line += "; " + cli.Plural(c.Documents, "document")
 	if n := c.ExceptionDocuments; n > 0 {
 		line += fmt.Sprintf(": %d whole, %s", c.Documents-n, cli.Plural(n, "exception"))
 	}
 	if c.Withheld > 0 {
 		line += fmt.Sprintf(" (%d withheld)", c.Withheld)
+	}
+	if c.Flagged > 0 {
+		line += "; kept and flagged " + cli.Plural(c.Flagged, "input")
 	}
 	if c.Ignored > 0 {
 		line += "; ignored " + cli.Plural(c.Ignored, "other file")

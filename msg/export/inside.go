@@ -32,8 +32,9 @@ func (p *processor) lookLater(i int, limits oxmsg.Limits) {
 func (p *processor) lookInside() error {
 	p.unpacking = true
 	before := len(p.Documents)
-	for n := 0; n < len(p.pending); n++ { // the list grows
-		next := p.pending[n]
+	for len(p.pending) > 0 {
+		next := p.pending[0]
+		p.pending = p.pending[1:]
 		if err := p.markError(next.index, Failed, p.look(next.index, next.limits)); err != nil {
 			return err
 		}
@@ -138,7 +139,8 @@ func (p *processor) readDocument(i int, head []byte, limits oxmsg.Limits) (isDoc
 func (d *Document) setContent(doc *doctext.Document) {
 	d.Text, d.Hidden = doc.Text, doc.Hidden.String()
 	d.NeedsOCR, d.OCR = len(doc.NeedsOCR) > 0, len(doc.Recognized) > 0
-	d.searched = doc.Format != doctext.Other
+	// An Office file without a word has something else, such as a pasted scan.
+	d.searched = doc.Text != "" || doc.Format == doctext.PDF || doc.Format == doctext.Picture
 	d.Authorship = Authorship{
 		Title: doc.Title, Author: doc.Author, LastAuthor: doc.LastAuthor, Pages: doc.Pages,
 		Created: plausible(doc.Created), Modified: plausible(doc.Modified), Printed: plausible(doc.Printed),
