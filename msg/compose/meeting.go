@@ -277,7 +277,23 @@ func (n *notice) finish() error {
 		return err
 	}
 	copyProperties(n.draft, n.meeting, prop.OwnerAppointmentId.ID(), prop.Sensitivity.ID(), prop.Private.ID())
+	n.keepObjectID()
 	setWritten(n.draft, n.Stamp)
 	continueThread(n.draft, n.meeting, n.Stamp)
 	return n.meeting.Err()
+}
+
+// keepObjectID gives the draft the very bytes by which Outlook finds the meeting. Programs
+// differ in how they wrap a UID. Only the date of the occurrence is the draft's own.
+func (n *notice) keepObjectID() {
+	const dateStart, dateEnd = 16, 20 // MS-OXOCAL 2.2.1.27
+	id, own := slices.Clone(prop.GlobalObjectId.Or(n.meeting, nil)), prop.GlobalObjectId.Or(n.draft, nil)
+	if len(id) < dateEnd || len(own) < dateEnd {
+		return
+	}
+	copy(id[dateStart:dateEnd], own[dateStart:])
+	prop.GlobalObjectId.Put(n.draft, id)
+	clean := slices.Clone(id)
+	clear(clean[dateStart:dateEnd])
+	prop.CleanGlobalObjectId.Put(n.draft, prop.CleanGlobalObjectId.Or(n.meeting, clean))
 }

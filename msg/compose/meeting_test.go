@@ -142,3 +142,12 @@ func TestAnswersThatCannotBe(t *testing.T) {
 	_, err := compose.Accept(t.Context(), received(), nil)
 	fixture.Fails(t, err, oxmsg.ErrFormat)
 }
+
+func TestAnswerKeepsTheBytesOfTheObjectID(t *testing.T) {
+	m := invitation(t)
+	id := prop.GlobalObjectId.Or(m, nil)
+	id = id[:len(id)-1] // without the zero after the UID
+	prop.GlobalObjectId.Put(m, id)
+	draft := fixture.Must(compose.Accept(t.Context(), m, &compose.MeetingOptions{From: bob}))(t)
+	fixture.Equal(t, prop.GlobalObjectId.Or(draft, nil), id)
+}

@@ -59,8 +59,10 @@ func (r *reader) readReport(m *msg.Message, p *mime.Part) error {
 	if err != nil {
 		return err
 	}
+	completeReport(report, m)
 	applied := report.Outcome != "" && len(report.Recipients) <= layout.MostChildren && report.Apply(m) == nil
 	if read := reportOf(m); applied && read != nil {
+		tieToOriginal(m, read, text)
 		_, again := statusOf(m, read)
 		isOwnStatus := strings.TrimSpace(again) == strings.TrimSpace(text)
 		if headers != nil && headersText == originalHeaders(read) && isOwnStatus {

@@ -2,6 +2,7 @@ package eml
 
 import (
 	"cmp"
+	"encoding/base64"
 	"slices"
 	"strings"
 	"time"
@@ -119,7 +120,8 @@ func statusOf(m *msg.Message, r *item.Report) (mediaType, text string) {
 		}
 		return readingStatus, block(
 			"Final-Recipient", finalRecipient(m.From()), "Original-Message-ID", r.OriginalMessageID,
-			"Disposition", "automatic-action/MDN-sent-automatically; "+action)
+			"Disposition", "automatic-action/MDN-sent-automatically; "+action,
+			correlationField, base64.StdEncoding.EncodeToString(prop.ParentKey.Or(m, nil)))
 	}
 	server := typed("dns", cmp.Or(r.Server, "unknown"))
 	blocks := []string{block("Reporting-MTA", server, "Arrival-Date", dateOrNothing(r.OriginalSent))}

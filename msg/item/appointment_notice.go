@@ -26,10 +26,25 @@ func (a *Appointment) storeNotice(m *msg.Message, old *Appointment, converting b
 	if a.Kind != MeetingRequest || !isNew && a.sameTimes(old) {
 		return
 	}
+	if isNew {
+		a.storeRequestDefaults(m)
+	}
 	if (a.Recurrence != nil || !a.OriginalStart.IsZero()) && !prop.CalendarType.Has(m) {
 		prop.CalendarType.Put(m, 0) // the default, which is Gregorian
 	}
 	a.dropPlainExceptions(m)
+}
+
+// storeRequestDefaults writes what Exchange states in every request, even where it is false or empty.
+func (a *Appointment) storeRequestDefaults(m *msg.Message) {
+	storeTime(m, prop.AppointmentSequenceTime, a.Stamp)
+	prop.ChangeHighlight.Put(m, 0)
+	for _, key := range [...]prop.Key[bool]{prop.IsException, prop.IsRecurring} {
+		key.Put(m, key.Or(m, false))
+	}
+	for _, key := range [...]prop.Key[string]{prop.CcAttendeesString, prop.RecurrencePattern} {
+		key.Put(m, key.Or(m, ""))
+	}
 }
 
 // storePrefix marks the start of the subject, such as "Accepted: ", as its prefix.
