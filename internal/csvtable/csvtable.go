@@ -11,10 +11,12 @@ import (
 	"slices"
 	"strings"
 	"unicode"
+	"unicode/utf8"
 
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/oxmsg/oxmsg"
+	"github.com/oxmsg/oxmsg/internal/codepage"
 	"github.com/oxmsg/oxmsg/internal/filetype"
 	"github.com/oxmsg/oxmsg/internal/mime"
 )
@@ -34,6 +36,8 @@ type Table struct {
 	// Columns are the names in the header. Some may be empty.
 	Columns []string
 	Rows    []Row
+	// GuessedCodePage is 0 unless the text is neither Unicode nor in a stated code page.
+	GuessedCodePage int
 	// positions has the index of each column by its Key, or -1 for a repeated name.
 	positions map[string]int
 }
@@ -92,8 +96,8 @@ func Read(data []byte, opts Options) (*Table, error) {
 	if bytes.HasPrefix(data, []byte("PK\x03\x04")) || filetype.IsCompound(data) {
 		return nil, fmt.Errorf("%w: it is not text; save the sheet as CSV", oxmsg.ErrFormat)
 	}
-	text := lineEnds.Replace(mime.DecodeFile(data, "", opts.CodePage))
-	text, candidates := statedSeparator(withoutFence(text))
+	text, guessed := decode(data, opts.CodePage)
+	text, candidates := statedSeparator(withoutFence(lineEnds.Replace(text)))
 	separator, header := findHeader(text, candidates, opts.Expected)
 	rows, err := readRows(text, separator, false)
 	if errors.Is(err, csv.ErrBareQuote) {
@@ -106,7 +110,7 @@ func Read(data []byte, opts Options) (*Table, error) {
 		return nil, fmt.Errorf("%w: it is empty", oxmsg.ErrFormat)
 	}
 	t := New(rows[header].Cells)
-	t.Rows = rows[header+1:]
+	t.Rows, t.GuessedCodePage = rows[header+1:], guessed
 	for _, row := range t.Rows {
 		if len(row.Cells) > len(t.Columns) && !isEmpty(row.Cells[len(t.Columns):]) {
 			return nil, fmt.Errorf("%w: line %d has %d values, but the header has %d; put a value with %q in quotes",
@@ -114,6 +118,22 @@ func Read(data []byte, opts Options) (*Table, error) {
 		}
 	}
 	return t, nil
+}
+
+// decode returns the text, and its code page if that is a guess.
+func decode(data []byte, stated int) (text string, guessed int) {
+	const macRoman, dosWestern = 10000, 850
+	if wide, _ := codepage.Unicode(data); wide != 0 || stated != 0 || utf8.Valid(data) {
+		return mime.DecodeFile(data, "", stated), 0
+	}
+	guessed = codepage.Guess(data)
+	switch {
+	case bytes.IndexByte(data, '\r') >= 0 && bytes.IndexByte(data, '\n') < 0 && codepage.IsLatin(guessed):
+		guessed = macRoman // Excel's "CSV (Macintosh)"
+	case !codepage.Valid(guessed, data):
+		guessed = dosWestern // Excel's "CSV (MS-DOS)"
+	}
+	return codepage.Decode(guessed, data), guessed
 }
 
 // lineEnds also drops the zeros that pad some exports, and the end mark of MS-DOS.

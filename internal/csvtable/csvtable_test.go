@@ -29,6 +29,8 @@ func TestFormsOfOneTable(t *testing.T) {
 		"commas":       "To,Name\na,\"Müller, Zoë\"\nb,Bob\n",
 		"semicolons":   "To;Name\r\na;Müller, Zoë\r\nb;Bob\r\n",
 		"Windows-1252": "To;Name\r\na;M\xFCller, Zo\xEB\r\nb;Bob\r\n",
+		"Macintosh":    "To;Name\ra;M\x9Fller, Zo\x91\rb;Bob\r",
+		"MS-DOS":       "To;Name\r\na;M\x81ller, Zo\x89\r\nb;Bob\r\n",
 		"marked UTF-8": "\uFEFFName;To\rMüller, Zoë;a\rBob;b",
 		"UTF-16":       string(codepage.AppendUTF16(nil, "\uFEFFTo\tName\r\n\tMüller, Zoë\r\nb\tBob\r\n")),
 		"stated":       "sep=:\nTo:Name\na:Müller, Zoë\nb:Bob\n",

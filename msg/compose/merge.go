@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"github.com/oxmsg/oxmsg"
+	"github.com/oxmsg/oxmsg/internal/codepage"
 	"github.com/oxmsg/oxmsg/internal/csvtable"
 	"github.com/oxmsg/oxmsg/msg"
 )
@@ -22,7 +23,7 @@ type MergeOptions struct {
 	// error. The FS of an [os.Root] keeps even symbolic links inside its folder.
 	Files fs.FS
 	// CodePage, if it is not 0, is the Windows code page of CSV that is not Unicode.
-	// Otherwise the text suggests one.
+	// Otherwise the text suggests one, which a warning on the template names.
 	CodePage int
 }
 
@@ -52,6 +53,10 @@ func Merge(
 	}
 	if err := m.bind(table); err != nil {
 		return nil, err
+	}
+	if cp := table.GuessedCodePage; cp != 0 {
+		const text = "the table is not Unicode, and is read as %s; if letters come out wrong, state its code page"
+		template.Warn(oxmsg.Warning{Kind: oxmsg.Unsupported, Text: fmt.Sprintf(text, codepage.Name(cp))})
 	}
 	if len(table.Rows) == 0 {
 		return nil, fmt.Errorf("%w: the table has no rows below its header", oxmsg.ErrInvalid)
@@ -95,6 +100,9 @@ func Fill(
 	if err := m.bind(table); err != nil {
 		return nil, err
 	}
+	if err := m.checkSize(row); err != nil {
+		return nil, err
+	}
 	return m.fill(ctx, row, 0)
 }
 
@@ -104,11 +112,15 @@ type merger struct {
 	MergeOptions
 	// positions has the table's column for each name that is used, or -1.
 	positions map[string]int
+	// uses counts the placeholders of each column.
+	uses map[int]int64
 }
 
 func newMerger(ctx context.Context, stored *msg.Message, opts *MergeOptions) (*merger, error) {
 	t, err := newTemplate(ctx, stored)
-	return &merger{template: t, MergeOptions: *cmp.Or(opts, &MergeOptions{}), positions: map[string]int{}}, err
+	return &merger{
+		template: t, MergeOptions: *cmp.Or(opts, &MergeOptions{}), positions: map[string]int{}, uses: map[int]int64{},
+	}, err
 }
 
 // bind finds the column of each placeholder.
@@ -125,6 +137,9 @@ func (m *merger) bind(table *csvtable.Table) error {
 		}
 		m.positions[name] = position
 	}
+	for _, name := range m.placeholders() {
+		m.uses[m.positions[name]]++
+	}
 	if len(unknown) > 0 {
 		return fmt.Errorf("%w: no column fills %.300s; the columns are %.300s", oxmsg.ErrInvalid,
 			strings.Join(unknown, ", "), strings.Join(table.Columns, ", "))
@@ -136,7 +151,23 @@ func (m *merger) values(row csvtable.Row) lookup {
 	return func(column string) string { return row.Cell(m.positions[column]) }
 }
 
+// checkSize refuses a row whose values, repeated in each of their placeholders, would make
+// a draft that is out of all proportion to the template and the row.
+func (m *merger) checkSize(row csvtable.Row) error {
+	const costOfByte = 32 // it may be escaped, and is copied into each form of the body
+	var own, filled int64
+	for column, cell := range row.Cells {
+		own += int64(len(cell))
+		filled += int64(len(cell)) * m.uses[column]
+	}
+	limits := m.blank.Options().Limits
+	return limits.ForPart(max(limits.Input(), own, 1<<20)).Spend(oxmsg.LimitWork, costOfByte*filled)
+}
+
 func (m *merger) check(row csvtable.Row) error {
+	if err := m.checkSize(row); err != nil {
+		return err
+	}
 	value, recipients := m.values(row), 0
 	for kind := msg.To; kind <= msg.Bcc; kind++ {
 		addresses, err := m.addressees(kind, value)

@@ -2,6 +2,7 @@ package compose_test
 
 import (
 	"io/fs"
+	"strings"
 	"testing"
 	"testing/fstest"
 
@@ -123,6 +124,19 @@ func TestMistakesStopAMergeBeforeItStarts(t *testing.T) {
 	}
 	_, err := compose.Merge(t.Context(), letter(), []byte(good+"bob@example.com,Bob,c.txt"), folder)
 	fixture.Fails(t, err, fs.ErrNotExist, "line 3", "c.txt")
+}
+
+func TestRepeatedValueIsBounded(t *testing.T) {
+	m := msg.New()
+	m.SetText(strings.Repeat("{{A}}", 10_000))
+	_, err := compose.Fill(t.Context(), m, map[string]string{"A": strings.Repeat("x", 100_000)}, nil)
+	fixture.Fails(t, err, oxmsg.ErrLimit)
+}
+
+func TestGuessedCodePageIsNamed(t *testing.T) {
+	template := letter()
+	fixture.Equal(t, merge(t, template, "Name\nZo\xEB\n")[0].Subject(), "For Zoë")
+	fixture.Contains(t, template.Warnings()[0].Text, "windows-1252")
 }
 
 func FuzzFill(f *testing.F) {

@@ -1,8 +1,10 @@
 package compose
 
 import (
+	"iter"
 	"net/url"
 	"regexp"
+	"slices"
 	"strings"
 	"sync"
 
@@ -70,8 +72,8 @@ func escapeInURL(value string) string {
 // A run is a stretch of source. If it shows text, that may be part of a placeholder.
 type run struct {
 	source, text string
-	// inner is set for markup that has placeholders of its own.
-	inner pattern
+	// inner is set for markup that may have placeholders of its own.
+	inner func() pattern
 }
 
 // A syntax says how text is written in one form of the body.
@@ -82,31 +84,31 @@ type syntax struct {
 
 // compile finds the placeholders in the text that runs show, however many runs each
 // spans. A value takes the place of the first brace, and markup within a placeholder
-// stays, so that all that is opened is still closed.
-func compile(runs []run, s syntax) pattern {
+// stays, so that all that is opened is still closed. The runs are listed twice, and never kept.
+func compile(runs iter.Seq[run], s syntax) pattern {
 	var all strings.Builder
-	for _, r := range runs {
+	for r := range runs {
 		all.WriteString(r.text)
 	}
 	text := all.String()
 	matches := placeholder().FindAllStringIndex(text, -1)
-	var p pattern
+	var b patternBuilder
 	end := 0
-	for _, r := range runs {
+	for r := range runs {
 		at := end
 		end += len(r.text)
 		switch {
 		case r.inner != nil:
-			p = append(p, r.inner...)
+			b.add(r.inner()...)
 			continue
 		case r.text == "" || len(matches) == 0 || matches[0][0] >= end:
-			p = append(p, part{source: r.source})
+			b.source.WriteString(r.source)
 			continue
 		}
 		for len(matches) > 0 && matches[0][0] < end {
 			from, to := matches[0][0], matches[0][1]
 			if from >= at {
-				p = append(p, part{source: s.literal(text[at:from])}, newPlaceholder(text[from:to], s.value))
+				b.add(part{source: s.literal(text[at:from])}, newPlaceholder(text[from:to], s.value))
 			}
 			at = min(to, end)
 			if to > end {
@@ -114,14 +116,41 @@ func compile(runs []run, s syntax) pattern {
 			}
 			matches = matches[1:]
 		}
-		p = append(p, part{source: s.literal(text[at:end])})
+		b.source.WriteString(s.literal(text[at:end]))
 	}
-	return p
+	b.flush()
+	return b.parts
+}
+
+// A patternBuilder joins all the source between two placeholders into one part.
+type patternBuilder struct {
+	parts  pattern
+	source strings.Builder
+}
+
+func (b *patternBuilder) add(parts ...part) {
+	for _, p := range parts {
+		if p.escape == nil {
+			b.source.WriteString(p.source)
+			continue
+		}
+		b.flush()
+		b.parts = append(b.parts, p)
+	}
+}
+
+func (b *patternBuilder) flush() {
+	b.parts = append(b.parts, part{source: b.source.String()})
+	b.source.Reset()
+}
+
+func oneRun(source, text string) iter.Seq[run] {
+	return slices.Values([]run{{source: source, text: text}})
 }
 
 func unchanged(text string) string { return text }
 
 // compileText is compile for text without markup.
 func compileText(text string, escape func(string) string) pattern {
-	return compile([]run{{source: text, text: text}}, syntax{literal: unchanged, value: escape})
+	return compile(oneRun(text, text), syntax{literal: unchanged, value: escape})
 }

@@ -13,45 +13,44 @@ import (
 // compileHTML finds the placeholders in the text and the attributes of a page. Those
 // in style sheets, scripts and plain comments stay as they are.
 func compileHTML(page string) pattern {
-	var runs []run
-	inCode, read := false, 0
-	for z := html.NewTokenizer(strings.NewReader(page)); z.Next() != html.ErrorToken; {
-		r := run{source: string(z.Raw())}
-		read += len(r.source)
-		t := z.Token()
-		switch t.Type {
-		case html.TextToken:
-			if !inCode {
+	runs := func(yield func(run) bool) {
+		inCode, read := false, 0
+		for z := html.NewTokenizer(strings.NewReader(page)); z.Next() != html.ErrorToken; {
+			r := run{source: page[read : read+len(z.Raw())]}
+			read += len(r.source)
+			t := z.Token()
+			isStart := t.Type == html.StartTagToken || t.Type == html.SelfClosingTagToken
+			switch {
+			case t.Type == html.TextToken && !inCode:
 				r.text = t.Data
+			case isStart && slices.ContainsFunc(t.Attr, hasPlaceholder):
+				r.inner = func() pattern { return compileTag(t) }
+			case t.Type == html.CommentToken:
+				r.inner = func() pattern { return compileComment(r.source) }
 			}
-		case html.StartTagToken, html.SelfClosingTagToken:
-			r.inner = compileTag(t)
-		case html.CommentToken:
-			r.inner = compileConditional(r.source)
+			inCode = isStart && (t.Data == "style" || t.Data == "script")
+			if !yield(r) {
+				return
+			}
 		}
-		inCode = t.Type != html.EndTagToken && (t.Data == "style" || t.Data == "script") && t.Type != html.TextToken
-		runs = append(runs, r)
+		yield(run{source: page[read:]}) // a tag that is cut off
 	}
-	runs = append(runs, run{source: page[read:]}) // a tag that is cut off
 	return compile(runs, syntax{literal: html.EscapeString, value: htmltext.FromPlain})
 }
 
-// compileConditional serves a comment such as <!--[if mso]>...<![endif]-->, whose
-// content Outlook shows. It returns nil for any other.
-func compileConditional(comment string) pattern {
+func hasPlaceholder(a html.Attribute) bool { return placeholder().MatchString(a.Val) }
+
+// compileComment looks only into one such as <!--[if mso]>...<![endif]-->, whose content Outlook shows.
+func compileComment(comment string) pattern {
 	start, end := strings.IndexByte(comment, '>')+1, strings.LastIndex(comment, "<![endif]")
 	if !strings.HasPrefix(comment, "<!--[if") || end < start || strings.Contains(comment[start:end], "<!--") {
-		return nil
+		return pattern{{source: comment}}
 	}
 	return slices.Concat(pattern{{source: comment[:start]}}, compileHTML(comment[start:end]),
 		pattern{{source: comment[end:]}})
 }
 
-// compileTag returns nil for a tag without placeholders.
 func compileTag(t html.Token) pattern {
-	if !slices.ContainsFunc(t.Attr, func(a html.Attribute) bool { return placeholder().MatchString(a.Val) }) {
-		return nil
-	}
 	p := pattern{{source: "<" + t.Data}}
 	for _, a := range t.Attr {
 		p = append(p, part{source: " " + a.Key + `="`})
@@ -77,7 +76,7 @@ func compileAttribute(a html.Attribute) pattern {
 	case a.Key == "style":
 		escape = escapeInStyle
 	}
-	p := compile([]run{{source: html.EscapeString(a.Val), text: a.Val}}, syntax{html.EscapeString, escape})
+	p := compile(oneRun(html.EscapeString(a.Val), a.Val), syntax{html.EscapeString, escape})
 	for i := range p {
 		switch {
 		case !isLink || p[i].escape == nil:

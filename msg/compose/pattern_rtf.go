@@ -29,12 +29,15 @@ type rtfSplitter struct {
 }
 
 func compileRTF(document []byte) pattern {
-	s := rtfSplitter{rest: string(document), codePage: codepage.Western, fallbacks: []int{1}}
-	var runs []run
-	for s.rest != "" {
-		before := s.rest
-		text := s.next()
-		runs = append(runs, run{source: before[:len(before)-len(s.rest)], text: text})
+	runs := func(yield func(run) bool) {
+		s := rtfSplitter{rest: string(document), codePage: codepage.Western, fallbacks: []int{1}}
+		for s.rest != "" {
+			before := s.rest
+			text := s.next()
+			if !yield(run{source: before[:len(before)-len(s.rest)], text: text}) {
+				return
+			}
+		}
 	}
 	return compile(runs, syntax{literal: escapeInRTF, value: escapeInRTF})
 }

@@ -72,9 +72,18 @@ func (t *template) compileBody(ctx context.Context, m *msg.Message) error {
 	if err != nil {
 		return err
 	}
+	// Each token of the markup is kept while the placeholders are found.
+	const costOfByte = 16
+	limits := m.Options().Limits.ForTask("template")
+	if err := limits.Spend(oxmsg.LimitWork, costOfByte*int64(len(c.Text)+len(c.HTML))); err != nil {
+		return err
+	}
 	t.text = compileText(c.Text, mime.WithCRLF)
 	if c.Format == msg.FormatRTF {
 		document, err := m.RTF()
+		if err == nil {
+			err = limits.Spend(oxmsg.LimitWork, costOfByte*int64(len(document)))
+		}
 		if err != nil {
 			return err
 		}
@@ -107,10 +116,18 @@ func (t *template) compileRecipients() {
 	t.blank.RemoveRecipients(open...)
 }
 
-// columns returns the names in all placeholders, each spelling once.
+// placeholders returns the name in each placeholder.
+func (t *template) placeholders() []string {
+	var names []string
+	for _, p := range append([]pattern{t.subject, t.location, t.text, t.html, t.rtf}, t.recipients[:]...) {
+		names = append(names, p.columns()...)
+	}
+	return names
+}
+
+// columns is placeholders with each spelling once.
 func (t *template) columns() []string {
-	all := slices.Concat(t.subject, t.location, t.text, t.html, t.rtf, slices.Concat(t.recipients[:]...))
-	return slices.Compact(slices.Sorted(slices.Values(all.columns())))
+	return slices.Compact(slices.Sorted(slices.Values(t.placeholders())))
 }
 
 // addressees returns the recipients of one kind that a row adds.
