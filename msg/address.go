@@ -33,12 +33,14 @@ const (
 )
 
 // ParseAddresses reads a list such as "Ann <ann@example.com>, bob@example.com".
-// Entries are separated by commas or semicolons, and each needs an address.
+// Entries are separated by commas, semicolons or the white space after an address,
+// and each needs an address.
 func ParseAddresses(list string) ([]Address, error) {
 	var all []Address
-	for _, parsed := range mime.ParseAddresses(list, 0) {
+	for _, parsed := range mime.ParseAddresses(withSeparators(list), 0) {
 		a := addressOf(parsed.Name, "", parsed.Email)
-		if a.Email == "" && a.Native == "" {
+		isSeveral := strings.Count(a.Email[strings.LastIndexByte(a.Email, '"')+1:], "@") > 1
+		if a.Email == "" && a.Native == "" || isSeveral {
 			entry := cmp.Or(parsed.Email, parsed.Name)
 			return nil, fmt.Errorf("%w: %q is not a mail address", oxmsg.ErrInvalid, entry)
 		}

@@ -9,12 +9,15 @@ import (
 	"os"
 	"path"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/cfb"
 	"github.com/oxmsg/oxmsg/internal/filetype"
 	"github.com/oxmsg/oxmsg/internal/spool"
+	"github.com/oxmsg/oxmsg/msg/internal/layout"
+	"github.com/oxmsg/oxmsg/msg/internal/mapi"
 	"github.com/oxmsg/oxmsg/msg/prop"
 )
 
@@ -39,7 +42,9 @@ func (m *Message) NewAttachment() *Attachment {
 
 // attach adds an attachment with the properties that Outlook gives them all.
 func (m *Message) attach() *Attachment {
+	m.noteNewAttachment()
 	a := m.NewAttachment()
+	putComputed(a, prop.StoreSupportMask, layout.UnicodeStoreMask)
 	putComputed(a, prop.RecordKey, binary.LittleEndian.AppendUint32(nil, uint32(len(m.attachments)-1)))
 	putComputed(a, prop.ObjectType, objectAttachment)
 	putComputed(a, prop.Access, accessRead)
@@ -109,6 +114,9 @@ func (m *Message) AttachMessage(inner *Message) *Attachment {
 	a := m.attach()
 	a.setMessage(copied)
 	prop.DisplayName.Put(a, copied.Subject())
+	prop.AttachRendering.Put(a, nil)
+	prop.AttachFlags.Put(a, 0)
+	prop.AttachmentHidden.Put(a, false)
 	return a
 }
 
@@ -130,18 +138,28 @@ func (m *Message) AttachStorage(name string, storage *cfb.Entry) *Attachment {
 }
 
 // CopyAttachment adds a copy of an attachment of any message, with all its
-// properties. That message must stay open while this one is in use.
+// properties. That message must stay open while this one is in use. The copy
+// loses its place in an RTF body if that would displace another attachment.
 func (m *Message) CopyAttachment(original *Attachment) *Attachment {
+	m.noteNewAttachment()
 	copied := original.cloneFor(m)
+	copied.copiedFrom, copied.contradicted = original.owner, false
+	// What the source file had outside the rules of MS-OXMSG does not spread.
+	copied.unlisted, copied.extras = nil, nil
+	isRival := func(a *Attachment) bool { return a.copiedFrom != original.owner && a.isPlaced() }
+	if copied.isPlaced() && slices.ContainsFunc(m.attachments, isRival) {
+		prop.RenderingPosition.Put(copied, notRendered)
+	}
 	m.attachments = append(m.attachments, copied)
 	copied.renumber(len(m.attachments) - 1)
 	m.updateAttachmentFlags()
 	return copied
 }
 
-// RemoveAttachments removes attachments of the message. None of their bytes
-// are saved afterwards.
+// RemoveAttachments removes attachments of the message, and their places in an RTF
+// body. None of their bytes are saved afterwards.
 func (m *Message) RemoveAttachments(attachments ...*Attachment) {
+	m.removePlaces(attachments)
 	m.attachments = without(m.attachments, attachments)
 	for i, a := range m.attachments {
 		a.renumber(i)
@@ -218,9 +236,12 @@ func (a *Attachment) SetLink(target string) {
 }
 
 // SetName sets the attachment's name in all its forms. The empty name removes
-// them.
+// them. Where Outlook looks for the name of a file to save, characters that Windows
+// forbids become underscores; [Attachment.Name] still gives the name as it was set.
 func (a *Attachment) SetName(name string) {
-	for _, key := range [...]prop.Key[string]{prop.DisplayName, prop.AttachLongFilename, prop.AttachFilename, prop.AttachExtension} {
+	for _, key := range [...]prop.Key[string]{
+		prop.DisplayName, prop.AttachLongFilename, prop.AttachFilename, prop.AttachExtension, prop.AttachTransportName,
+	} {
 		key.Remove(a)
 	}
 	if name == "" {
@@ -229,6 +250,10 @@ func (a *Attachment) SetName(name string) {
 	prop.DisplayName.Put(a, name)
 	if a.message != nil {
 		return
+	}
+	if allowed := mapi.LongFileName(name); allowed != name {
+		prop.AttachTransportName.Put(a, name)
+		name = allowed
 	}
 	prop.AttachLongFilename.Put(a, name)
 	prop.AttachFilename.Put(a, shortName(name))

@@ -51,10 +51,15 @@ type Attachment struct {
 	object
 	owner   *Message
 	message *Message
+	// contradicted is set on protected content when an edit has gone around it.
+	contradicted bool
+	// copiedFrom is the message whose body the attachment's place refers to, if
+	// that is not its owner.
+	copiedFrom *Message
 }
 
 func (a *Attachment) cloneFor(owner *Message) *Attachment {
-	c := &Attachment{object: a.clone(), owner: owner}
+	c := &Attachment{object: a.clone(), owner: owner, contradicted: a.contradicted}
 	if a.message != nil {
 		c.message = a.message.Clone()
 	}
@@ -207,6 +212,11 @@ func (a *Attachment) storedName() string {
 
 func (a *Attachment) fileName() string {
 	if name := firstText(a, prop.AttachLongFilename); name != "" {
+		// SetName keeps a name that Windows forbids beside the one that it allows.
+		if given := firstText(a, prop.AttachTransportName); given != "" && mapi.LongFileName(given) == name &&
+			given == firstText(a, prop.DisplayName) {
+			return given
+		}
 		return name
 	}
 	short, display := firstText(a, prop.AttachFilename), firstText(a, prop.DisplayName)

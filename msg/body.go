@@ -278,24 +278,22 @@ func (m *Message) readRTF(c *Content, limits oxmsg.Limits) ([]byte, error) {
 // The properties that hold a body, or a copy or digest of part of one.
 var bodyProperties = [...]uint16{
 	0x1000, 0x1009, 0x1013, 0x1016, 0x0E1F, // text, RTF, HTML, native format, RTF in sync
-	0x1006, 0x1007, 0x1008, 0x1010, 0x1011, // how the RTF relates to the text
 	0x1014, 0x1015, 0x64F0, // the body's place in the MIME entity that it came from
 	0x3FD9, 0x3FDA, // preview and abstract
 }
 
+// rtfSyncProperties say how the RTF relates to the text, and quote its start.
+var rtfSyncProperties = [...]uint16{0x1006, 0x1007, 0x1008, 0x1010, 0x1011}
+
 // editorFormats gives the PidTagMessageEditorFormat of each Format.
 var editorFormats = [...]int32{FormatText: 1, FormatHTML: 2, FormatRTF: 3}
 
-// replaceBody removes every trace of the body, and stores a new plain text.
+// replaceBody removes the body and its copies, and stores a new plain text.
 func (m *Message) replaceBody(format Format, text string) {
-	for _, number := range bodyProperties {
-		m.bag.Remove(prop.Tagged(number))
-	}
-	// Exchange keeps the addresses, numbers and sentences that it found in the body.
-	m.bag = *prop.NewBag(slices.DeleteFunc(slices.Collect(m.bag.All()), func(p prop.Property) bool {
-		name, named := p.ID.Name()
-		return named && name.Set == prop.SetXMLExtractedEntities
-	}))
+	m.noteBodyEdit()
+	m.removeTagged(bodyProperties[:]...)
+	m.removeTagged(rtfSyncProperties[:]...)
+	m.removeNamed(isCopyOfBody)
 	prop.Body.Put(m, text)
 	prop.NativeBody.Put(m, int32(format))
 	prop.MessageEditorFormat.Put(m, editorFormats[format])
@@ -307,6 +305,10 @@ func (m *Message) putRTF(compressed []byte) {
 }
 
 // SetText replaces the body, in all its forms, with plain text.
+//
+// The body of signed or encrypted mail is inside its protected content. After this
+// or another setter of the body, such a message fails in [Message.Err] and cannot be
+// saved or converted. Edit the message that smime.Open returns instead.
 func (m *Message) SetText(text string) { m.replaceBody(FormatText, text) }
 
 // SetHTML replaces the body with HTML, and derives the plain text and the RTF

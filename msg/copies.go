@@ -2,7 +2,10 @@ package msg
 
 import (
 	"slices"
+	"strings"
+	"unicode"
 
+	"github.com/oxmsg/oxmsg/internal/mime"
 	"github.com/oxmsg/oxmsg/msg/prop"
 	"github.com/oxmsg/oxmsg/namedprops"
 )
@@ -23,4 +26,155 @@ func (o *object) removeNamed(unwanted func(namedprops.Name) bool) {
 		name, named := p.ID.Name()
 		return named && unwanted(name)
 	})
+}
+
+func (o *object) removeTagged(numbers ...uint16) {
+	for _, number := range numbers {
+		o.bag.Remove(prop.Tagged(number))
+	}
+}
+
+// isCopyOfBody knows the named properties that repeat the body, or the addresses,
+// numbers and sentences that Exchange found in it.
+func isCopyOfBody(name namedprops.Name) bool {
+	text := strings.ToLower(name.Text)
+	return name.Set == prop.SetXMLExtractedEntities || prop.Named(name) == inboundCalendar ||
+		strings.HasPrefix(text, "entityextraction/") || strings.Contains(text, "keyphrases") ||
+		strings.Contains(text, "bigfunnel") || slices.Contains([]string{
+		"internet charset body", "bodytag", "uniquebody", "entitydocument", "urn:schemas:httpmail:textdescription",
+		"urn:schemas:httpmail:htmldescription",
+	}, text)
+}
+
+// inboundCalendar is PidLidInboundICalStream, the text that a meeting arrived as.
+var inboundCalendar = prop.Named(namedprops.Numbered(prop.SetAppointment, 0x827A))
+
+// replaceCopiesOfSubject brings what repeats the subject into step with a new one.
+func (m *Message) replaceCopiesOfSubject(old, subject string) {
+	if stated := m.stored().header.Get("Subject"); mime.DecodeWords(stated, 0) != subject {
+		topic := subject[len(subjectPrefix(subject)):]
+		m.rewriteHeader("Subject", func(f *mime.Fields) { f.Text("Subject", subject) })
+		m.rewriteHeader("Thread-Topic", func(f *mime.Fields) { f.Text("Thread-Topic", topic) })
+	}
+	if old == "" {
+		return
+	}
+	// Two names of the message in a URL, and the MIME header that it arrived with.
+	m.removeTagged(0x10F3, 0x670E, 0x64F0)
+	m.bag.Remove(inboundCalendar)
+	if prop.ToDoTitle.Or(m, "") == old {
+		prop.ToDoTitle.Put(m, subject)
+	}
+	m.removeNamed(func(name namedprops.Name) bool {
+		text := strings.ToLower(name.Text)
+		return strings.HasPrefix(text, "urn:schemas:") && strings.Contains(text, "subject") ||
+			strings.HasPrefix(text, "entityextraction/") || text == "entitydocument"
+	})
+}
+
+// A mailboxSet holds addresses in lower case.
+type mailboxSet map[string]bool
+
+func (s mailboxSet) has(a Address) bool {
+	return s[strings.ToLower(a.Email)] || s[strings.ToLower(a.Native)]
+}
+
+// isIn reports whether a text has one of the addresses.
+func (s mailboxSet) isIn(text string) bool {
+	text = strings.ToLower(text)
+	isDelimiter := func(r rune) bool { return r < ' ' || strings.ContainsRune(`<>()[]",;:`, r) }
+	for piece := range strings.FieldsFuncSeq(text, isDelimiter) {
+		if s[strings.TrimSpace(piece)] { // an Exchange address may have spaces
+			return true
+		}
+		for word := range strings.FieldsFuncSeq(piece, func(r rune) bool { return unicode.IsSpace(r) || r == '=' }) {
+			if s[strings.Trim(word, "'.")] {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// forget removes what else records people who have left the message: as its
+// receiver or creator, as the account that it belongs to, and in header fields such
+// as Delivered-To. It spares those who still have another part in it.
+func (m *Message) forget(people ...Address) {
+	gone := m.withoutPart(people)
+	if len(gone) == 0 {
+		return
+	}
+	state := m.State()
+	for _, r := range [...]*role{&receiverRole, &representedRole, &receiptRole, &creatorRole, &modifierRole} {
+		if a := r.read(m, m); gone.has(a) || a.Email == "" && a.Native == "" && hasName(people, a.Name) {
+			r.write(m, Address{})
+		}
+	}
+	m.removeProperties(func(p prop.Property) bool {
+		if !isBookkeeping(p.ID) {
+			return false
+		}
+		text, _ := prop.As[string](p.Value)
+		return gone.isIn(text)
+	})
+	m.removeFields(func(f mime.Field) bool { return !isOwnField(f) && gone.isIn(mime.DecodeWords(f.Value, 0)) })
+	if state == Received && m.State() != Received {
+		prop.ReceivedByName.Put(m, "")
+	}
+}
+
+// isBookkeeping reports whether a property is a note of Outlook or of a server, and
+// not something that a user wrote: a mail account, or most with a name in text.
+func isBookkeeping(id prop.ID) bool {
+	const primaryAccount, nextAccount, accountName, accountStamp = 0x0E28, 0x0E29, 0x8580, 0x8581
+	name, named := id.Name()
+	switch {
+	case !named:
+		return id == prop.Tagged(primaryAccount) || id == prop.Tagged(nextAccount)
+	case name.IsString:
+		return name.Set != prop.SetPublicStrings
+	}
+	return name.Set == prop.SetCommon && (name.LID == accountName || name.LID == accountStamp)
+}
+
+func hasName(people []Address, name string) bool {
+	return name != "" && slices.ContainsFunc(people, func(a Address) bool { return nameKey(a.Name) == nameKey(name) })
+}
+
+// withoutPart returns the addresses of those people who are neither the author, the
+// sender nor a recipient.
+func (m *Message) withoutPart(people []Address) mailboxSet {
+	staying := mailboxSet{}
+	note := func(h prop.Holder, r *role) {
+		staying[strings.ToLower(r.address.Or(h, ""))] = true
+		staying[strings.ToLower(r.smtp.Or(h, ""))] = true
+	}
+	note(m, &authorRole)
+	note(m, &senderRole)
+	for _, r := range m.recipients {
+		note(r, &recipientRole)
+	}
+	delete(staying, "")
+	gone := mailboxSet{}
+	for _, a := range people {
+		if !staying.has(a) {
+			gone[strings.ToLower(a.Email)], gone[strings.ToLower(a.Native)] = true, true
+		}
+	}
+	delete(gone, "")
+	return gone
+}
+
+// isOwnField reports whether a field has a setter, which keeps it in step.
+func isOwnField(f mime.Field) bool {
+	return setterOfField(f.Name) != "" || f.Is("Subject") || f.Is("Thread-Topic") || f.Is("Message-ID") ||
+		f.Is("In-Reply-To") || f.Is("References")
+}
+
+// removeFields removes the transport header fields that unwanted picks.
+func (m *Message) removeFields(unwanted func(mime.Field) bool) {
+	header := m.stored().header
+	if kept := slices.DeleteFunc(slices.Clone(header), unwanted); len(kept) < len(header) {
+		m.writeHeaders(kept, "", func(*mime.Fields) {})
+	}
 }

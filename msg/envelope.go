@@ -31,9 +31,16 @@ func (m *Message) Subject() string {
 	return prop.ConversationTopic.Or(m, "")
 }
 
-// SetSubject sets the subject, its prefix and the conversation topic.
+// SetSubject sets the subject, its prefix and the conversation topic. Copies of the
+// old subject, as in the transport headers, change with it or are removed.
 func (m *Message) SetSubject(subject string) {
+	if old := m.Subject(); old != subject {
+		m.replaceCopiesOfSubject(old, subject)
+	}
 	prefix := subjectPrefix(subject)
+	if m.IsClass("IPM.Contact") || m.IsClass("IPM.DistList") {
+		prefix = "" // the subject is a name (MS-OXOCNTC 2.2.2.4.1)
+	}
 	prop.Subject.Put(m, subject)
 	prop.SubjectPrefix.Put(m, prefix)
 	putComputed(m, prop.NormalizedSubject, subject[len(prefix):])
@@ -114,7 +121,11 @@ func (m *Message) SetMessageID(id string) {
 		m.removeHeader("Message-ID")
 		return
 	}
-	prop.InternetMessageId.Put(m, "<"+id+">")
+	id = "<" + id + ">"
+	if old := strings.TrimSpace(prop.InternetMessageId.Or(m, "")); old != "" && old != id {
+		m.rewriteHeader("Message-ID", func(f *mime.Fields) { f.IDs("Message-ID", id) })
+	}
+	prop.InternetMessageId.Put(m, id)
 }
 
 // Categories returns the names of the message's categories.

@@ -153,6 +153,7 @@ func (m *Message) removeFromHeaders(kind RecipientKind, gone map[string]bool) {
 	}
 	before := len(listed)
 	listed = slices.DeleteFunc(listed, func(a mime.Address) bool { return gone[nameKey(cmp.Or(a.Email, a.Name))] })
+	m.removeNamedHeader(kind.String())
 	if len(listed) < before {
 		m.rewriteHeader(kind.String(), func(f *mime.Fields) { f.Addresses(kind.String(), listed) })
 	}

@@ -19,12 +19,20 @@ import (
 
 // AttachObject embeds a file as an OLE object, as pasting it into rich text
 // does. The content is read when the message is saved.
+//
+// The object stands at the end of the body, so set that first. Plain text becomes
+// rich text. HTML has no place for an object, which is then only attached.
 func (m *Message) AttachObject(name string, src prop.Source) (*Attachment, error) {
 	storage, err := oleobj.NewPackage(name, src, src.Size())
 	if err != nil {
 		return nil, err
 	}
-	return m.AttachStorage(name, storage), nil
+	a := m.AttachStorage(name, storage)
+	if err := m.placeLast(a); err != nil {
+		m.RemoveAttachments(a)
+		return nil, err
+	}
+	return a, nil
 }
 
 // Object decodes an attachment of [MethodStorage]. For any other it fails with

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/oxmsg/oxmsg/internal/codepage"
+	"github.com/oxmsg/oxmsg/internal/mime"
 	"github.com/oxmsg/oxmsg/msg/internal/mapi"
 	"github.com/oxmsg/oxmsg/msg/prop"
 )
@@ -148,7 +149,9 @@ func (r *role) write(h prop.Holder, a Address) {
 		r.addressType.Put(h, addressType)
 		r.address.Put(h, address)
 		r.entryID.Put(h, a.EntryID())
-		r.searchKey.Put(h, a.searchKey())
+		if r.searchKey != nil {
+			r.searchKey.Put(h, a.searchKey())
+		}
 	}
 	if a.Email != "" {
 		r.smtp.Put(h, a.Email)
@@ -233,8 +236,14 @@ func (m *Message) isSomebodyElse(stored, a Address) bool {
 }
 
 // SetFrom sets the author, who is then also the sender. The zero Address
-// removes both. What is removed also leaves the transport headers.
+// removes both. Those whom it replaces also leave the transport headers, and the
+// properties that say who made the message and from which account.
 func (m *Message) SetFrom(a Address) {
+	var former []Address
+	if authorRole.isIn(m) || senderRole.isIn(m) {
+		former = []Address{m.From(), m.Sender()}
+		m.replaceInHeader("From", former[0], a)
+	}
 	if a.IsZero() {
 		m.removeHeader("From")
 	}
@@ -243,15 +252,41 @@ func (m *Message) SetFrom(a Address) {
 	}
 	authorRole.write(m, a)
 	senderRole.write(m, a)
+	m.forget(former...)
+}
+
+// isIn reports whether h has any of the role's properties.
+func (r *role) isIn(h prop.Holder) bool {
+	for id := range r.ids {
+		if _, found := h.Props().Get(id); found {
+			return true
+		}
+	}
+	return false
+}
+
+// replaceInHeader names a new person, or a new name, in a field for one person.
+func (m *Message) replaceInHeader(field string, old, a Address) {
+	if a != old {
+		m.rewriteHeader(field, func(f *mime.Fields) {
+			f.Addresses(field, []mime.Address{{Name: a.Name, Email: cmp.Or(a.Email, a.Native)}})
+		})
+	}
 }
 
 // SetSender sets who sends the message on the author's behalf. Call it after
 // [Message.SetFrom].
 func (m *Message) SetSender(a Address) {
+	former := m.Sender()
 	if a.IsZero() {
 		m.removeHeader("Sender")
+	} else {
+		m.replaceInHeader("Sender", former, a)
 	}
 	senderRole.write(m, a)
+	if authorRole.isIn(m) {
+		m.forget(former)
+	}
 }
 
 // ReplyTo returns where replies should go, if not to the author.

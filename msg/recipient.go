@@ -91,11 +91,15 @@ func (r *Recipient) ownAddress() Address {
 // Set changes the kind and the address of the recipient. The former ones leave the
 // transport headers.
 func (r *Recipient) Set(kind RecipientKind, a Address) {
-	if old := r.Address(); kind != r.Kind() || !a.sameMailbox(old) {
+	old := r.Address()
+	if kind != r.Kind() || !a.sameMailbox(old) {
 		r.owner.removeFromHeaders(r.Kind(), map[string]bool{old.headerKey(): true})
 	}
 	r.set(kind, a)
 	r.owner.updateDisplayLists()
+	if !a.sameMailbox(old) {
+		r.owner.forget(old)
+	}
 }
 
 // The values of PidTagObjectType.
@@ -169,7 +173,7 @@ func (m *Message) AddRecipients(kind RecipientKind, addresses ...Address) []*Rec
 		added[i] = m.NewRecipient()
 		added[i].set(kind, a)
 		prop.InstanceKey.Put(added[i], binary.BigEndian.AppendUint32(nil, uint32(len(m.recipients))))
-		prop.Responsibility.Put(added[i], true)
+		prop.Responsibility.Put(added[i], m.State() != Draft)
 		prop.RecipientFlags.Put(added[i], 1) // sendable
 	}
 	m.updateDisplayLists()
@@ -186,11 +190,14 @@ func (m *Message) NewRecipient() *Recipient {
 	return r
 }
 
-// RemoveRecipients removes recipients of the message, also from the To, Cc and Bcc
-// of its transport headers.
+// RemoveRecipients removes recipients of the message, also from its transport headers
+// and the properties that say who received it. Text that names them, as in the body,
+// stays: package redact removes that.
 func (m *Message) RemoveRecipients(recipients ...*Recipient) {
 	var gone [Bcc + 1]map[string]bool
+	var people []Address
 	for _, r := range recipients {
+		people = append(people, r.Address())
 		if gone[r.Kind()] == nil {
 			gone[r.Kind()] = make(map[string]bool)
 		}
@@ -209,14 +216,25 @@ func (m *Message) RemoveRecipients(recipients ...*Recipient) {
 		}
 	}
 	m.updateDisplayLists()
+	if len(people) > 0 {
+		m.forget(people...)
+	}
 }
 
-// ClearRecipients empties the recipient table, and leaves the transport headers
-// as they are.
+// ClearRecipients removes all recipients as [Message.RemoveRecipients] does, and
+// also those whom only the transport headers name.
 func (m *Message) ClearRecipients() {
+	people := m.stored().addresses("To", "Cc", "Bcc")
+	for _, r := range m.recipients {
+		people = append(people, r.Address())
+	}
+	for kind := To; kind <= Bcc; kind++ {
+		m.removeHeader(kind.String())
+	}
 	m.recipients = nil
 	m.mailboxes.Store(nil)
 	m.updateDisplayLists()
+	m.forget(people...)
 }
 
 func without[T comparable](all, unwanted []T) []T {

@@ -2,7 +2,6 @@ package msg
 
 import (
 	"bytes"
-	"crypto/sha256"
 	"errors"
 	"fmt"
 
@@ -104,9 +103,19 @@ func (m *Message) complete(bag *prop.Bag, c recoder) {
 	if c.stateCodePage {
 		prop.MessageCodepage.Put(bag, int32(c.codePage))
 	}
-	if m.authored && !prop.SearchKey.Has(bag) {
-		identity := fmt.Sprint(m.MessageID(), m.Date().UnixNano(), m.Subject(), m.From(), prop.DisplayTo.Or(m, ""))
-		key := sha256.Sum256([]byte(identity))
-		prop.SearchKey.Put(bag, key[:16])
+	if m.authored {
+		m.identify(bag)
 	}
+}
+
+// toSave returns the attachment as it is saved: without a claim to Unicode if its
+// strings have become 8-bit text.
+func (a *Attachment) toSave(c recoder) *object {
+	asRead := a.storage != nil && a.copiedFrom == nil && !a.owner.text.chosen
+	if asRead || c.kind != prop.TypeString8 || prop.StoreSupportMask.Or(a, 0)&layout.StoreUnicodeOK == 0 {
+		return &a.object
+	}
+	saved := a.clone()
+	prop.StoreSupportMask.Remove(&saved)
+	return &saved
 }

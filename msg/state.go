@@ -92,8 +92,12 @@ func (m *Message) State() State {
 	return Sent
 }
 
-// SetState makes the message a draft, a sent message or a received one.
+// SetState makes the message a draft, a sent message or a received one. Mail that
+// becomes a draft is new mail: it loses its message id and its time of sending.
 func (m *Message) SetState(s State) {
+	if wasDraft := m.State() == Draft; wasDraft != (s == Draft) {
+		m.setSubmitted(wasDraft)
+	}
 	m.setFlags(flagRead, true)
 	m.setFlags(flagUnsent, s == Draft)
 	m.setFlags(flagFromMe, s == Sent)
@@ -106,6 +110,19 @@ func (m *Message) SetState(s State) {
 	}
 	if prop.IconIndex.Has(m) && m.IsClass(classNote) {
 		prop.IconIndex.Put(m, iconDefault)
+	}
+}
+
+// setSubmitted changes what tells mail that was handed over for delivery from a draft.
+func (m *Message) setSubmitted(submitted bool) {
+	for _, r := range m.recipients {
+		if prop.Responsibility.Has(r) {
+			prop.Responsibility.Put(r, submitted)
+		}
+	}
+	if !submitted {
+		m.SetMessageID("")
+		prop.ClientSubmitTime.Remove(m)
 	}
 }
 

@@ -1,6 +1,7 @@
 package msg
 
 import (
+	"cmp"
 	"errors"
 	"maps"
 	"slices"
@@ -75,11 +76,12 @@ func (m *Message) Warn(w oxmsg.Warning) {
 // Err returns the first error in reading the message's values or, in strict
 // mode, its first warning. Getters such as [Message.Subject] give a zero value
 // for what they cannot read, so check Err before you trust their results.
+// It also reports an edit that cannot take effect: see [Message.SetText].
 func (m *Message) Err() error {
 	var first error
 	m.walk(func(m *Message) {
 		if first == nil {
-			first = m.readError()
+			first = cmp.Or(m.readError(), m.checkProtected())
 		}
 	})
 	if first == nil && m.opts.Strict {

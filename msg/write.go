@@ -124,14 +124,16 @@ func (w *writer) message(m *Message, name string, headerSize int) (*cfb.Entry, e
 	}
 	children := make([]*cfb.Entry, 0, len(m.recipients)+len(m.attachments))
 	for i, r := range m.recipients {
-		child, err := w.object(&r.object, layout.NumberedName(layout.RecipientPrefix, uint32(i)), make(wire.Builder, layout.ChildHeaderSize), coder, nil)
+		name := layout.NumberedName(layout.RecipientPrefix, uint32(i))
+		child, err := w.object(&r.object, name, make(wire.Builder, layout.ChildHeaderSize), coder, nil)
 		if err != nil {
 			return nil, fmt.Errorf("recipient %d: %w", i+1, err)
 		}
 		children = append(children, child)
 	}
 	for i, a := range m.attachments {
-		child, err := w.object(&a.object, layout.NumberedName(layout.AttachmentPrefix, uint32(i)), make(wire.Builder, layout.ChildHeaderSize), coder, a.message)
+		name := layout.NumberedName(layout.AttachmentPrefix, uint32(i))
+		child, err := w.object(a.toSave(coder), name, make(wire.Builder, layout.ChildHeaderSize), coder, a.message)
 		if err != nil {
 			return nil, fmt.Errorf("attachment %d: %w", i+1, err)
 		}

@@ -159,3 +159,11 @@ func (b *builder) characters(s string) {
 	b.U32(uint32(len(text) / 2))
 	b.Bytes(text)
 }
+
+// marshalIf is marshal for callers, who may not write all that damaged files hold.
+func marshalIf(s structure, allowed bool, rule string) ([]byte, error) {
+	if !allowed {
+		return nil, fmt.Errorf("%w: %s", oxmsg.ErrInvalid, rule)
+	}
+	return marshal(s)
+}

@@ -91,8 +91,10 @@ type LinkedObject struct {
 // UnmarshalBinary decodes the structure.
 func (o *LinkedObject) UnmarshalBinary(data []byte) error { return unmarshal(o, data) }
 
-// MarshalBinary encodes the structure.
-func (o *LinkedObject) MarshalBinary() ([]byte, error) { return marshal(o) }
+// MarshalBinary encodes the structure. It needs a TopicName.
+func (o *LinkedObject) MarshalBinary() ([]byte, error) {
+	return marshalIf(o, o.TopicName != "", "a linked object needs the path of its source as TopicName")
+}
 
 func (o *LinkedObject) read(c *wire.Cursor) {
 	o.ObjectHeader.read(c, idLinked)

@@ -55,8 +55,10 @@ type OLEStream struct {
 // UnmarshalBinary decodes the structure.
 func (s *OLEStream) UnmarshalBinary(data []byte) error { return unmarshal(s, data) }
 
-// MarshalBinary encodes the structure.
-func (s *OLEStream) MarshalBinary() ([]byte, error) { return marshal(s) }
+// MarshalBinary encodes the structure. A link needs its AbsoluteSource.
+func (s *OLEStream) MarshalBinary() ([]byte, error) {
+	return marshalIf(s, !s.linked() || s.AbsoluteSource != nil, "a linked object needs an absolute source")
+}
 
 func (s *OLEStream) linked() bool { return s.Flags&FlagLinked != 0 }
 

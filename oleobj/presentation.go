@@ -37,8 +37,10 @@ type PresentationStream struct {
 // UnmarshalBinary decodes the structure.
 func (s *PresentationStream) UnmarshalBinary(data []byte) error { return unmarshal(s, data) }
 
-// MarshalBinary encodes the structure.
-func (s *PresentationStream) MarshalBinary() ([]byte, error) { return marshal(s) }
+// MarshalBinary encodes the structure. Its format cannot be [FormatBitmap].
+func (s *PresentationStream) MarshalBinary() ([]byte, error) {
+	return marshalIf(s, s.Format.Standard != FormatBitmap, "a presentation cannot be CF_BITMAP; use CF_DIB")
+}
 
 const (
 	longestPresentationFormat = 0x201

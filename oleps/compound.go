@@ -142,7 +142,13 @@ func looksLikeStream(r io.Reader) (bool, error) {
 // Apply writes the sets into a storage that can be edited, such as a clone of
 // the one that they were read from. It removes the streams that were read and
 // are gone from [Storage.Streams]. After an error the storage is unchanged.
+//
+// A storage of an opened file cannot be edited, and gives [oxmsg.ErrInvalid].
+// [EditFile] changes a file in one call.
 func (s *Storage) Apply(storage *cfb.Entry) error {
+	if !storage.Editable() {
+		return invalidf("the entry is not a storage that can be edited; apply the sets to a Clone of one")
+	}
 	entries, err := s.entries()
 	if err != nil {
 		return err

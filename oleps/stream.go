@@ -132,6 +132,9 @@ func (s *Stream) check() error {
 		if len(s.Sets) == 0 {
 			return invalidf("a property set stream needs a set")
 		}
+		if len(s.Sets) > 2 {
+			return invalidf("a property set stream has at most two sets, not %d", len(s.Sets))
+		}
 		pair := len(s.Sets) > 1 && s.Sets[0].format == FormatDocumentSummary && s.Sets[1].format == FormatUserDefined
 		if len(s.Sets) > 1 && !pair {
 			return invalidf("a stream of several sets starts with the document summary and the user-defined set")

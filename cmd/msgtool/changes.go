@@ -30,7 +30,8 @@ type changes struct {
 	to, cc, bcc, replyTo, categories             []string
 	text, textFile, html, htmlFile, rtfFile      string
 	files, inline, messages, objects, links      []string
-	set                                          []string
+	set, headers                                 []string
+	modified                                     string
 	force, template, unicode                     bool
 	codePage                                     cli.CodePage
 }
@@ -46,6 +47,8 @@ func (t *tool) addChangeFlags(cmd *cobra.Command) *changes {
 	f.StringArrayVar(&c.bcc, "bcc", nil, "add these Bcc `addresses`")
 	f.StringArrayVar(&c.replyTo, "reply-to", nil, "set the `addresses` for replies")
 	f.StringVar(&c.date, "date", "", "set the `time` of sending, as in 2026-03-01T09:30:00Z, or \"now\"")
+	f.StringVar(&c.modified, "modified", "", "set the `time` of the last change, and of creation if there is none")
+	f.StringArrayVar(&c.headers, "header", nil, "set a header `field`, as \"X-Ticket: 7\"; without a value, remove it")
 	f.StringVar(&c.messageID, "message-id", "", "set the Internet message `id`")
 	f.StringArrayVar(&c.categories, "category", nil, "add a category with this `name`")
 	f.StringVar(&c.text, "text", "", "replace the body with this plain text")
@@ -112,6 +115,14 @@ func (c *changes) save(ctx context.Context, m *msg.Message) error {
 }
 
 func (c *changes) applyEnvelope(m *msg.Message) error {
+	// A new draft loses its id and date, so the state comes before those that are given.
+	if c.given("state") {
+		var state msg.State
+		if err := state.UnmarshalText([]byte(c.state)); err != nil {
+			return cli.Usagef("--state: %v", err)
+		}
+		m.SetState(state)
+	}
 	if c.given("subject") {
 		m.SetSubject(c.subject)
 	}
@@ -124,22 +135,36 @@ func (c *changes) applyEnvelope(m *msg.Message) error {
 	if len(c.categories) > 0 {
 		prop.Keywords.Put(m, append(m.Categories(), c.categories...))
 	}
-	if c.given("date") {
-		date, ok := mime.ParseUserDate(c.date)
-		if c.date == "now" {
-			date, ok = time.Now(), true
+	for _, f := range [...]struct {
+		flag, text string
+		set        func(time.Time)
+	}{{"date", c.date, m.SetDate}, {"modified", c.modified, m.SetModificationTime}} {
+		if !c.given(f.flag) {
+			continue
+		}
+		t, ok := mime.ParseUserDate(f.text)
+		if f.text == "now" {
+			t, ok = time.Now(), true
 		}
 		if !ok {
-			return cli.Usagef("--date: %q is not a time such as 2026-03-01T09:30:00Z", c.date)
+			return cli.Usagef("--%s: %q is not a time such as 2026-03-01T09:30:00Z", f.flag, f.text)
 		}
-		m.SetDate(date)
+		f.set(t)
 	}
-	if c.given("state") {
-		var state msg.State
-		if err := state.UnmarshalText([]byte(c.state)); err != nil {
-			return cli.Usagef("--state: %v", err)
+	return c.applyHeaders(m)
+}
+
+func (c *changes) applyHeaders(m *msg.Message) error {
+	for _, field := range c.headers {
+		name, value, found := strings.Cut(field, ":")
+		if !found {
+			return cli.Usagef("--header: %q is not NAME: VALUE", field)
 		}
-		m.SetState(state)
+		if value = strings.TrimSpace(value); value == "" {
+			m.RemoveHeader(name)
+		} else if err := m.SetHeader(name, value); err != nil {
+			return cli.Usagef("--header: %v", err)
+		}
 	}
 	return nil
 }

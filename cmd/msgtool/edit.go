@@ -91,7 +91,7 @@ func (c *changes) unprotected(ctx context.Context, m *msg.Message) (*msg.Message
 	flags := "text text-file html html-file rtf-file attach inline " +
 		"attach-message attach-object attach-link remove-attachment"
 	kind := smime.Detect(m)
-	if kind == smime.None || !slices.ContainsFunc(strings.Fields(flags), c.given) {
+	if kind == smime.None || !slices.ContainsFunc(strings.Fields(flags), c.given) && !c.setsBody() {
 		return m, nil
 	}
 	if !c.force {
@@ -102,6 +102,7 @@ func (c *changes) unprotected(ctx context.Context, m *msg.Message) (*msg.Message
 	if err != nil {
 		return nil, err
 	}
+	c.Say("warning: the message was %v, and that protection is removed", kind)
 	return opened.Message, nil
 }
 

@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/oxmsg/oxmsg/internal/cli"
@@ -102,4 +103,13 @@ func (c *changes) deleteProperty(m *msg.Message, name string) error {
 		}
 	}
 	return nil
+}
+
+// setsBody reports whether a --set flag names a form of the body.
+func (c *changes) setsBody() bool {
+	return slices.ContainsFunc(c.set, func(setting string) bool {
+		name, _, _ := strings.Cut(setting, "=")
+		info, err := lookupTyped(msg.Blank(nil), name)
+		return err == nil && (info.ID == prop.Body.ID() || info.ID == prop.Html.ID() || info.ID == prop.RtfCompressed.ID())
+	})
 }

@@ -239,7 +239,7 @@ func (c *Contact) Apply(m *msg.Message) error {
 	if err := storePhoto(m, c.Photo); err != nil {
 		return err
 	}
-	convertTo(m, classContact, iconContact)
+	convertToContact(m, classContact, iconContact)
 	if next.Name() != old.Name() || m.Subject() == "" {
 		m.SetSubject(next.subject())
 	}
@@ -300,4 +300,13 @@ func (e annualEvent) store(m *msg.Message, day time.Time) {
 		e.instant.Put(m, day.Add(zoneless))
 		e.local.Put(m, day)
 	}
+}
+
+// convertToContact is convertTo for a contact or a list of them.
+func convertToContact(m *msg.Message, class string, icon int32) {
+	const coerceToInbox = 0x10 // of PidLidSideEffects (MS-OXCMSG 2.2.1.16)
+	if !m.IsClass(class) {
+		prop.SideEffects.Put(m, coerceToInbox)
+	}
+	convertTo(m, class, icon)
 }

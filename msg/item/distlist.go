@@ -169,14 +169,15 @@ func (l *DistributionList) Apply(m *msg.Message) error {
 	if slices.ContainsFunc(l.Members, msg.Address.IsZero) {
 		return fmt.Errorf("%w: a member has neither name nor address", oxmsg.ErrInvalid)
 	}
-	if !m.IsClass(classDistList) || listName(m) != l.Name {
+	renamed := !m.IsClass(classDistList) || listName(m) != l.Name
+	convertToContact(m, classDistList, iconDistList)
+	if renamed {
 		store(m, prop.DisplayName, l.Name)
 		store(m, prop.DistributionListName, l.Name)
 		store(m, prop.FileUnder, l.Name)
 		prop.FileUnderId.Put(m, fileAsTyped)
 		m.SetSubject(l.Name)
 	}
-	convertTo(m, classDistList, iconDistList)
 
 	old := loadMembers(m)
 	known := make(map[msg.Address]storedMember, len(old))

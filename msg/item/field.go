@@ -123,6 +123,8 @@ func convertTo(m *msg.Message, class string, icon int32) {
 	m.SetClass(class)
 	if m.State() == msg.Draft {
 		m.SetState(msg.Sent)
+		const fromMe = 0x20 // Outlook sets it on mail alone
+		prop.MessageFlags.Put(m, prop.MessageFlags.Or(m, 0)&^fromMe)
 	}
 	prop.IconIndex.Put(m, icon)
 }

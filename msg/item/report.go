@@ -10,6 +10,7 @@ import (
 	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/internal/textutil"
 	"github.com/oxmsg/oxmsg/msg"
+	"github.com/oxmsg/oxmsg/msg/internal/parts"
 	"github.com/oxmsg/oxmsg/msg/prop"
 )
 
@@ -195,7 +196,7 @@ func (r *Report) check() error {
 }
 
 func (r *Report) storeRecipients(m *msg.Message) {
-	m.ClearRecipients() // the headers go on saying who got the report
+	parts.ClearRows(m) // the headers go on saying who got the report
 	addresses := make([]msg.Address, len(r.Recipients))
 	for i, s := range r.Recipients {
 		addresses[i] = s.Address

@@ -15,6 +15,7 @@ import (
 	"github.com/oxmsg/oxmsg/internal/mime"
 	"github.com/oxmsg/oxmsg/msg"
 	"github.com/oxmsg/oxmsg/msg/prop"
+	"github.com/oxmsg/oxmsg/msg/smime"
 )
 
 // Options adjust how a document is read.
@@ -94,7 +95,10 @@ func (e *fieldError) Unwrap() []error { return []error{oxmsg.ErrInvalid, e.err} 
 // in makes an error name a field, or one more level above it.
 func in(field string, err error) error {
 	if inner, ok := errors.AsType[*fieldError](err); ok {
-		return &fieldError{field + "." + inner.path, inner.err}
+		if !strings.HasPrefix(inner.path, "[") {
+			field += "."
+		}
+		return &fieldError{field + inner.path, inner.err}
 	}
 	if err == nil || errors.Is(err, oxmsg.ErrLimit) || errors.Is(err, context.Canceled) ||
 		errors.Is(err, context.DeadlineExceeded) {
@@ -199,9 +203,9 @@ func (d *document) applyEnvelope(m *msg.Message) error {
 		prop.Keywords.Put(m, *d.Categories)
 	}
 	if d.Date != "" {
-		date, ok := mime.ParseUserDate(d.Date)
-		if !ok {
-			return in("date", fmt.Errorf("%q is not a time such as 2026-03-01T09:30:00Z", d.Date))
+		date, err := parseTime(d.Date, nil)
+		if err != nil {
+			return in("date", err)
 		}
 		if date.Unix() != m.Date().Unix() {
 			m.SetDate(date)
@@ -222,12 +226,15 @@ func (d *document) applyEnvelope(m *msg.Message) error {
 
 // applyBody lets the form of the body that was edited replace the others.
 func (d *document) applyBody(m *msg.Message) error {
-	if d.RTF != "" {
-		return in("rtf", m.SetRTF([]byte(d.RTF)))
-	}
 	newText := d.Text != nil && (!d.isFull() || d.Digests.Text != digest(*d.Text))
 	newHTML := d.HTML != nil && (!d.isFull() || d.Digests.HTML != digest(*d.HTML))
+	if kind := smime.Detect(m); kind != smime.None && kind != smime.RightsManaged && (newText || newHTML || d.RTF != "") {
+		return fmt.Errorf(`%w: the message is %v, and its "text", "html" or "rtf" cannot change without losing that; `+
+			`"msgtool edit --force" removes the protection`, oxmsg.ErrInvalid, kind)
+	}
 	switch {
+	case d.RTF != "":
+		return in("rtf", m.SetRTF([]byte(d.RTF)))
 	case newText && newHTML:
 		m.SetBody(*d.Text, *d.HTML)
 	case newText:

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/json"
 	"errors"
+	"reflect"
 
 	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/msg"
@@ -70,8 +71,15 @@ func bind[T any, V view[T]](name string, field *json.RawMessage, read func(*msg.
 	}
 	b.apply = func(m *msg.Message) error {
 		var wanted T
-		if err := decodeStrictly(*field, &wanted); err != nil {
-			return err
+		if decodeStrictly(*field, &wanted) != nil {
+			standard, err := withStandardTimes(*field, reflect.TypeFor[T](), nil)
+			if err != nil {
+				return err
+			}
+			wanted = *new(T)
+			if err := decodeStrictly(standard, &wanted); err != nil {
+				return err
+			}
 		}
 		after, err := encode(&wanted, "")
 		if err != nil {

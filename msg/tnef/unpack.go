@@ -46,6 +46,9 @@ func Unpack(ctx context.Context, m *msg.Message) (*msg.Message, error) {
 	if u == nil {
 		return m, nil
 	}
+	for _, a := range u.emptied {
+		prop.RenderingPosition.Remove(a) // the places in the body are those of what it held
+	}
 	u.outer.RemoveAttachments(u.emptied...)
 	if u.own != nil {
 		envelope.Fill(u.outer, u.own)
@@ -183,7 +186,13 @@ func (u *unpacker) attachOtherMail(inner *msg.Message, b body) {
 // them lose their place in it.
 func (u *unpacker) move(inner *msg.Message, attachments []*msg.Attachment, withBody bool) {
 	for _, a := range attachments {
-		if moved := u.outer.CopyAttachment(a); !withBody && moved.Message() == nil {
+		moved := u.outer.CopyAttachment(a)
+		if position, placed := prop.RenderingPosition.Get(a); placed {
+			prop.RenderingPosition.Put(moved, position)
+		}
+		if withBody {
+			prop.RenderingPosition.Remove(a) // so that the body keeps the place
+		} else if moved.Message() == nil {
 			prop.RenderingPosition.Put(moved, notRendered)
 			prop.AttachmentHidden.Remove(moved)
 			prop.AttachFlags.Remove(moved)

@@ -8,6 +8,7 @@ import (
 
 	"github.com/oxmsg/oxmsg/msg"
 	"github.com/oxmsg/oxmsg/msg/internal/mapi"
+	"github.com/oxmsg/oxmsg/msg/internal/parts"
 	"github.com/oxmsg/oxmsg/msg/prop"
 )
 
@@ -57,7 +58,7 @@ func Fill(outer, inner *msg.Message) {
 	}
 	completeAddresses(outer, inner)
 	if takeRows {
-		outer.ClearRecipients()
+		parts.ClearRows(outer)
 		for _, row := range rows {
 			*outer.NewRecipient().Props() = *row.Props().Clone()
 		}
