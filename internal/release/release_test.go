@@ -68,7 +68,8 @@ func TestImportsFollowTheLayers(t *testing.T) {
 				t.Errorf("%s imports %s", p.ImportPath, imported)
 			}
 		}
-		if isLibrary := p.Name != "main" && p.short() != "internal/cli"; isLibrary {
+		servesCommands := p.short() == "internal/cli" || p.short() == "internal/exportflags"
+		if p.Name != "main" && !servesCommands {
 			fx.Lacks(t, strings.Join(p.Deps, " "), "spf13", "x/term", "internal/cli")
 		}
 		if p.short() == "msg" {
