@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 
 	"github.com/google/uuid"
 
@@ -78,6 +79,8 @@ type Object struct {
 	ole1Class ANSIString
 	outer     *PresentationStream
 	converted bool // the storage was made from those, not read
+	// picture is the content once it is converted, as both File and Preview need it.
+	picture atomic.Pointer[Preview]
 
 	mu       sync.Mutex
 	warnings []oxmsg.Warning

@@ -47,6 +47,9 @@ type candidate struct {
 // a picture, else a presentation. Bitmaps become PNG, and so do metafiles that
 // only wrap bitmaps. If none can be decoded, the error wraps [ErrAbsent].
 func (o *Object) Preview() (*Preview, error) {
+	if kept := o.picture.Load(); kept != nil {
+		return new(*kept), nil
+	}
 	candidates, err := o.presentations()
 	if err != nil {
 		return nil, err
@@ -57,8 +60,13 @@ func (o *Object) Preview() (*Preview, error) {
 		if len(candidates) > 0 && !candidates[0].icon {
 			own.size = candidates[0].size
 		}
-		if p, err := o.decode(own, limits); p != nil || err != nil {
-			return p, err
+		p, err := o.decode(own, limits)
+		if err != nil {
+			return nil, err
+		}
+		if p != nil {
+			o.picture.Store(new(*p))
+			return p, nil
 		}
 	}
 	var best *Preview

@@ -2,6 +2,7 @@ package ndb
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 )
 
@@ -106,6 +107,9 @@ func (r Reader) Subnodes(root BlockID) (Subnodes, error) {
 
 func (r Reader) appendSubnodes(list Subnodes, id BlockID, highest int) (Subnodes, error) {
 	b, err := r.branch(id, subnodeTree, 0, highest)
+	if IsDamage(err) {
+		err = fmt.Errorf("%w, and with it any recipients, attachments and large values that it lists", err)
+	}
 	if err != nil {
 		return list, r.Tolerate(err)
 	}

@@ -99,10 +99,9 @@ func (l *sections) addItem(ctx context.Context, m *msg.Message) error {
 	if f == nil {
 		return err
 	}
-	var text strings.Builder
-	text.Grow(int(f.Data.Size()))
-	_, err = io.Copy(&text, f.Data)
-	e := mime.NewText(f.MediaType, text.String())
+	text := make([]byte, f.Data.Size())
+	_, err = io.ReadFull(f.Data, text)
+	e := mime.NewText(f.MediaType, string(text))
 	method := ""
 	if f.MediaType == itemfile.Calendar {
 		method = ical.Method(m)
