@@ -344,6 +344,9 @@ func (m *Message) SetBodyContext(ctx context.Context, text, html string) error {
 		return err
 	}
 	m.putRTF(compressed)
+	if m.IsClass("IPM.Appointment") || m.IsClass(classMeeting) {
+		prop.Html.Remove(m) // MS-OXCMAIL 2.2.3.3.2.1
+	}
 	return nil
 }
 

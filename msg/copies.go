@@ -6,6 +6,7 @@ import (
 	"unicode"
 
 	"github.com/oxmsg/oxmsg/internal/mime"
+	"github.com/oxmsg/oxmsg/msg/internal/mapi"
 	"github.com/oxmsg/oxmsg/msg/prop"
 	"github.com/oxmsg/oxmsg/namedprops"
 )
@@ -62,6 +63,7 @@ func (m *Message) replaceCopiesOfSubject(old, subject string) {
 	// Two names of the message in a URL, and the MIME header that it arrived with.
 	m.removeTagged(0x10F3, 0x670E, 0x64F0)
 	m.bag.Remove(inboundCalendar)
+	mapi.SummaryKey.Remove(m)
 	if prop.ToDoTitle.Or(m, "") == old {
 		prop.ToDoTitle.Put(m, subject)
 	}

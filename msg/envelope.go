@@ -41,6 +41,9 @@ func (m *Message) SetSubject(subject string) {
 	if m.IsClass("IPM.Contact") || m.IsClass("IPM.DistList") {
 		prefix = "" // the subject is a name (MS-OXOCNTC 2.2.2.4.1)
 	}
+	if prefix == "" && m.IsClass(classMeeting) && !m.IsClass(classMeeting+".Request") {
+		prefix = mapi.MeetingPrefix(subject) // MS-OXOCAL 2.2.7.2 and 2.2.8.2
+	}
 	prop.Subject.Put(m, subject)
 	prop.SubjectPrefix.Put(m, prefix)
 	putComputed(m, prop.NormalizedSubject, subject[len(prefix):])

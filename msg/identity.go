@@ -2,11 +2,10 @@ package msg
 
 import (
 	"crypto/sha256"
-	"encoding/binary"
 	"fmt"
 	"time"
 
-	"github.com/oxmsg/oxmsg/internal/wire"
+	"github.com/oxmsg/oxmsg/msg/internal/mapi"
 	"github.com/oxmsg/oxmsg/msg/prop"
 )
 
@@ -32,10 +31,7 @@ func (m *Message) identify(bag *prop.Bag) {
 	startsThread := !prop.TransportMessageHeaders.Has(m) && m.InReplyTo() == "" && len(m.References()) == 0 &&
 		prop.SubjectPrefix.Or(m, "") == ""
 	if startsThread && m.State() == Draft && !m.template && !prop.ConversationIndex.Has(bag) {
-		// MS-OXOMSG 2.2.1.3: the upper six bytes of the time, of which the first is 1, and a GUID.
-		index := binary.BigEndian.AppendUint64(nil, wire.ToFiletime(when))[:6]
-		index[0] = 1
-		prop.ConversationIndex.Put(bag, append(index, digest[16:]...))
+		prop.ConversationIndex.Put(bag, mapi.NewConversationIndex(when, digest[16:]))
 	}
 }
 

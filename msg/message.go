@@ -184,7 +184,10 @@ func (m *Message) Class() string {
 	return classNote
 }
 
-const classNote = "IPM.Note"
+const (
+	classNote    = "IPM.Note"
+	classMeeting = "IPM.Schedule.Meeting"
+)
 
 // IsClass reports whether the message is of a class or of one derived from it,
 // in any letter case: "IPM.Note.SMIME" is also an "IPM.Note".

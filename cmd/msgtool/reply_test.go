@@ -17,7 +17,8 @@ func openDraft(t *testing.T, path string) *msg.Message {
 func writeOriginal(t *testing.T) {
 	t.Helper()
 	t.Chdir(t.TempDir())
-	fixture.Write(t, "in.eml", "From: ann@example.com\r\nTo: bob@example.com, cy@example.com\r\nSubject: Plan\r\n\r\nOld")
+	fixture.Write(t, "in.eml",
+		"From: ann@example.com\r\nTo: bob@example.com, cy@example.com\r\nSubject: Plan\r\n\r\nOld")
 }
 
 func TestReplyTakesTheFlagsOfCreate(t *testing.T) {

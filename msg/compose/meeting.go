@@ -278,7 +278,6 @@ func (n *notice) finish() error {
 	}
 	copyProperties(n.draft, n.meeting, prop.OwnerAppointmentId.ID(), prop.Sensitivity.ID(), prop.Private.ID())
 	n.keepObjectID()
-	setWritten(n.draft, n.Stamp)
 	continueThread(n.draft, n.meeting, n.Stamp)
 	return n.meeting.Err()
 }

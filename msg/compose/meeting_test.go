@@ -151,3 +151,14 @@ func TestAnswerKeepsTheBytesOfTheObjectID(t *testing.T) {
 	draft := fixture.Must(compose.Accept(t.Context(), m, &compose.MeetingOptions{From: bob}))(t)
 	fixture.Equal(t, prop.GlobalObjectId.Or(draft, nil), id)
 }
+
+func TestSummaryOutlivesALongerSubject(t *testing.T) {
+	m := msg.New()
+	m.SetSubject("Invitation: Plan @ Wed 1 Apr")
+	fixture.Must(ical.Apply(m, []byte(calendar(t, invitation(t))), nil))(t)
+	fixture.Contains(t, calendar(t, m), "SUMMARY:Plan\n")
+	draft := fixture.Must(compose.Accept(t.Context(), m, &compose.MeetingOptions{From: bob}))(t)
+	fixture.Equal(t, draft.Subject(), "Accepted: Plan")
+	m.SetSubject("Plan B")
+	fixture.Contains(t, calendar(t, m), "SUMMARY:Plan B\n")
+}

@@ -89,7 +89,6 @@ func respond(ctx context.Context, m *msg.Message, opts *Options, fill func(*resp
 		prop.Sensitivity.Put(r.draft, sensitivity)
 		prop.OriginalSensitivity.Put(r.draft, sensitivity)
 	}
-	setWritten(r.draft, r.Time)
 	continueThread(r.draft, r.original.Message, r.Time)
 	return r.draft, nil
 }
@@ -107,16 +106,6 @@ type releaser struct{ opened *reveal.Message }
 func (r releaser) Close() error {
 	r.opened.Release()
 	return nil
-}
-
-// setWritten dates a draft, which has no time of sending.
-func setWritten(draft *msg.Message, t time.Time) {
-	if t.IsZero() {
-		return
-	}
-	for _, key := range [...]prop.Key[time.Time]{prop.CreationTime, prop.LastModificationTime} {
-		draft.Props().Put(prop.Property{ID: key.ID(), Flags: prop.FlagReadable, Value: prop.Of(t)})
-	}
 }
 
 func (r *response) warn(text string) {

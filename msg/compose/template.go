@@ -13,6 +13,7 @@ import (
 	"github.com/oxmsg/oxmsg/internal/mime"
 	"github.com/oxmsg/oxmsg/internal/textutil"
 	"github.com/oxmsg/oxmsg/msg"
+	"github.com/oxmsg/oxmsg/msg/internal/mapi"
 	"github.com/oxmsg/oxmsg/msg/item"
 	"github.com/oxmsg/oxmsg/msg/prop"
 	"github.com/oxmsg/oxmsg/msg/rtf"
@@ -167,7 +168,7 @@ func (t *template) draft(value lookup, rowIdentity string) (*msg.Message, error)
 	}
 	id := digest(t.identity, rowIdentity)
 	prop.SearchKey.Put(m, id)
-	prop.ConversationIndex.Put(m, newIndex(prop.CreationTime.Or(m, time.Time{}), id))
+	prop.ConversationIndex.Put(m, mapi.NewConversationIndex(prop.CreationTime.Or(m, time.Time{}), id))
 	if !item.IsAppointment(m) {
 		return m, nil
 	}

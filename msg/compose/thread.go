@@ -8,7 +8,9 @@ import (
 	"strings"
 	"time"
 
+	"github.com/oxmsg/oxmsg/internal/wire"
 	"github.com/oxmsg/oxmsg/msg"
+	"github.com/oxmsg/oxmsg/msg/internal/mapi"
 	"github.com/oxmsg/oxmsg/msg/prop"
 )
 
@@ -37,9 +39,12 @@ func setSubject(draft *msg.Message, prefix, original string) {
 	draft.SetSubject(prefix + withoutPrefixes(original))
 }
 
-// continueThread makes a finished draft the next message of a conversation, for
-// Internet mail (RFC 5322 3.6.4) and for Outlook.
+// continueThread dates a finished draft, and makes it the next message of a conversation,
+// for Internet mail (RFC 5322 3.6.4) and for Outlook.
 func continueThread(draft, parent *msg.Message, written time.Time) {
+	if !written.IsZero() {
+		draft.SetModificationTime(written)
+	}
 	ancestors := parent.References()
 	if len(ancestors) == 0 {
 		ancestors = strings.Fields(parent.InReplyTo())
@@ -59,7 +64,8 @@ func continueThread(draft, parent *msg.Message, written time.Time) {
 	}
 	index := prop.ConversationIndex.Or(parent, nil)
 	if len(index) < indexHeaderSize || (len(index)-indexHeaderSize)%indexBlockSize != 0 {
-		index = newIndex(parent.Date(), digest(parent.MessageID(), parent.Subject(), parent.From().String()))
+		guid := digest(parent.MessageID(), parent.Subject(), parent.From().String())
+		index = mapi.NewConversationIndex(parent.Date(), guid)
 	}
 	own := digest(draft.From().String(), prop.DisplayTo.Or(draft, ""), prop.Body.Or(draft, ""))
 	prop.ConversationIndex.Put(draft, childIndex(index, written, own[0]))
@@ -80,21 +86,11 @@ const (
 	indexBlockSize  = 5
 )
 
-func fileTime(t time.Time) uint64 { return prop.Of(t).Bits() }
-
-// newIndex starts a conversation. As in Outlook, the reserved byte 1 is also the first
-// byte of the time.
-func newIndex(start time.Time, guid []byte) []byte {
-	index := binary.BigEndian.AppendUint64(nil, fileTime(start))[:6]
-	index[0] = 1
-	return append(index, guid...)
-}
-
 // childIndex adds the block of a reply.
 func childIndex(parent []byte, written time.Time, random byte) []byte {
 	start := binary.BigEndian.Uint64(parent) &^ 0xFFFF
 	var delta uint64
-	if now := fileTime(written); now > start {
+	if now := wire.ToFiletime(written); now > start {
 		delta = now - start
 	}
 	const coarse = 1 << 31

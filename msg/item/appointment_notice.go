@@ -2,7 +2,6 @@ package item
 
 import (
 	"slices"
-	"strings"
 
 	"github.com/oxmsg/oxmsg/msg"
 	"github.com/oxmsg/oxmsg/msg/internal/mapi"
@@ -20,8 +19,8 @@ func (a *Appointment) storeNotice(m *msg.Message, old *Appointment, converting b
 	if a.Kind != MeetingResponse && (isNew || !a.Stamp.Equal(old.Stamp)) {
 		storeTime(m, prop.AttendeeCriticalChange, a.Stamp)
 	}
-	if a.Kind != MeetingRequest && (isNew || a.Subject != old.Subject) {
-		storePrefix(m, mapi.MeetingPrefix(a.Subject))
+	if a.Kind != MeetingRequest && isNew && mapi.MeetingPrefix(a.Subject) != "" {
+		m.SetSubject(a.Subject) // in this class, a word such as "Accepted: " is its prefix
 	}
 	if a.Kind != MeetingRequest || !isNew && a.sameTimes(old) {
 		return
@@ -45,17 +44,6 @@ func (a *Appointment) storeRequestDefaults(m *msg.Message) {
 	for _, key := range [...]prop.Key[string]{prop.CcAttendeesString, prop.RecurrencePattern} {
 		key.Put(m, key.Or(m, ""))
 	}
-}
-
-// storePrefix marks the start of the subject, such as "Accepted: ", as its prefix.
-func storePrefix(m *msg.Message, prefix string) {
-	if prefix == "" {
-		return
-	}
-	topic := strings.TrimPrefix(m.Subject(), prefix)
-	prop.SubjectPrefix.Put(m, prefix)
-	prop.NormalizedSubject.Put(m, topic)
-	prop.ConversationTopic.Put(m, topic)
 }
 
 // dropPlainExceptions removes the attachments of changed occurrences, which a request is

@@ -25,14 +25,15 @@ func TestBodyAloneIsSafe(t *testing.T) {
 	m := bodyWithLogo(`<style>p{color:red}</style></div><script>x()</script><p onclick="x()">Hi<img src="cid:logo">` +
 		`<img src="https://example.com/a.png"><b>`)
 	got := fixture.Must(page.Body(t.Context(), m, &page.BodyOptions{Class: "mail-7"}))(t)
-	fixture.Contains(t, got, `<div class="mail-7"`, ".mail-7 p{color:red;}", `src="data:image/png;base64,iVBOR`, "</b></p>")
+	fixture.Contains(t, got, `<div class="mail-7"`, ".mail-7 p{color:red;}",
+		`src="data:image/png;base64,iVBOR`, "</b></p>")
 	fixture.Lacks(t, got, "x()", "example.com", "<html")
 	fixture.Equal(t, strings.Count(got, "<div"), strings.Count(got, "</div>"))
 }
 
 func TestChosenAddressesStayAddresses(t *testing.T) {
-	m := bodyWithLogo(`<style>p{background:url(cid:logo)}</style><img src="cid:logo"><img src="https://example.com/a">` +
-		`<img src="file:///a">`)
+	m := bodyWithLogo(`<style>p{background:url(cid:logo)}</style><img src="cid:logo">` +
+		`<img src="https://example.com/a"><img src="file:///a">`)
 	calls := 0
 	got := fixture.Must(page.Body(t.Context(), m, &page.BodyOptions{
 		Picture: func(msg.File) string {
