@@ -80,7 +80,7 @@ func (m *Message) placeLast(a *Attachment) error {
 		position = max(position, int32(placed[n-1].renderingPosition())+1)
 	}
 	m.replaceBody(FormatRTF, c.Text)
-	m.putRTF(rtf.AddPlaceholder(document))
+	m.putRTF(rtf.Compress(rtf.AddPlaceholder(document)))
 	prop.RenderingPosition.Put(a, position)
 	return nil
 }

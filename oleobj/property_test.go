@@ -98,7 +98,8 @@ func conform(t *rapid.T, value any) {
 type fataler interface{ Fatalf(string, ...any) }
 
 func survives[T any, P codec[T]](t fataler, value *T) {
-	data, err := P(value).MarshalBinary()
+	// Not MarshalBinary, which refuses some of what can be read.
+	data, err := marshal(any(value).(structure))
 	if err != nil {
 		t.Fatalf("%#v does not encode: %v", value, err)
 	}
