@@ -49,7 +49,7 @@ and 2 for wrong usage.`,
 	keys.AddTrustFlag(root.PersistentFlags())
 	cli.AddReadFlags(root.PersistentFlags(), &t.read)
 	root.AddCommand(
-		t.showCommand(), t.createCommand(), t.editCommand(), t.extractCommand(), t.checkCommand(),
+		t.showCommand(), t.createCommand(), t.editCommand(), t.redactCommand(), t.extractCommand(), t.checkCommand(),
 		t.replyCommand(), t.forwardCommand(), t.mergeCommand(),
 		t.propsCommand(), t.objectsCommand(), t.viewCommand(), t.exportCommand(), t.verifyCommand(),
 		t.listCommand(), t.unpackCommand(),
