@@ -182,7 +182,8 @@ func TestNoDamageChangesAnItemUnnamed(t *testing.T) {
 			s := read(t, damage(rt, sound, int(b.Blocks[0].Offset)))
 			l := list(t, s)
 			for id, lines := range want {
-				listed := slices.ContainsFunc(l.Folders, func(f *pst.Folder) bool { return slices.Contains(f.Items, id) })
+				hasItem := func(f *pst.Folder) bool { return slices.Contains(f.Items, id) }
+				listed := slices.ContainsFunc(l.Folders, hasItem)
 				m, err := s.Message(id)
 				switch {
 				case !listed && !hasLoss(l.Warnings):

@@ -65,7 +65,8 @@ func (l *lister) codePage() (int, error) {
 	const sampleSize, sampleItems = 16 << 10, 8
 	var sample []byte
 	for _, f := range l.found {
-		if name := f.storedName; name.typ == prop.TypeString8 && !codepage.IsASCII(name.data) && len(sample) < sampleSize {
+		name := f.storedName
+		if name.typ == prop.TypeString8 && !codepage.IsASCII(name.data) && len(sample) < sampleSize {
 			sample = append(append(sample, name.data...), '\n')
 		}
 	}

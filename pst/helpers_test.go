@@ -126,15 +126,15 @@ func dumpEntries(entries []*cfb.Entry) (text string) {
 func tree(tb testing.TB, s *pst.Store) (lines []string) {
 	tb.Helper()
 	for _, f := range list(tb, s).Folders {
-		line := strings.Join(f.Path(), "/") + ":"
+		words := []string{strings.Join(f.Path(), "/") + ":"}
 		for _, id := range f.Items {
 			summary, err := s.Summary(id)
 			if err != nil {
 				summary.Subject = "(lost)"
 			}
-			line += " " + summary.Subject
+			words = append(words, summary.Subject)
 		}
-		lines = append(lines, line)
+		lines = append(lines, strings.Join(words, " "))
 	}
 	return lines
 }

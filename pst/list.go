@@ -143,15 +143,14 @@ func (l *lister) readIndex() error {
 	})
 	if damaged > 0 {
 		l.listing.Warnings = append(l.listing.Warnings, oxmsg.Warning{Kind: oxmsg.Lost, Text: fmt.Sprintf(
-			"the index has lost %d of its pages: a scan of the file stands in, which may miss items or find deleted ones",
+			"the index has lost %d of its pages: a scan stands in, which may miss items or find deleted ones",
 			damaged)})
 	}
 	return cmp.Or(err, l.work.Err())
 }
 
 func (l *lister) readFolders() error {
-	// A table of subfolders may add to the list.
-	for i := 0; i < len(l.found); i++ {
+	for i := 0; i < len(l.found); i++ { //nolint:intrange // a table of subfolders may add to the list
 		f := l.found[i]
 		for _, read := range [...]func(*folder) error{l.readProperties, l.readSubfolders, l.readContents} {
 			if err := cmp.Or(read(f), l.work.Err()); err != nil {

@@ -61,7 +61,9 @@ func TestLibpffReadsBuiltStores(t *testing.T) {
 			fx.Contains(t, files["OutlookHeaders.txt"], "RE: Plan für März")
 			fx.Contains(t, files["Recipients.txt"], fx.Bob.Email, "person599@example.com")
 			fx.Contains(t, files["Attachments/Attachment00004/Message00001/Message.txt"], "The first plan.")
-			same(t, fmt.Sprint("whether the file is whole when ", encoding), true, files["Attachments/7_proof.bin"] == content)
+			if files["Attachments/7_proof.bin"] != content {
+				t.Errorf("the attachment differs when the store is %v", encoding)
+			}
 		}
 	})
 }

@@ -96,11 +96,12 @@ func settleSubject(props []prop.Property, work *tally) ([]prop.Property, error) 
 	}
 	props[i].Value = text.value()
 	prefix, rest := text.cut(length)
-	if find(prop.SubjectPrefix) < 0 {
-		props = append(props, prop.Property{ID: prop.SubjectPrefix.ID(), Flags: prop.FlagsDefault, Value: prefix.value()})
+	derive := func(key prop.Key[string], flags prop.Flags, part storedText) {
+		if find(key) < 0 {
+			props = append(props, prop.Property{ID: key.ID(), Flags: flags, Value: part.value()})
+		}
 	}
-	if find(prop.NormalizedSubject) < 0 {
-		props = append(props, prop.Property{ID: prop.NormalizedSubject.ID(), Flags: prop.FlagReadable, Value: rest.value()})
-	}
+	derive(prop.SubjectPrefix, prop.FlagsDefault, prefix)
+	derive(prop.NormalizedSubject, prop.FlagReadable, rest)
 	return props, nil
 }

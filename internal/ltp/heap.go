@@ -18,6 +18,7 @@ const (
 	treeSignature       = 0xB5
 	propertiesSignature = 0xBC
 	tableSignature      = 0x7C
+	otherTableSignature = 0xAC
 )
 
 const heapHeaderSize = 12

@@ -1,6 +1,7 @@
 package ltp
 
 import (
+	"cmp"
 	"errors"
 	"slices"
 	"sort"
@@ -57,7 +58,7 @@ func ReadTable(r ndb.Reader, node ndb.Node) (*Table, error) {
 	if err != nil {
 		return nil, err
 	}
-	if h.client == 0xAC {
+	if h.client == otherTableSignature {
 		return nil, errors.Join(ndb.Corruptf("node %#x", node.ID), ErrOtherTable)
 	}
 	h.room = fewBlocks
@@ -70,7 +71,8 @@ func ReadTable(r ndb.Reader, node ndb.Node) (*Table, error) {
 		return nil, ndb.Corruptf("node %#x holds no table", node.ID)
 	}
 	t := &Table{
-		Heap: h, present: int(le.Uint16(header[6:])), rowSize: int(le.Uint16(header[8:])), matrix: le.Uint32(header[14:]),
+		Heap: h, matrix: le.Uint32(header[14:]),
+		present: int(le.Uint16(header[6:])), rowSize: int(le.Uint16(header[8:])),
 	}
 	if err := t.readColumns(header[tableHeaderSize:][:columnSize*int(header[1])]); err != nil {
 		return nil, err
@@ -108,7 +110,7 @@ func (t *Table) readIndex(id uint32) error {
 		}
 		t.Rows = append(t.Rows, row)
 	}
-	sort.SliceStable(t.Rows, func(i, j int) bool { return t.Rows[i].ID < t.Rows[j].ID })
+	slices.SortStableFunc(t.Rows, func(a, b Row) int { return cmp.Compare(a.ID, b.ID) })
 	return nil
 }
 

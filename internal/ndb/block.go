@@ -3,6 +3,7 @@ package ndb
 import (
 	"bytes"
 	"compress/zlib"
+	"errors"
 	"io"
 	"sync"
 )
@@ -132,5 +133,5 @@ func inflate(dst, src []byte) (n int, whole bool) {
 	}
 	var more [1]byte
 	extra, err := z.zlib.Read(more[:])
-	return n, extra == 0 && err == io.EOF
+	return n, extra == 0 && errors.Is(err, io.EOF)
 }

@@ -213,7 +213,8 @@ func (d *Data) readRun(dst []byte, run []part) error {
 	f, first, last := d.reader.File, run[0], run[len(run)-1]
 	buffer := runBuffers.Get().(*[runSize]byte)
 	defer runBuffers.Put(buffer)
-	if err := f.readAt(buffer[:int(last.offset-first.offset)+f.Format.extent(last.blockRef)], first.offset); err != nil {
+	length := int(last.offset-first.offset) + f.Format.extent(last.blockRef)
+	if err := f.readAt(buffer[:length], first.offset); err != nil {
 		return err
 	}
 	for _, p := range run {
