@@ -80,7 +80,8 @@ func (t *tool) reportRedaction(r *redact.Result) {
 	for _, f := range r.Unsearched {
 		t.Say("warning: %s", cli.Line(f.String()))
 	}
-	t.Say("%s changed, %d removed. Redaction cannot see into pictures.", cli.Plural(len(r.Changed), "place"), len(r.Removed))
+	changed := cli.Plural(len(r.Changed), "place")
+	t.Say("%s changed, %d removed; redaction cannot see into pictures", changed, len(r.Removed))
 	for _, place := range slices.Compact(r.Pictures) {
 		t.Say("look at %s", cli.Line(place))
 	}

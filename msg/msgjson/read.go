@@ -228,7 +228,10 @@ func (d *document) applyEnvelope(m *msg.Message) error {
 func (d *document) applyBody(m *msg.Message) error {
 	newText := d.Text != nil && (!d.isFull() || d.Digests.Text != digest(*d.Text))
 	newHTML := d.HTML != nil && (!d.isFull() || d.Digests.HTML != digest(*d.HTML))
-	if kind := smime.Detect(m); kind != smime.None && kind != smime.RightsManaged && (newText || newHTML || d.RTF != "") {
+	if !newText && !newHTML && d.RTF == "" {
+		return nil
+	}
+	if kind := smime.Detect(m); kind != smime.None && kind != smime.RightsManaged {
 		return fmt.Errorf(`%w: the message is %v, and its "text", "html" or "rtf" cannot change without losing that; `+
 			`"msgtool edit --force" removes the protection`, oxmsg.ErrInvalid, kind)
 	}

@@ -112,7 +112,8 @@ func (e *editor) namesOf(a *msg.Attachment) []string {
 		names = append(names, f.Name)
 	}
 	return slices.DeleteFunc(slices.Clone(e.opts.Attachments), func(wanted string) bool {
-		return wanted == "" || !slices.ContainsFunc(names, func(name string) bool { return strings.EqualFold(name, wanted) })
+		isWanted := func(name string) bool { return strings.EqualFold(name, wanted) }
+		return wanted == "" || !slices.ContainsFunc(names, isWanted)
 	})
 }
 

@@ -41,7 +41,7 @@ func (s *searcher) compressed(r io.Reader, err error, place string) error {
 	if err == nil {
 		data, err = io.ReadAll(io.LimitReader(r, s.limits.Left(oxmsg.LimitWork)/2+1))
 	}
-	if err := s.limits.Spend(oxmsg.LimitWork, max(int64(len(data)), 0)*2); err != nil {
+	if err := s.limits.Spend(oxmsg.LimitWork, 2*int64(len(data))); err != nil {
 		return err
 	}
 	if err != nil {
@@ -73,7 +73,10 @@ func (s *searcher) file(data []byte, place string) error {
 }
 
 // closedFormats start the compressed files that no decoder here opens.
-var closedFormats = []string{"\xFD7zXZ\x00", "\x28\xB5\x2F\xFD", "MSCF\x00", "\x04\x22\x4D\x18", "\x1F\x9D\x90", "ITSF"}
+var closedFormats = []string{
+	"\xFD7zXZ\x00", "\x28\xB5\x2F\xFD", "\x04\x22\x4D\x18", "\x1F\x9D\x90", // xz, zstd, LZ4, compress
+	"MSCF\x00", "ITSF", // Microsoft's cabinet and help file
+}
 
 func (s *searcher) decoded(data []byte, kind filetype.Kind, place string) error {
 	r := bytes.NewReader(data)
@@ -105,7 +108,7 @@ func (s *searcher) decoded(data []byte, kind filetype.Kind, place string) error 
 		s.unsearched(place, "it is an archive of a kind that is not opened")
 	case cms.Detect(data) != cms.None:
 		return s.protected(data, place)
-	case extension == ".eml" || extension == ".mbox" || strings.HasPrefix(strings.ToLower(string(data[:min(len(data), 8)])), "content-"):
+	case extension == ".eml" || extension == ".mbox" || starts("Content-") || starts("content-") || starts("MIME-"):
 		for mail := range bytes.SplitSeq(data, []byte("\nFrom ")) {
 			if err := s.mail(mail, place); err != nil {
 				return err

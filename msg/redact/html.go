@@ -58,7 +58,8 @@ func (e *pageEditor) token(t html.Token, start, end int, raw bool) {
 		}
 	case t.Type == html.CommentToken || t.Type == html.DoctypeToken:
 		// Outlook shows the markup in a conditional comment.
-		if e.has(source) || strings.Count(source, "<") > 2 && e.has(htmltext.Plain(strings.ReplaceAll(source, "<!", "<"))) {
+		hasMarkup := strings.Count(source, "<") > 2
+		if e.has(source) || hasMarkup && e.has(htmltext.Plain(strings.ReplaceAll(source, "<!", "<"))) {
 			e.cuts = append(e.cuts, cut{span{start, end}, ""})
 		}
 	default:
@@ -72,7 +73,8 @@ func (e *pageEditor) token(t html.Token, start, end int, raw bool) {
 			e.shown.add(gap, start, start)
 		}
 		e.trackHidden(t)
-		if (len(t.Attr) > 0 || t.DataAtom == 0 || t.Type == html.EndTagToken && end-start > len(t.Data)+3) && e.has(source) {
+		isBare := t.DataAtom != 0 && end-start <= len(t.Data)+len("</>")
+		if !isBare && e.has(source) {
 			e.cuts = append(e.cuts, cut{span{start, end}, e.cleanTag(t)})
 		}
 	}

@@ -17,6 +17,9 @@ type term struct {
 	folded string
 	// whole keeps a name or an address from matching inside a longer one.
 	whole bool
+	// others has what stands before an address in those of other people, such as
+	// "mary." for cy@example.com. Anything else may be the start of a message id.
+	others []string
 }
 
 // A matcher finds terms. Once its budget is spent it finds nothing more, so its
@@ -32,8 +35,9 @@ type matcher struct {
 
 // add adds a term, and reports whether it has anything to match.
 func (m *matcher) add(text string, whole bool) bool {
-	t := term{strings.Join(strings.Fields(string(fold(text, false).text)), " "), whole}
-	if t.folded == "" || slices.Contains(m.terms, t) {
+	t := term{folded: strings.Join(strings.Fields(string(fold(text, false).text)), " "), whole: whole}
+	isSame := func(other term) bool { return other.folded == t.folded && other.whole == whole }
+	if t.folded == "" || slices.ContainsFunc(m.terms, isSame) {
 		return t.folded != ""
 	}
 	m.terms = append(m.terms, t)
@@ -51,6 +55,18 @@ func (m *matcher) add(text string, whole bool) bool {
 		}
 	}
 	return true
+}
+
+// exempt keeps an address from matching the shorter one that it ends with.
+func (m *matcher) exempt(address string) {
+	const mostOthers = 64
+	for i, t := range m.terms {
+		lead, ends := strings.CutSuffix(strings.ToLower(address), t.folded)
+		if ends && lead != "" && strings.Contains(t.folded, "@") && len(t.others) < mostOthers &&
+			!slices.Contains(t.others, lead) {
+			m.terms[i].others = append(t.others, lead)
+		}
+	}
 }
 
 // bytesPerWork is how many bytes are searched for one of the budget.
@@ -148,8 +164,10 @@ func standsAlone(text string, s span, t term) bool {
 		return true
 	}
 	lead := text[:s.start]
-	if strings.Contains(t.folded, "@") {
-		lead = strings.TrimSuffix(lead, ".") // mary.cy@example.com is somebody else
+	for _, other := range t.others {
+		if strings.EqualFold(lead[max(len(lead)-len(other), 0):], other) {
+			return false
+		}
 	}
 	before, _ := utf8.DecodeLastRuneInString(lead)
 	first, _ := utf8.DecodeRuneInString(text[s.start:])

@@ -81,6 +81,11 @@ func (e *editor) identifyPeople(m *msg.Message) error {
 			}
 		}
 	}
+	for _, a := range known {
+		if e.work.Spend(len(e.terms)) && !e.people.has(a) {
+			e.exempt(a.Email)
+		}
+	}
 	return nil
 }
 

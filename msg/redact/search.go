@@ -148,7 +148,7 @@ func (s *searcher) storage(storage *cfb.Entry, place string) error {
 	for _, child := range storage.Children() {
 		var err error
 		switch {
-		case s.note(len(child.Name()) > 0 && s.has(child.Name()), place):
+		case s.note(s.has(child.Name()), place):
 		case child.IsStorage():
 			err = s.storage(child, place)
 		default:
