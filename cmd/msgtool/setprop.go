@@ -110,6 +110,7 @@ func (c *changes) setsBody() bool {
 	return slices.ContainsFunc(c.set, func(setting string) bool {
 		name, _, _ := strings.Cut(setting, "=")
 		info, err := lookupTyped(msg.Blank(nil), name)
-		return err == nil && (info.ID == prop.Body.ID() || info.ID == prop.Html.ID() || info.ID == prop.RtfCompressed.ID())
+		bodies := []prop.ID{prop.Body.ID(), prop.Html.ID(), prop.RtfCompressed.ID()}
+		return err == nil && slices.Contains(bodies, info.ID)
 	})
 }

@@ -107,9 +107,9 @@ func TestEveryPlaceIsEdited(t *testing.T) {
 		"subject":       func(m *msg.Message) { m.SetSubject("RE: " + secret) },
 		"list":          func(m *msg.Message) { prop.Keywords.Put(m, []string{"a", secret}) },
 		"property name": func(m *msg.Message) { prop.NewKey[int32](named(secret)).Put(m, 1) },
-		"binary":        func(m *msg.Message) { prop.NewKey[[]byte](named("a")).Put(m, codepage.AppendUTF16([]byte{7}, secret)) },
+		"binary":        func(m *msg.Message) { prop.ReportTag.Put(m, codepage.AppendUTF16([]byte{7}, secret)) },
 		"recurrence":    func(m *msg.Message) { prop.AppointmentRecur.Put(m, []byte("\x0B\x00"+secret)) },
-		"display name":  func(m *msg.Message) { m.AddRecipients(msg.To, msg.Address{Name: secret, Email: "a@example.com"}) },
+		"display name":  func(m *msg.Message) { m.AddRecipients(msg.To, msg.Address{Name: secret, Email: "a@x"}) },
 		"file name":     func(m *msg.Message) { m.AttachBytes("Zebra_price list.txt", nil) },
 		"link":          func(m *msg.Message) { m.AttachLink("a", "https://example.com/zebra%20price") },
 		"embedded":      func(m *msg.Message) { m.AttachMessage(inner) },
@@ -132,9 +132,10 @@ func TestEveryPlaceIsEdited(t *testing.T) {
 
 func TestPersonGoesByEveryName(t *testing.T) {
 	for _, who := range []string{"CY@example.com", "Cy Lee"} {
-		m := fromMail(t, "Return-Path: <list-cy=example.com@x>\r\nTo: \"Lee, Cy\" <cy@example.com>, lucy@example.com\r\n"+
-			"\r\nCy Lee and Lucy Leeds")
-		m.Recipients()[0].Set(msg.To, msg.Address{Name: "Lee, Cy", Email: "cy@example.com", Type: "EX", Native: "/o=x/cn=clee"})
+		m := fromMail(t, "Return-Path: <list-cy=example.com@x>\r\n"+
+			"To: \"Lee, Cy\" <cy@example.com>, lucy@example.com\r\n\r\nCy Lee and Lucy Leeds")
+		cy := msg.Address{Name: "Lee, Cy", Email: "cy@example.com", Type: "EX", Native: "/o=x/cn=clee"}
+		m.Recipients()[0].Set(msg.To, cy)
 		prop.CreatorEntryId.Put(m, msg.Address{Type: "EX", Native: "/O=X/CN=CLEE"}.EntryID())
 		m = redacted(t, m, redact.Options{People: []string{who}})
 		fixture.Lacks(t, everything(t, m), "<cy@", "cy=", "lee, cy", "clee")
@@ -190,8 +191,9 @@ func TestFileWithAMatchIsRefusedOrRemoved(t *testing.T) {
 func TestUnsearchedFileMayBeKept(t *testing.T) {
 	m := msg.New()
 	m.AttachBytes("a.7z", []byte("7z\xBC\xAF\x27\x1C"))
-	result := fixture.Must(redact.Message(t.Context(), m, &redact.Options{Text: []string{secret}, KeepUnsearched: true}))(t)
-	fixture.Equal(t, result.Unsearched, []redact.Finding{{Place: `attachment "a.7z"`, Unsearched: "it is a 7-Zip archive"}})
+	opts := &redact.Options{Text: []string{secret}, KeepUnsearched: true}
+	want := []redact.Finding{{Place: `attachment "a.7z"`, Unsearched: "it is a 7-Zip archive"}}
+	fixture.Equal(t, fixture.Must(redact.Message(t.Context(), m, opts))(t).Unsearched, want)
 }
 
 func TestSignedContent(t *testing.T) {
@@ -202,7 +204,8 @@ func TestSignedContent(t *testing.T) {
 	fixture.Fails(t, err, oxmsg.ErrUnsupported, "signed content")
 	fixture.Equal(t, redacted(t, m, redact.Options{Text: []string{"plan"}}).Class(), m.Class())
 	opened := redacted(t, m, redact.Options{Text: []string{secret}, RemoveParts: true})
-	fixture.Equal(t, []string{opened.Class(), fixture.Must(opened.Text())(t)}, []string{"IPM.Note", "the [redacted] holds"})
+	fixture.Equal(t, opened.Class(), "IPM.Note")
+	fixture.Equal(t, fixture.Must(opened.Text())(t), "the [redacted] holds")
 }
 
 func TestNamedAttachment(t *testing.T) {
@@ -210,7 +213,8 @@ func TestNamedAttachment(t *testing.T) {
 	m.SetText("See pay.xlsx")
 	m.AttachBytes("Pay.xlsx", []byte("salaries"))
 	m.AttachMessage(m)
-	fixture.Lacks(t, everything(t, redacted(t, m, redact.Options{Attachments: []string{"pay.xlsx"}})), "pay.xlsx", "salaries")
+	without := redacted(t, m, redact.Options{Attachments: []string{"pay.xlsx"}})
+	fixture.Lacks(t, everything(t, without), "pay.xlsx", "salaries")
 	_, err := redact.Message(t.Context(), m, &redact.Options{Attachments: []string{"absent.txt"}})
 	fixture.Fails(t, err, oxmsg.ErrInvalid, "absent.txt")
 }
