@@ -74,6 +74,16 @@ func (m *Message) replaceCopiesOfSubject(old, subject string) {
 	})
 }
 
+// simpleName returns the property in which Exchange repeats the name of a role.
+func (r *role) simpleName() (prop.ID, bool) {
+	roles := [...]*role{&senderRole, &authorRole, &receiverRole, &representedRole, &creatorRole, &modifierRole}
+	numbers := [...]uint16{0x4030, 0x4031, 0x4034, 0x4035, 0x4038, 0x4039}
+	if i := slices.Index(roles[:], r); i >= 0 {
+		return prop.Tagged(numbers[i]), true
+	}
+	return prop.ID{}, false
+}
+
 // A mailboxSet holds addresses in lower case.
 type mailboxSet map[string]bool
 
@@ -108,7 +118,8 @@ func (m *Message) forget(people ...Address) {
 	}
 	state := m.State()
 	for _, r := range [...]*role{&receiverRole, &representedRole, &receiptRole, &creatorRole, &modifierRole} {
-		if a := r.read(m, m); gone.has(a) || a.Email == "" && a.Native == "" && hasName(people, a.Name) {
+		a := r.read(m, m)
+		if gone.has(a) || gone.isIn(a.Name) || a.Email == "" && a.Native == "" && hasName(people, a.Name) {
 			r.write(m, Address{})
 		}
 	}
@@ -132,7 +143,8 @@ func isBookkeeping(id prop.ID) bool {
 	name, named := id.Name()
 	switch {
 	case !named:
-		return id == prop.Tagged(primaryAccount) || id == prop.Tagged(nextAccount)
+		const addressedAs = 0x0082 // not in MS-OXPROPS; real files have the receiver's address in it
+		return id == prop.Tagged(primaryAccount) || id == prop.Tagged(nextAccount) || id == prop.Tagged(addressedAs)
 	case name.IsString:
 		return name.Set != prop.SetPublicStrings
 	}

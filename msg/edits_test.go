@@ -59,6 +59,8 @@ func TestEditLeavesNoCopy(t *testing.T) {
 			prop.NewKey[string](prop.Tagged(0x10F3)).Put(m, "Zebra.EML")
 			prop.ReceivedByEmailAddress.Put(m, "bob@example.com")
 			prop.PrimarySendAccount.Put(m, "00000002\x01bob@example.com\x01Mail")
+			prop.LastModifierName.Put(m, "bob@example.com")
+			prop.NewKey[string](prop.Tagged(0x4030)).Put(m, "ann@example.com")
 			c.edit(m)
 			fixture.Lacks(t, string(fixture.Save(t, m))+asMail(t, m), c.gone, string(codepage.AppendUTF16(nil, c.gone)))
 		})

@@ -141,6 +141,9 @@ func (r *role) write(h prop.Holder, a Address) {
 	for id := range r.ids {
 		h.Props().Remove(id)
 	}
+	if id, ok := r.simpleName(); ok {
+		h.Props().Remove(id)
+	}
 	if a.IsZero() {
 		return
 	}
