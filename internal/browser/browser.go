@@ -58,11 +58,14 @@ func (p *Printer) Print(ctx context.Context, job Job) (pdf []byte, pages int, er
 	p.turns.RLock()
 	pdf, err = p.try(ctx, &job)
 	p.turns.RUnlock()
-	if _, failed := errors.AsType[pageError](err); failed {
+	if _, failed := errors.AsType[pageError](err); failed && ctx.Err() == nil {
 		// Another page may have stopped the browser, or kept it busy.
 		p.turns.Lock()
 		pdf, err = p.try(ctx, &job)
 		p.turns.Unlock()
+	}
+	if ctx.Err() != nil {
+		return nil, 0, ctx.Err()
 	}
 	if failure, failed := errors.AsType[pageError](err); failed {
 		if errors.Is(failure.error, errTimeout) {

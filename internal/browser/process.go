@@ -84,6 +84,8 @@ func (b *process) print(ctx context.Context, job *Job) ([]byte, error) {
 	defer context.AfterFunc(t.alive, cancel)()
 	pdf, err := t.print(limited, job)
 	switch {
+	case ctx.Err() != nil && t.close == nil: // only the end of the browser stops this tab
+		return nil, pageError{ctx.Err()}
 	case ctx.Err() != nil:
 		t.discard()
 		return nil, ctx.Err()

@@ -48,6 +48,13 @@ func driveApart(t *testing.T, out string, paths []string, opts *export.Options) 
 	ctx := t.Context()
 	fx.Check(t, os.MkdirAll(out, 0o777))
 	site := fx.Must(stage.Folder(out).Site())(t)
+	if surveyor := stagesOf(t, site, opts); surveyor.Withholds() {
+		var found stage.Findings
+		for item, listing := range surveyor.Sources().Walk(ctx, paths...) {
+			found.Add(stored(t, fx.Must(surveyor.Survey(ctx, fx.Must(surveyor.Input(item, listing))(t)))(t)))
+		}
+		fx.Check(t, stagesOf(t, site, opts).Withhold(ctx, found))
+	}
 	fx.Check(t, stagesOf(t, site, opts).Start(ctx))
 
 	describer := stagesOf(t, site, opts)
