@@ -65,6 +65,8 @@
       [zoom, now] = [smaller, then];
     }
     if (body.style.zoom) body.style.zoom = zoom;
+    // What is placed by coordinates takes no room, and would be cut off below.
+    if (body.scrollHeight > body.clientHeight + 4) body.style.minHeight = body.scrollHeight + "px";
     if (now > 1.4) { // up to there, the browser shrinks the whole page
       const notice = document.createElement("p");
       notice.className = "oxmsg-notice";
