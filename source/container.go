@@ -32,6 +32,9 @@ type entry struct {
 	modified time.Time
 	// warnings are about the container, in an entry without a step.
 	warnings []oxmsg.Warning
+	// count is the number of entries to come, in an entry without a step.
+	count   int
+	inInbox bool
 }
 
 // IsContainer reports whether the set can open files of a format to list their items.

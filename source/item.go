@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/oxmsg/oxmsg/internal/filetype"
+	"github.com/oxmsg/oxmsg/internal/maildir"
 )
 
 // An Item is a file, or an entry of a container, as a walk finds it.
@@ -33,6 +34,8 @@ type Item struct {
 	Modified time.Time `json:"modified,omitzero"`
 	// Maildir says that the item is a message of a Maildir, whose name has its flags.
 	Maildir bool `json:"maildir,omitempty"`
+	// InInbox says that the item is in the inbox of a PST or below it, whatever its name.
+	InInbox bool `json:"in_inbox,omitempty"`
 }
 
 // IsMail reports whether the item's name, place or first bytes say that it is a
@@ -102,7 +105,7 @@ func maildirFolder(names []string) []string {
 	}
 	above, own := names[:len(names)-2], names[len(names)-2]
 	if levels, ok := strings.CutPrefix(own, "."); ok && strings.Trim(levels, ".") != "" {
-		return slices.Concat(above, strings.Split(levels, "."))
+		return slices.Concat(above, maildir.Levels(own))
 	}
 	return names[:len(names)-1]
 }

@@ -46,7 +46,7 @@ func (b *mailbox) entries(ctx context.Context) iter.Seq2[entry, error] {
 			}
 			step := Step{Container: Mbox, Index: index, Offset: span.Offset, Length: span.Length}
 			step.Name = fmt.Sprintf("%06d.eml", index+1)
-			if !yield(entry{Step: step, format: EML, size: span.Length}, nil) {
+			if !yield(entry{Step: step, format: EML, size: span.Length, modified: mbox.DateOf(b.r, span)}, nil) {
 				return
 			}
 			index++

@@ -37,6 +37,8 @@ type Options struct {
 	// Warn, if it is not nil, is told of the faults in the folders and the index of a
 	// PST, after its items. If one is a loss, the walk then gives [ErrPartial].
 	Warn func(container Item, warnings []oxmsg.Warning)
+	// Listed, if it is not nil, is told how many items a PST has, before the first of them.
+	Listed func(container Item, items int)
 	// Rules says by which rules items are listed.
 	Rules Rules
 

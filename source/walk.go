@@ -149,6 +149,9 @@ func (s *Set) expand(ctx context.Context, item Item, yield yieldFunc) bool {
 		if len(e.warnings) > 0 && s.opts.Warn != nil {
 			s.opts.Warn(item, e.warnings)
 		}
+		if e.count > 0 && s.opts.Listed != nil {
+			s.opts.Listed(item, e.count)
+		}
 		var more bool
 		switch {
 		case e.Container == Other: // it is about the container
@@ -178,6 +181,7 @@ func (s *Set) entryItem(outer Item, e entry) Item {
 		Ref: outer.Ref.child(e.Step), Rel: outer.Rel, Named: outer.Named,
 		Format: cmp.Or(e.format, formatByName(e.Name)),
 		Size:   e.size, Version: cmp.Or(e.version, outer.Version), Changed: outer.Changed, Modified: e.modified,
+		InInbox: e.inInbox,
 	}
 	if len(e.Folder) > 0 && s.opts.Rules != FirstRules {
 		item.Maildir = isMaildirMessage(e.Folder[len(e.Folder)-1], e.Name, false)

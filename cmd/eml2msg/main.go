@@ -36,7 +36,7 @@ func run(ctx context.Context, env *cli.Env, args []string) error {
 	c := &cli.Conversion{To: ".msg", Replacing: cli.ReplacingCompound()}
 	c.From = []string{".eml", ".emlx", ".mbox", ".mbx", ".ics", ".vcf"}
 	c.Containers = []source.Format{source.ZIP, source.Mbox}
-	load := loader{&c.Source}
+	load := loader{&c.Source, &maildirs{}}
 	c.Load, c.Split = load.mail, load.cards
 	c.Write = func(w io.Writer, m *msg.Message) error { return m.Write(ctx, w) }
 	flags := cli.NewFlags(env)

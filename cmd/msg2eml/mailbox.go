@@ -1,15 +1,18 @@
 package main
 
 import (
-	"crypto/sha256"
+	"bufio"
 	"errors"
 	"fmt"
 	"io"
 	"os"
 	"slices"
+	"strings"
 
 	"github.com/oxmsg/oxmsg/internal/cli"
 	"github.com/oxmsg/oxmsg/internal/filetype"
+	"github.com/oxmsg/oxmsg/internal/maildir"
+	"github.com/oxmsg/oxmsg/internal/mailstate"
 	"github.com/oxmsg/oxmsg/internal/mbox"
 	"github.com/oxmsg/oxmsg/msg"
 	"github.com/oxmsg/oxmsg/source"
@@ -22,7 +25,9 @@ type mailboxFile struct {
 	file *os.File
 	// held counts the entries that are not to be added again, by their sums. Two inputs
 	// may give the same entry.
-	held map[[sha256.Size]byte]int
+	held map[mbox.Sum]int
+	// declaresKeyword starts a new file with the field that Dovecot needs to accept $Forwarded.
+	declaresKeyword bool
 }
 
 // serve makes a conversion append to the mailbox.
@@ -30,19 +35,26 @@ func (b *mailboxFile) serve(c *cli.Conversion, inputs []string) error {
 	if slices.ContainsFunc(inputs, func(path string) bool { return cli.SameFile(path, b.path) }) {
 		return cli.Usagef("--mbox: %s is also an input", b.path)
 	}
-	write := c.Write
-	c.Write = func(w io.Writer, m *msg.Message) error {
-		entry := mbox.NewWriter(w, m.Sender().Email, m.Date())
-		if err := write(entry, m); err != nil {
-			return err
-		}
-		return entry.Close()
+	c.Deliver = func(item source.Item, m *msg.Message, w io.Writer) (cli.Delivery, error) {
+		return b.deliver, writeEntry(c, item, m, w)
 	}
-	c.Deliver = func(source.Item, *msg.Message) cli.Delivery { return b.deliver }
 	if c.SkipExisting && b.path != cli.Std {
 		return b.readHeld()
 	}
 	return nil
+}
+
+// writeEntry writes a message as a mailbox holds it, with its state and its time of arrival.
+func writeEntry(c *cli.Conversion, item source.Item, m *msg.Message, w io.Writer) error {
+	entry := mbox.NewWriter(w, m.Sender().Email, arrivalOf(item, m))
+	if _, err := io.WriteString(entry, mailstate.Fields(mailstate.Of(m))); err != nil {
+		return err
+	}
+	mailstate.RemoveFields(m)
+	if err := c.Write(entry, m); err != nil {
+		return err
+	}
+	return entry.Close()
 }
 
 // readHeld notes the entries that the mailbox has from an earlier run.
@@ -56,12 +68,12 @@ func (b *mailboxFile) readHeld() error {
 		return err
 	}
 	defer f.Close()
-	b.held = make(map[[sha256.Size]byte]int)
+	b.held = make(map[mbox.Sum]int)
 	for span, err := range mbox.Spans(f) {
 		if err != nil {
 			return cli.About(b.path, err)
 		}
-		sum, err := sumOf(io.NewSectionReader(f, span.Offset, span.Length))
+		sum, err := mbox.SumOf(io.NewSectionReader(f, span.Offset, span.Length))
 		if err != nil {
 			return err
 		}
@@ -70,15 +82,9 @@ func (b *mailboxFile) readHeld() error {
 	return nil
 }
 
-func sumOf(r io.Reader) ([sha256.Size]byte, error) {
-	hash := sha256.New()
-	_, err := io.Copy(hash, r)
-	return [sha256.Size]byte(hash.Sum(nil)), err
-}
-
 func (b *mailboxFile) deliver(entry *io.SectionReader) (skipped bool, err error) {
 	if len(b.held) > 0 {
-		sum, err := sumOf(io.NewSectionReader(entry, 0, entry.Size()))
+		sum, err := mbox.SumOf(io.NewSectionReader(entry, 0, entry.Size()))
 		if err != nil {
 			return false, err
 		}
@@ -107,10 +113,23 @@ func (b *mailboxFile) append(entry io.Reader) error {
 	if err != nil {
 		return err
 	}
+	if b.declaresKeyword && before.Size() == 0 {
+		if entry, err = withKeywordList(entry); err != nil {
+			return err
+		}
+	}
 	if _, err = io.Copy(b.file, entry); err != nil && before.Mode().IsRegular() {
 		err = errors.Join(err, os.Truncate(b.path, before.Size()))
 	}
 	return err
+}
+
+// withKeywordList adds X-IMAPbase to an entry: a UIDVALIDITY, the last UID and the keywords.
+func withKeywordList(entry io.Reader) (io.Reader, error) {
+	rest := bufio.NewReader(entry)
+	separator, err := rest.ReadString('\n')
+	field := "X-IMAPbase: 1 0000000000 " + maildir.Forwarded + "\n"
+	return io.MultiReader(strings.NewReader(separator+field), rest), err
 }
 
 func (b *mailboxFile) open() error {
@@ -157,5 +176,7 @@ func (b *mailboxFile) close() error {
 	if b.file == nil {
 		return nil
 	}
-	return b.file.Close()
+	f := b.file
+	b.file = nil
+	return f.Close()
 }

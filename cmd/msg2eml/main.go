@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 
 	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/internal/cli"
@@ -27,6 +28,8 @@ Examples:
   msg2eml -o out archive           write archive/a/b.msg to out/a/b.eml
   msg2eml -o out a.pst             write out/a/Inbox/2097188.eml and so on
   msg2eml --mbox all.mbox *.msg    append to a mailbox
+  msg2eml --maildir Maildir a.pst  move a store, with its folders and flags
+  msg2eml --mbox-dir out a.pst     write out/Inbox.mbox and so on
   msg2eml - < mail.msg             from standard input to standard output
 
 The exit status is 0 if all was converted, 1 if an input failed or was only
@@ -46,6 +49,8 @@ func run(ctx context.Context, env *cli.Env, args []string) error {
 	c.AddFlags(env, flags)
 	outfile := flags.String("outfile", "", "write the one input to this `file`, as msgconvert does")
 	mailbox := flags.String("mbox", "", "append every message to this mailbox `file`")
+	mailboxes := flags.String("mbox-dir", "", "write one mailbox for each mail folder into this `folder`")
+	maildir := flags.String("maildir", "", "add the messages and their folders to the Maildir++ in this `folder`")
 	flags.BoolVar(&write.AttachRTF, "attach-rtf", false, "also attach the stored RTF body, as body.rtf")
 	flags.BoolVar(&write.NativeMessages, "keep-msg", false, "attach embedded messages as .msg files")
 	flags.BoolVar(&write.KeepTNEF, "keep-tnef", false, "leave a winmail.dat attached, and do not unpack it")
@@ -54,8 +59,9 @@ func run(ctx context.Context, env *cli.Env, args []string) error {
 	if done, err := cli.Parse(env, flags, args, help); done {
 		return err
 	}
-	if c.Output != "" && *outfile+*mailbox != "" || *outfile != "" && *mailbox != "" {
-		return cli.Usagef("give only one of --output, --outfile and --mbox")
+	outputs := []string{c.Output, *outfile, *mailbox, *mailboxes, *maildir}
+	if len(slices.DeleteFunc(outputs, func(path string) bool { return path == "" })) > 1 {
+		return cli.Usagef("give only one of --output, --outfile, --mbox, --mbox-dir and --maildir")
 	}
 	if *outfile != "" {
 		c.Output, c.OutputIsFile = *outfile, true
@@ -72,14 +78,19 @@ func run(ctx context.Context, env *cli.Env, args []string) error {
 		return decrypt(ctx, m, opening)
 	}
 	c.Write = func(w io.Writer, m *msg.Message) error { return eml.Write(ctx, w, m, &write) }
-	if *mailbox == "" {
-		return c.Run(ctx, env, flags.Args())
+	box, tree := &mailboxFile{env: env, path: *mailbox}, &mailboxTree{root: *mailboxes}
+	switch {
+	case *mailbox != "":
+		err = box.serve(c, flags.Args())
+	case *mailboxes != "":
+		err = tree.serve(c)
+	case *maildir != "":
+		err = serveMaildir(c, *maildir)
 	}
-	box := &mailboxFile{env: env, path: *mailbox}
-	if err := box.serve(c, flags.Args()); err != nil {
+	if err != nil {
 		return err
 	}
-	return errors.Join(c.Run(ctx, env, flags.Args()), box.close())
+	return errors.Join(c.Run(ctx, env, flags.Args()), box.close(), tree.close())
 }
 
 // readOutlook reads an Outlook item or TNEF. The error for any other file says what it is.

@@ -35,8 +35,8 @@ type Conversion struct {
 	// Replacing says how an existing file is replaced. It may be nil.
 	Replacing *safefile.Options
 	// Deliver, if it is not nil, takes the place of files. It is called on a worker
-	// while the message is open, and says where its output will go.
-	Deliver func(source.Item, *msg.Message) Delivery
+	// while the message is open, writes the output and says where that will go.
+	Deliver func(source.Item, *msg.Message, io.Writer) (Delivery, error)
 
 	// Output is a file, a folder, Std or empty.
 	Output string
@@ -122,7 +122,8 @@ func (c *Conversion) Run(ctx context.Context, env *Env, paths []string) (err err
 	}
 	parallel.Run(ctx, workers, ahead, r.jobs, r.convert, func(j job, done result) {
 		r.report(j, done)
-		progress.Update(max(j.file+1, r.counts.total()))
+		progress.Expect(len(r.listing.files) + j.inStores.listed)
+		progress.Update(max(j.file+1+j.inStores.passed, r.counts.total()))
 	})
 	progress.Clear()
 	if ctx.Err() == nil {
@@ -198,8 +199,8 @@ func (r *conversionRun) convert(j job) result {
 	defer m.Close()
 	var done result
 	if r.Deliver != nil {
-		done.spooled, done.delivery = &spool.Spool{}, r.Deliver(j.Item, m)
-		done.err = r.Write(done.spooled, m)
+		done.spooled = &spool.Spool{}
+		done.delivery, done.err = r.Deliver(j.Item, m, done.spooled)
 	} else {
 		done.err = r.env.Write(j.output, func(w io.Writer) error { return r.Write(w, m) }, r.Replacing)
 	}

@@ -2,6 +2,8 @@ package cli
 
 import (
 	"fmt"
+	"slices"
+	"strings"
 
 	"github.com/spf13/pflag"
 
@@ -65,7 +67,7 @@ func NewFlags(env *Env) *pflag.FlagSet {
 func Parse(env *Env, flags *pflag.FlagSet, args []string, help string) (done bool, err error) {
 	wantHelp := flags.BoolP("help", "h", false, "show this help")
 	wantVersion := flags.Bool("version", false, "show the version")
-	switch err := flags.Parse(args); {
+	switch err := flags.Parse(withTwoDashes(flags, args)); {
 	case err != nil:
 		return true, Usagef("%v", err)
 	case *wantHelp:
@@ -76,4 +78,37 @@ func Parse(env *Env, flags *pflag.FlagSet, args []string, help string) (done boo
 		return true, err
 	}
 	return false, nil
+}
+
+// withTwoDashes lets a flag's whole name have one dash, as msgconvert does. So
+// "-outfile" is not "-o utfile", while "-oout" is still "-o out".
+func withTwoDashes(flags *pflag.FlagSet, args []string) []string {
+	args = slices.Clone(args)
+	for i := 0; i < len(args) && args[i] != "--"; i++ {
+		if args[i] == "-?" {
+			args[i] = "--help"
+		}
+		word, isFlag := strings.CutPrefix(args[i], "-")
+		if name, _, _ := strings.Cut(word, "="); isFlag && flags.Lookup(name) != nil {
+			args[i] = "--" + word
+		}
+		if isFlag && needsValue(flags, args[i]) {
+			i++
+		}
+	}
+	return args
+}
+
+// needsValue reports whether the argument after a flag, or after several letters, is a value.
+func needsValue(flags *pflag.FlagSet, arg string) bool {
+	if name, isLong := strings.CutPrefix(arg, "--"); isLong {
+		flag := flags.Lookup(name)
+		return flag != nil && flag.NoOptDefVal == ""
+	}
+	for i := 1; i < len(arg); i++ {
+		if flag := flags.ShorthandLookup(arg[i : i+1]); flag != nil && flag.NoOptDefVal == "" {
+			return i == len(arg)-1
+		}
+	}
+	return false
 }

@@ -44,8 +44,13 @@ type input struct {
 	file int // the place in listing.files of the file that it is in
 	err  error
 	// faults are those of a PST as a whole, which is no input itself.
-	faults []oxmsg.Warning
+	faults   []oxmsg.Warning
+	inStores storeCount // as it was when the input was found
 }
+
+// A storeCount is how many more inputs there are than files, because of the stores so
+// far, and how many of those have been passed.
+type storeCount struct{ listed, passed int }
 
 // A listing finds the inputs of one run.
 type listing struct {
@@ -57,6 +62,8 @@ type listing struct {
 
 	// faults wait for their place among the inputs.
 	faults []input
+
+	inStores storeCount
 
 	entered          bool // some input was in a container
 	passedContainers int
@@ -70,7 +77,12 @@ func (in *Inputs) list(ctx context.Context, env *Env, paths []string) *listing {
 	opts.Stdin, opts.Enter, opts.ReuseMemory = env.Stdin, l.enters, true
 	opts.Archives = archives.All()
 	opts.Warn = func(store source.Item, warnings []oxmsg.Warning) {
-		l.faults = append(l.faults, input{Item: store, faults: warnings})
+		l.faults = append(l.faults, input{Item: store, faults: warnings, inStores: l.inStores})
+	}
+	opts.Listed = func(_ source.Item, items int) {
+		// The store itself has been counted as a file.
+		l.inStores.listed += items - 1
+		l.inStores.passed--
 	}
 	l.set = source.NewSet(&opts)
 	for file, err := range l.set.Files(ctx, paths...) {
@@ -142,6 +154,11 @@ func (l *listing) wants(item source.Item) bool {
 	return slices.Contains(l.From, extensionOf(item))
 }
 
+func isInStore(item source.Item) bool {
+	steps := item.Ref.Steps
+	return len(steps) > 0 && steps[len(steps)-1].Container == source.PST
+}
+
 func extensionOf(item source.Item) string { return strings.ToLower(path.Ext(item.Ref.Name())) }
 
 // isInNamedMaildir accepts "cur/x", and ".Sent/cur/x" in a subfolder.
@@ -184,7 +201,10 @@ func (l *listing) inputs(ctx context.Context) iter.Seq[input] {
 				continue
 			}
 			for item, err := range l.set.Expand(ctx, file.Item) {
-				next := input{Item: item, file: file.file, err: err}
+				if isInStore(item) {
+					l.inStores.passed++
+				}
+				next := input{Item: item, file: file.file, err: err, inStores: l.inStores}
 				if !l.yieldFaults(yield) || l.takes(next) && !yield(next) || ctx.Err() != nil {
 					return
 				}

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"os"
@@ -136,7 +137,7 @@ func (p *places) outputStem(item source.Item) string {
 		return filepath.FromSlash(trimExtension(item.Rel))
 	}
 	folders := item.Folder()
-	if steps := item.Ref.Steps; len(steps) > 0 && steps[len(steps)-1].Container == source.PST {
+	if steps := item.Ref.Steps; isInStore(item) {
 		own := len(folders) - len(steps[len(steps)-1].Folder) - 1
 		store := source.Ref{Root: item.Ref.Root, Steps: steps[:len(steps)-1]}
 		folders[own] += p.storeSuffix(store, safeFolder(folders[:own+1], fromDisk))
@@ -154,6 +155,11 @@ func (p *places) storeSuffix(store source.Ref, folder string) string {
 		p.last = storePlace{store, strings.TrimSuffix(unique[len(folder):], ".pst")}
 	}
 	return p.last.suffix
+}
+
+// SafeFolder joins the names of folders from a container into a safe path.
+func SafeFolder(folders []string) string {
+	return cmp.Or(safeFolder(slices.Clone(folders), 0), "_")
 }
 
 // safeFolder joins folders, the first of which are from the disk.

@@ -25,6 +25,13 @@ func newProgress(terminal io.Writer, total int) *Progress {
 	return &Progress{w: terminal, total: total, start: now, last: now}
 }
 
+// Expect corrects the number of files, as a store turns out to hold many.
+func (p *Progress) Expect(total int) {
+	if p != nil {
+		p.total = total
+	}
+}
+
 // Update says how many files are done.
 func (p *Progress) Update(done int) {
 	if p == nil || time.Since(p.last) < redrawEvery {

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"io"
 	"iter"
+	"strings"
+	"time"
 
 	"github.com/oxmsg/oxmsg"
 )
@@ -50,6 +52,20 @@ func OpenSpan(r io.ReaderAt, span Span) (io.Reader, error) {
 	}
 	box.started = true
 	return box, box.Next()
+}
+
+// DateOf returns the time in a message's From line, taken as UTC, or the zero time.
+// Thunderbird's lines have "-" for a sender, and the time when it wrote them.
+func DateOf(r io.ReaderAt, span Span) time.Time {
+	head := make([]byte, min(span.Length, 320))
+	n, _ := r.ReadAt(head, span.Offset) // reading the message reports the error
+	line, _, _ := strings.Cut(string(head[:n]), "\n")
+	sender, text, _ := strings.Cut(strings.TrimPrefix(line, fromLine), " ")
+	date, err := time.Parse(time.ANSIC, strings.TrimSpace(text))
+	if err != nil || sender == "-" || date.Unix() <= 0 {
+		return time.Time{}
+	}
+	return date
 }
 
 // HoldsSeveral reports whether a mailbox has more than one message. One message is

@@ -10,6 +10,7 @@ import (
 	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/internal/codepage"
 	"github.com/oxmsg/oxmsg/internal/filetype"
+	"github.com/oxmsg/oxmsg/internal/mailstate"
 	"github.com/oxmsg/oxmsg/internal/mime"
 	"github.com/oxmsg/oxmsg/internal/spool"
 	"github.com/oxmsg/oxmsg/msg"
@@ -39,6 +40,9 @@ type Options struct {
 // It is as tolerant as a mail client, and drops nothing: a part that has no
 // other place becomes an attachment. Input without any field of a mail header
 // gives an error that wraps [oxmsg.ErrFormat].
+//
+// The fields Status, X-Status, X-Keywords and X-Mozilla-Status say whether the
+// message is read, answered, forwarded or flagged. Without them it is read.
 func Read(ctx context.Context, r io.ReaderAt, size int64, opts *Options) (*msg.Message, error) {
 	if opts == nil {
 		opts = &Options{}
@@ -58,6 +62,9 @@ func Read(ctx context.Context, r io.ReaderAt, size int64, opts *Options) (*msg.M
 	}
 	if m, err = rd.unpack(m); err != nil {
 		return nil, err
+	}
+	if state, ok := mailstate.FromHeader(root.Header); ok && !opts.Draft {
+		mailstate.Apply(m, state)
 	}
 	if err := m.Err(); err != nil {
 		return nil, err
