@@ -52,7 +52,8 @@ a mailbox or a store give a PDF for each message, in the folder of -o.`,
 		"leave attachments and embedded messages out of the page, and only name them")
 	exportflags.AddPrinter(f, &v.printer)
 	v.conversion.AddRunFlags(f)
-	f.BoolVar(&v.conversion.OpenAll, "containers", false, "also open the archives and stores that are found in a folder")
+	f.BoolVar(&v.conversion.OpenAll, "containers", false,
+		"also open the archives and stores that are found in a folder")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		v.page.Location, v.page.SMIME = zone.Location, t.smime
 		defer v.printer.Close()

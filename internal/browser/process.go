@@ -50,7 +50,8 @@ func start(ctx context.Context, program string) (*process, error) {
 	}
 	options := slices.Concat(chromedp.DefaultExecAllocatorOptions[:], flags)
 	// The browser outlives the job that starts it.
-	allocator, kill := chromedp.NewExecAllocator(context.WithoutCancel(ctx), append(options, chromedp.ExecPath(path))...)
+	allocator, kill := chromedp.NewExecAllocator(context.WithoutCancel(ctx),
+		append(options, chromedp.ExecPath(path))...)
 	quiet := func(string, ...any) {}
 	first, _ := chromedp.NewContext(allocator, chromedp.WithLogf(quiet), chromedp.WithErrorf(quiet))
 	b := &process{ctx: first, stop: kill}

@@ -9,6 +9,9 @@ import (
 
 // ExceptionLine is what a command says of a document that is not whole.
 func ExceptionLine(r *export.Record) string {
+	if r.Status == export.Withheld { // which has no name
+		return fmt.Sprintf("%s: %s: %s: %s", r.Source, r.ID, r.Status, r.Reason)
+	}
 	return fmt.Sprintf("%s: %s (%s): %s: %s", r.Source, r.ID, r.Name, r.Status, r.Reason)
 }
 

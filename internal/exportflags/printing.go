@@ -11,7 +11,8 @@ import (
 // AddPrinter adds the flags that say how pages are printed.
 func AddPrinter(f *pflag.FlagSet, p *pdf.Printer) {
 	f.StringVar((*string)(&p.Paper), "paper", string(pdf.Letter), "the `size` of the paper: letter or a4")
-	f.StringVar(&p.Browser, "browser", "", "print with this `program` (default: Chromium, Chrome or Edge, if installed)")
+	f.StringVar(&p.Browser, "browser", "",
+		"print with this `program` (default: Chromium, Chrome or Edge, if installed)")
 	f.DurationVar(&p.Timeout, "print-timeout", pdf.DefaultTimeout, "the `time` that printing one document may take")
 	f.IntVar(&p.MaxPages, "max-pages", pdf.DefaultMaxPages, "fail a document of more than `N` pages")
 }

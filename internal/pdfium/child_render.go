@@ -18,7 +18,9 @@ func (d *openDocument) draw(page requests.Page, width, height int) []byte {
 	const white, flags = 0xFFFFFFFF, enums.FPDF_RENDER_FLAG_ANNOT | enums.FPDF_RENDER_FLAG_RENDER_LIMITEDIMAGECACHE
 	// Blending goes wrong on a grey bitmap, so the page is drawn in colour.
 	bitmap := must(d.lib.FPDFBitmap_Create(&requests.FPDFBitmap_Create{Width: width, Height: height})).Bitmap
-	must(d.lib.FPDFBitmap_FillRect(&requests.FPDFBitmap_FillRect{Bitmap: bitmap, Width: width, Height: height, Color: white}))
+	must(d.lib.FPDFBitmap_FillRect(&requests.FPDFBitmap_FillRect{
+		Bitmap: bitmap, Width: width, Height: height, Color: white,
+	}))
 	must(d.lib.FPDF_RenderPageBitmap(&requests.FPDF_RenderPageBitmap{
 		Bitmap: bitmap, Page: page, SizeX: width, SizeY: height, Flags: flags,
 	}))

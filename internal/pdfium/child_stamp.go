@@ -55,7 +55,9 @@ func (d *openDocument) save() []byte {
 
 // flatten makes a page's annotations and form fields part of its content.
 func (d *openDocument) flatten(page requests.Page) {
-	done := must(d.lib.FPDFPage_Flatten(&requests.FPDFPage_Flatten{Page: page, Usage: requests.FPDFPage_FlattenUsageNormalDisplay}))
+	done := must(d.lib.FPDFPage_Flatten(&requests.FPDFPage_Flatten{
+		Page: page, Usage: requests.FPDFPage_FlattenUsageNormalDisplay,
+	}))
 	if done.Result == responses.FPDFPage_FlattenResultFail {
 		panic(failure{errors.New("the annotations of a page cannot be drawn")})
 	}
@@ -86,7 +88,9 @@ func (d *openDocument) addMargin(s sheet) {
 	// page leaves open, even if it also has some q too many.
 	for range 4 {
 		same := &structs.FPDF_FS_MATRIX{A: 1, D: 1}
-		_, _ = d.lib.FPDFPage_TransFormWithClip(&requests.FPDFPage_TransFormWithClip{Page: s.page, Matrix: same}) // an empty page fails
+		_, _ = d.lib.FPDFPage_TransFormWithClip(&requests.FPDFPage_TransFormWithClip{
+			Page: s.page, Matrix: same,
+		}) // an empty page fails
 	}
 	b := s.box
 	switch s.turns & 3 {
@@ -155,7 +159,9 @@ func (d *openDocument) whiteSquare() references.FPDF_PAGEOBJECT {
 	must(d.lib.FPDFPageObj_SetFillColor(&requests.FPDFPageObj_SetFillColor{
 		PageObject: square, FillColor: structs.FPDF_COLOR{R: 255, G: 255, B: 255, A: 255},
 	}))
-	must(d.lib.FPDFPath_SetDrawMode(&requests.FPDFPath_SetDrawMode{PageObject: square, FillMode: enums.FPDF_FILLMODE_WINDING}))
+	must(d.lib.FPDFPath_SetDrawMode(&requests.FPDFPath_SetDrawMode{
+		PageObject: square, FillMode: enums.FPDF_FILLMODE_WINDING,
+	}))
 	return square
 }
 

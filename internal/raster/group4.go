@@ -19,7 +19,10 @@ func Group4(m *image.Gray, dpi int) []byte {
 	}
 	e.bits("000000000001000000000001") // the end of the page
 	dataSize := len(e.out) - headerSize
-	file := append(e.out, make([]byte, len(e.out)%2)...)
+	file := e.out
+	if len(file)%2 != 0 { // what follows starts at an even offset
+		file = append(file, 0)
+	}
 
 	order := binary.LittleEndian
 	resolution := len(file)

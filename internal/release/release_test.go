@@ -72,6 +72,12 @@ func TestImportsFollowTheLayers(t *testing.T) {
 		if p.Name != "main" && !servesCommands {
 			fx.Lacks(t, strings.Join(p.Deps, " "), "spf13", "x/term", "internal/cli")
 		}
+		prints := []string{
+			"internal/browser", "msg/page/pdf", "msg/export/images", "internal/exportflags", "cmd/msgtool",
+		}
+		if !slices.Contains(prints, p.short()) {
+			fx.Lacks(t, strings.Join(p.Deps, " "), "chromedp")
+		}
 		if p.short() == "msg" {
 			fx.Lacks(t, strings.Join(p.Deps, " "), "mscfb", "crypto/x509", "oxmsg/source", "time/tzdata")
 		}

@@ -117,7 +117,9 @@ func (d *Document) slipSheet(failed bool) []string {
 	case failed || d.Status == Failed || d.Native == nil:
 		lines = []string{notRendered, seeReason}
 	default:
-		return []string{"Produced as a native file", "The file has the number of this page, and the type ." + d.extension() + "."}
+		return []string{
+			"Produced as a native file", "The file has the number of this page, and the type ." + d.extension() + ".",
+		}
 	}
 	if d.Native != nil {
 		lines = append(lines, seeNative)

@@ -93,7 +93,8 @@ func TestOpticonFile(t *testing.T) {
 }
 
 func TestDocumentThatFailsGetsSheets(t *testing.T) {
-	exportTo(t, "out", toProduce(t, stage.TIFF, "a.txt", "jam\n\n", "b.txt", "smudge\n\n", "c.txt", "fine\n"), "in/a.msg")
+	exportTo(t, "out", toProduce(t, stage.TIFF, "a.txt", "jam\n\n", "b.txt", "smudge\n\n", "c.txt", "fine\n"),
+		"in/a.msg")
 	fx.Equal(t, standings(t), []string{"produced", "partial", "partial", "produced"})
 	files := fx.Tree(t, "out/VOL001/IMAGES/0001")
 	for _, name := range []string{"DOC2", "DOC3", "DOC4"} {
@@ -143,7 +144,8 @@ func TestPagesOfAParentShowNothingWithheld(t *testing.T) {
 	encoded := base64.StdEncoding.EncodeToString
 	attached, within, logo := fx.PNG(30, 2), fx.PNG(31, 2), fx.PNG(32, 2)
 	m := letter("Cover", "")
-	m.SetHTML(`<p>Look<img src="cid:a" alt="a chart"><img src="cid:logo"><img src="data:image/png;base64,` + encoded(within) + `">`)
+	m.SetHTML(`<p>Look<img src="cid:a" alt="a chart"><img src="cid:logo"><img src="data:image/png;base64,` +
+		encoded(within) + `">`)
 	m.AttachBytes("zebra.png", attached).SetInline("a")
 	m.AttachBytes("logo.png", logo).SetInline("logo")
 	m.AttachMessage(advice())

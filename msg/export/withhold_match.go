@@ -127,7 +127,9 @@ func (m *matcher) addPictures(
 }
 
 // eachPicture visits those that a body shows, whether they are attached or within its HTML.
-func eachPicture(ctx context.Context, stored *msg.Message, opts *ProcessOptions, visit func(*io.SectionReader) error) error {
+func eachPicture(
+	ctx context.Context, stored *msg.Message, opts *ProcessOptions, visit func(*io.SectionReader) error,
+) error {
 	if stored == nil {
 		return nil
 	}

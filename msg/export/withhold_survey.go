@@ -137,7 +137,8 @@ func (s *stages) Withhold(ctx context.Context, found stage.Findings) error {
 			return err
 		}
 	}
-	return s.site.Sink.Put(ctx, s.volume().findingsName(), func(w io.Writer) error { return json.NewEncoder(w).Encode(all) })
+	return s.site.Sink.Put(ctx, s.volume().findingsName(),
+		func(w io.Writer) error { return json.NewEncoder(w).Encode(all) })
 }
 
 // adopt checks the findings against the list and the earlier volumes, and writes nothing.
@@ -196,7 +197,8 @@ func (s *stages) checkNotProduced(ctx context.Context, found *stage.Findings) er
 				ground, isCopy := found.Documents[key]
 				_, isListed := s.withholder.listed.Documents[key]
 				if isListed || isCopy && !ground.Inside {
-					return invalidf("%s is to be withheld, but an earlier volume has produced it; export into a new folder", r.ID)
+					return invalidf("%s is to be withheld, but an earlier volume has produced it; export into a new folder",
+						r.ID)
 				}
 			}
 		}

@@ -84,7 +84,8 @@ func TestWithheldAttachmentIsNowhere(t *testing.T) {
 	counts := exportTo(t, "out", withholding(export.Withholding{SHA256: strings.ToUpper(sumOf("zebra figures"))}), "in")
 	fx.Equal(t, standings(t), []string{holder, "withheld", "produced"})
 	fx.Equal(t, counts.Withheld, 1)
-	fx.Contains(t, fx.Tree(t, "out")["VOL001/TEXT/0001/DOC00000001.txt"], "Attachments: [withheld]; open.txt", "See the files.")
+	fx.Contains(t, fx.Tree(t, "out")["VOL001/TEXT/0001/DOC00000001.txt"],
+		"Attachments: [withheld]; open.txt", "See the files.")
 	checkNoLeak(t, sumOf("zebra figures"))
 }
 
@@ -147,14 +148,16 @@ func TestPrivilegeLog(t *testing.T) {
 	exportTo(t, "out", opts, "a.msg")
 	rows := strings.Split(strings.ReplaceAll(fx.Tree(t, "out")["VOL001/DATA/privilege_log.csv"], `"`, ""), "\r\n")
 	fx.Equal(t, rows[1:], []string{
-		fmt.Sprintf("DOC00000001,DOC00000001,,Ann,message,msg,03/01/2026 09:30:00,%s,%s,,,,Privileged,listed", fx.Ann, fx.Bob),
+		fmt.Sprintf("DOC00000001,DOC00000001,,Ann,message,msg,03/01/2026 09:30:00,%s,%s,,,,Privileged,listed",
+			fx.Ann, fx.Bob),
 		"DOC00000002,DOC00000002,DOC00000001,Ann,file,txt,,,,,,,Privileged,inside a withheld document", "",
 	})
 }
 
 func TestSourceNamesAllThatIsInIt(t *testing.T) {
 	t.Chdir(t.TempDir())
-	fx.Write(t, "in/a.zip", fx.ZIP(t, "zebra/1.eml", note("zebra"), "zebra/2.eml", note("zebra 2"), "zeb/3.eml", note("open")))
+	fx.Write(t, "in/a.zip", fx.ZIP(t, "zebra/1.eml", note("zebra"), "zebra/2.eml", note("zebra 2"),
+		"zeb/3.eml", note("open")))
 	exportTo(t, "out", withholding(export.Withholding{Source: "in/a.zip/zebra/"}), "in")
 	fx.Equal(t, standings(t), []string{"withheld", "withheld", "produced"})
 	checkNoLeak(t)
@@ -277,13 +280,17 @@ func TestWithholdingApartGivesTheSameVolume(t *testing.T) {
 	opts := adviceAndCopies(t)
 	exportTo(t, "here", opts, "in")
 	driveApart(t, "apart", []string{"in"}, opts)
+	fx.Equal(t, len(records(t, "apart")), 10)
 	fx.Equal(t, fx.Tree(t, "apart"), fx.Tree(t, "here"))
 }
 
 func TestParseWithholdings(t *testing.T) {
 	sum := sumOf("a")
-	list := fx.Must(export.ParseWithholdings([]byte("\uFEFFReason;SHA256HASH;Path\r\n\"a; b\"; " + sum + " ;\r\n;;\r\nc;;x.msg\r\n")))(t)
-	fx.Equal(t, list, []export.Withholding{{SHA256: sum, Reason: "a; b", Line: 2}, {Source: "x.msg", Reason: "c", Line: 4}})
+	saved := "\uFEFFReason;SHA256HASH;Path\r\n\"a; b\"; " + sum + " ;\r\n;;\r\nc;;x.msg\r\n"
+	list := fx.Must(export.ParseWithholdings([]byte(saved)))(t)
+	fx.Equal(t, list, []export.Withholding{
+		{SHA256: sum, Reason: "a; b", Line: 2}, {Source: "x.msg", Reason: "c", Line: 4},
+	})
 	for file, want := range map[string]string{
 		"source\na.msg":             "needs a column reason",
 		"reason,source\n":           "no document",

@@ -33,7 +33,8 @@ func (p *writer) files(files []msg.File) error {
 			if p.NoAttachments {
 				remark = "a message"
 			}
-			err = p.file(parts.Stem(f.Name)+".msg", remark, func(w io.Writer) error { return f.Message.Write(p.ctx, w) })
+			err = p.file(parts.Stem(f.Name)+".msg", remark,
+				func(w io.Writer) error { return f.Message.Write(p.ctx, w) })
 		default:
 			p.printf("<li><bdi>%s</bdi> <small>absent; it is a link to %s</small></li>\n", f.Name, f.Link)
 		}

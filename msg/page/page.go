@@ -211,7 +211,7 @@ func (p *writer) sanitize(c *msg.Content) (string, *gallery, error) {
 		p.outermost.Warn(oxmsg.Warning{
 			Kind: oxmsg.Unsupported, Text: "the body is shown as plain text: " + err.Error(),
 		})
-		return "", newGallery(c.Inline), nil
+		return "", newGallery(c.Inline), nil //nolint:nilerr // it has become a warning
 	}
 	return s.out.String(), pictures, nil
 }

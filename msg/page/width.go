@@ -45,7 +45,8 @@ func (s *sanitizer) fitting(n *html.Node) (class, style string) {
 	}
 	switch w := s.measure(n, nil); {
 	case w.wrapped > paperWidth:
-		return classPrefix + "wide", fmt.Sprintf("--oxmsg-zoom:%.3f;", max(float64(paperWidth)/float64(w.wrapped), 0.05))
+		return classPrefix + "wide", fmt.Sprintf("--oxmsg-zoom:%.3f;",
+			max(float64(paperWidth)/float64(w.wrapped), 0.05))
 	case w.stated > paperWidth*5/4: // a browser shrinks the page for less
 		return classPrefix + "wide", ""
 	}
@@ -121,7 +122,9 @@ func statedWidth(attributes []html.Attribute) int {
 	return stated
 }
 
-var pixelsInUnit = map[string]float64{"": 1, "px": 1, "pt": 96.0 / 72, "in": 96, "cm": 96 / 2.54, "mm": 96 / 25.4, "em": 14}
+var pixelsInUnit = map[string]float64{
+	"": 1, "px": 1, "pt": 96.0 / 72, "in": 96, "cm": 96 / 2.54, "mm": 96 / 25.4, "em": 14,
+}
 
 func pixelsOf(length string) int {
 	length, _, _ = strings.Cut(length, "!")

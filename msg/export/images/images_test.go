@@ -104,13 +104,15 @@ func TestStampCoversNoContent(t *testing.T) {
 	const upright, lying = "/MediaBox[0 0 612 762]", "/MediaBox[0 0 762 612]"
 	files := produce(t, asTIFF, fx.PDF("", nil,
 		fx.PDFPage{Entries: upright, Content: black}, fx.PDFPage{Entries: lying + "/Rotate 90", Content: black},
-		fx.PDFPage{Entries: upright + "/Rotate 180", Content: black}, fx.PDFPage{Entries: lying + "/Rotate 270", Content: black},
+		fx.PDFPage{Entries: upright + "/Rotate 180", Content: black},
+		fx.PDFPage{Entries: lying + "/Rotate 270", Content: black},
 		fx.PDFPage{Entries: "/MediaBox[0 0 800 900]/CropBox[50 50 662 812]", Content: black}))
 	fx.Equal(t, len(files), 5)
 	for i, file := range files {
 		m := fx.Must(tiff.Decode(bytes.NewReader(file)))(t).(*image.Gray)
 		fx.Equal(t, m.Rect.Size(), image.Pt(2550, 3300))
-		if content, margin := ink(m, 0, 761.0/792), ink(m, 763.0/792, 1); content < 0.999 || margin == 0 || margin > 0.05 {
+		content, margin := ink(m, 0, 761.0/792), ink(m, 763.0/792, 1)
+		if content < 0.999 || margin == 0 || margin > 0.05 {
 			t.Errorf("page %d: the content is %.3f black, and the margin %.3f", i+1, content, margin)
 		}
 	}

@@ -73,7 +73,9 @@ func (m imager) draw(ctx context.Context, file *pdfium.Document, index int, size
 	if err != nil || page.Rect.Size() == image.Pt(width, height) {
 		return page, err
 	}
-	sheet := &image.Gray{Pix: slices.Repeat([]byte{0xFF}, width*height), Stride: width, Rect: image.Rect(0, 0, width, height)}
+	sheet := &image.Gray{
+		Pix: slices.Repeat([]byte{0xFF}, width*height), Stride: width, Rect: image.Rect(0, 0, width, height),
+	}
 	left, top := (width-page.Stride)/2, height-page.Rect.Dy() // the stamp stays at the bottom
 	for y := range page.Rect.Dy() {
 		copy(sheet.Pix[sheet.PixOffset(left, top+y):], page.Pix[y*page.Stride:][:page.Stride])

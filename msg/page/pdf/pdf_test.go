@@ -88,7 +88,8 @@ func TestWhatCannotFitIsAnnounced(t *testing.T) {
 func TestPictureInACellKeepsItsSize(t *testing.T) {
 	source := "data:image/png;base64," + base64.StdEncoding.EncodeToString(fx.PNG(48, 48))
 	file := printed(t, withHTML(`<table><td><img src="`+source+`"><td width="100%">text`), nil)
-	columns := strings.Fields(regexp.MustCompile(`(?m)^ +1 +0 image.*`).FindString(poppler(t, "pdfimages", "-list", file)))
+	columns := strings.Fields(regexp.MustCompile(`(?m)^ +1 +0 image.*`).FindString(
+		poppler(t, "pdfimages", "-list", file)))
 	const pixelsInInch = 12 // the column that has them
 	fx.Equal(t, columns[pixelsInInch], "96")
 }
