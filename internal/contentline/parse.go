@@ -42,7 +42,7 @@ func Parse(data []byte, opts *Options) ([]*Component, error) {
 	data = Narrow(data)
 	p.text = string(data)
 	if p.CodePage == 0 && !utf8.Valid(data) {
-		p.CodePage = codepage.Guess(data)
+		p.CodePage = GuessCodePage(data)
 	}
 	for lines := int64(1); p.text != ""; lines++ {
 		if err := p.Limits.Check(oxmsg.LimitEntries, lines); err != nil {

@@ -10,7 +10,6 @@ import (
 	"unicode/utf8"
 
 	"github.com/oxmsg/oxmsg"
-	"github.com/oxmsg/oxmsg/internal/codepage"
 	"github.com/oxmsg/oxmsg/internal/contentline"
 	"github.com/oxmsg/oxmsg/internal/filetype"
 	"github.com/oxmsg/oxmsg/msg"
@@ -90,7 +89,7 @@ func parse(data []byte, opts *Options) ([]*card, error) {
 	text := contentline.Narrow(data)
 	codePage := opts.CodePage
 	if codePage == 0 && !utf8.Valid(text) {
-		codePage = codepage.Guess(text)
+		codePage = contentline.GuessCodePage(text)
 	}
 	var (
 		cards []*card
