@@ -25,8 +25,9 @@ func (m *Message) settleText(outer int) {
 	m.text.eightBit = !flagged && !wide
 	m.text.mixed = flagged && narrow || !flagged && wide
 	if narrow {
-		m.text.codePage = m.chooseCodePage(outer)
-		m.applyCodePage()
+		var shifted bool
+		m.text.codePage, shifted = m.chooseCodePage(outer)
+		m.applyCodePage(shifted)
 	}
 	for _, a := range m.attachments {
 		if a.message != nil {
@@ -35,11 +36,16 @@ func (m *Message) settleText(outer int) {
 	}
 }
 
-func (m *Message) applyCodePage() {
+// applyCodePage gives the strings the message's code page. If some are shifted, it
+// looks for those: importers store ISO-2022-JP as it arrived, whatever they state.
+func (m *Message) applyCodePage(shifted bool) {
 	for o := range m.objects {
 		props := slices.AppendSeq(make([]prop.Property, 0, o.bag.Len()), o.bag.All())
 		for i := range props {
 			props[i].Value = props[i].Value.InCodePage(m.text.codePage)
+			if shifted && hasMessageCharset(props[i]) && codepage.IsISO2022JP(sampleOf(props[i].Value)) {
+				props[i].Value = props[i].Value.InCodePage(codepage.ISO2022JP)
+			}
 		}
 		o.bag = *prop.NewBag(props)
 	}
@@ -69,21 +75,22 @@ func statedCodePages(m *Message) []int {
 	}, func(cp int) bool { return !codepage.Known(cp) })
 }
 
-// chooseCodePage weighs what the message states against its text.
-func (m *Message) chooseCodePage(outer int) int {
+// chooseCodePage weighs what the message states against its text, and reports
+// whether any string is shifted to Japanese.
+func (m *Message) chooseCodePage(outer int) (cp int, shifted bool) {
 	if m.opts.CodePage != 0 {
-		return m.opts.CodePage
+		return m.opts.CodePage, false
 	}
 	own := int(prop.MessageCodepage.Or(m, 0))
 	if own != 0 && !codepage.Known(own) {
 		m.warnCodePage(prop.MessageCodepage, own)
 	}
-	sample := m.textSample()
+	sample, shifted := m.textSample()
 	if len(sample) == 0 {
-		return cmp.Or(append(statedCodePages(m), outer, codepage.Western)...)
+		return cmp.Or(append(statedCodePages(m), outer, codepage.Western)...), shifted
 	}
 	evidence := codepage.Evidence{Stated: []int{ownCodePage(m)}, Hinted: m.codePageHints(outer)}
-	return evidence.Choose(sample)
+	return evidence.Choose(sample), shifted
 }
 
 // codePageHints lists what suggests the code page of the 8-bit strings, best first.
@@ -129,25 +136,31 @@ func (m *Message) warnCodePage(key prop.Key[int32], cp int) {
 	})
 }
 
-// textSample joins the 8-bit strings that are not plain ASCII. HTML and
-// transport headers are left out, since they have charsets of their own.
-func (m *Message) textSample() []byte {
-	var sample []byte
+// hasMessageCharset reports whether p is an 8-bit string, other than HTML and the
+// transport headers, which have charsets of their own.
+func hasMessageCharset(p prop.Property) bool {
+	return p.Value.Type() == prop.TypeString8 && p.ID != prop.BodyHtml.ID() && p.ID != prop.TransportMessageHeaders.ID()
+}
+
+// textSample joins the 8-bit strings that are not ASCII, and reports whether any of
+// the others is ISO-2022-JP.
+func (m *Message) textSample() (sample []byte, shifted bool) {
 	for o := range m.objects {
 		for p := range o.bag.All() {
-			hasOwnCharset := p.ID == prop.BodyHtml.ID() || p.ID == prop.TransportMessageHeaders.ID()
-			if p.Value.Type() != prop.TypeString8 || hasOwnCharset {
+			if !hasMessageCharset(p) {
 				continue
 			}
 			if text := sampleOf(p.Value); !codepage.IsASCII(text) {
 				sample = append(append(sample, text...), '\n')
+			} else if codepage.IsISO2022JP(text) {
+				shifted = true
 			}
 			if len(sample) > sampleSize {
-				return sample
+				return sample, shifted
 			}
 		}
 	}
-	return sample
+	return sample, shifted
 }
 
 // sampleOf returns the start of 8-bit text and, if that is all ASCII, the first

@@ -35,6 +35,9 @@ func TestCodePageOfStrings(t *testing.T) {
 		"German in a Chinese transport":    {"Gr\xfc\xdfe f\xfcr", fx.Props{0x3FDE0003: 936, 0x3FF10003: 1031}, "Grüße für"},
 		"French in a Russian transport":    {"d\xe9j\xe0 cr\xe9\xe9 \xe0", fx.Props{0x3FDE0003: 20866, 0x3FF10003: 1036}, "déjà créé à"},
 		"umlauts in a Russian transport":   {"a \xf6\xe4\xfc b", fx.Props{0x3FDE0003: 1251, 0x3FF10003: 1031}, "a öäü b"},
+		"ISO-2022-JP called Shift JIS":     {"\x1b$B2q5D\x1b(B", fx.Props{0x3FFD0003: 932}, "会議"},
+		"ISO-2022-JP called Western":       {"\x1b$B2q5D\x1b(B", fx.Props{0x3FFD0003: 1252}, "会議"},
+		"ISO-2022-JP beside Shift JIS":     {"\x1b$B2q5D\x1b(B", fx.Props{0x0C1A001E: "\x93\xfa\x96\x7b"}, "会議"},
 		"no hint":                          {"caf\xe9", fx.Props{}, "café"},
 	} {
 		t.Run(name, func(t *testing.T) {

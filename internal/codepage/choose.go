@@ -240,7 +240,7 @@ func canBe(cp int, text []byte, ascii bool) bool {
 		return ascii || bytes.Contains(text, []byte("~{"))
 	case UTF16, UTF16BE:
 		return canBeUTF16(cp, text)
-	case utf32LE, utf32BE:
+	case UTF32, UTF32BE:
 		return bytes.IndexByte(text, 0) >= 0
 	}
 	return Known(cp)
@@ -262,6 +262,9 @@ func canBeUTF16(cp int, text []byte) bool {
 	}
 	return len(head) < shortest || textCost(Decode(cp, head), 0) < dearestCharacter*len(head)/2
 }
+
+// IsISO2022JP reports whether 7-bit text has kanji, which no label can make anything else.
+func IsISO2022JP(text []byte) bool { return hasJapaneseEscapes(text) && IsASCII(text) }
 
 // hasJapaneseEscapes reports whether text shifts to the kanji of ISO-2022-JP.
 func hasJapaneseEscapes(text []byte) bool {

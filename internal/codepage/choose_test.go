@@ -139,9 +139,9 @@ func TestForFileNames(t *testing.T) {
 
 func TestDecodeFileKnowsUnicodeByItsStart(t *testing.T) {
 	const text = "To: Zoë"
-	for _, cp := range []int{UTF8, UTF16, UTF16BE, utf32LE, utf32BE} {
+	for _, cp := range []int{UTF8, UTF16, UTF16BE, UTF32, UTF32BE} {
 		marks := []string{"\uFEFF", ""}
-		if cp == utf32LE || cp == utf32BE {
+		if cp == UTF32 || cp == UTF32BE {
 			marks = marks[:1]
 		}
 		for _, mark := range marks {

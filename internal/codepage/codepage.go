@@ -20,19 +20,19 @@ const (
 	UTF16     = 1200
 	UTF16BE   = 1201
 	Western   = 1252
+	UTF32     = 12000
+	UTF32BE   = 12001
 	ASCII     = 20127
 	ISO2022JP = 50220
 	ISO2022KR = 50225
 	UTF7      = 65000
 	UTF8      = 65001
 
-	dosUS   = 437
-	johab   = 1361
-	utf32LE = 12000
-	utf32BE = 12001
-	latin1  = 28591
-	eucJP   = 51932
-	hz      = 52936
+	dosUS  = 437
+	johab  = 1361
+	latin1 = 28591
+	eucJP  = 51932
+	hz     = 52936
 )
 
 // Known reports whether Decode understands the code page.

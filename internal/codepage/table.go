@@ -152,7 +152,7 @@ func MultiByte(cp int) bool {
 // extendsASCII reports whether all 7-bit text means the same as in ASCII.
 func extendsASCII(cp int) bool {
 	switch cp {
-	case 37, 1047, 1140, UTF16, UTF16BE, utf32LE, utf32BE, ISO2022JP, 50221, 50222, ISO2022KR, hz, UTF7:
+	case 37, 1047, 1140, UTF16, UTF16BE, UTF32, UTF32BE, ISO2022JP, 50221, 50222, ISO2022KR, hz, UTF7:
 		return false
 	}
 	return true

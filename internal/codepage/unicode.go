@@ -122,9 +122,9 @@ func Marked(b []byte) (cp, size int) {
 	case strings.HasPrefix(head, "\xEF\xBB\xBF"):
 		return UTF8, 3
 	case head == "\xFF\xFE\x00\x00":
-		return utf32LE, 4
+		return UTF32, 4
 	case head == "\x00\x00\xFE\xFF":
-		return utf32BE, 4
+		return UTF32BE, 4
 	case strings.HasPrefix(head, "\xFF\xFE"):
 		return UTF16, 2
 	case strings.HasPrefix(head, "\xFE\xFF"):

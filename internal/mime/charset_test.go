@@ -76,3 +76,17 @@ func TestParseSpendsTheBudget(t *testing.T) {
 		}
 	}
 }
+
+func TestMailInUTF32(t *testing.T) {
+	subject := strings.Repeat("Zoë😀", chunkSize)
+	for _, cp := range []int{codepage.UTF32, codepage.UTF32BE} {
+		data, _ := codepage.Encode(cp, byteOrderMark+"Subject: "+subject+"\r\n\r\nx")
+		p, err := Parse(t.Context(), strings.NewReader(string(data)), int64(len(data)), oxmsg.Limits{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got := p.Header.Get("Subject"); got != subject {
+			t.Errorf("code page %d: the subject is %.40q, of %d bytes", cp, got, len(got))
+		}
+	}
+}

@@ -118,6 +118,13 @@ func decodeUTF16(_ *decodeState, dst, src []byte, last bool) ([]byte, int) {
 	return append(dst, codepage.DecodeUTF16(src)...), len(src)
 }
 
+// utf32Decoder needs no state, as a chunk holds whole characters.
+func utf32Decoder(cp int) decodeFunc {
+	return func(_ *decodeState, dst, src []byte, _ bool) ([]byte, int) {
+		return append(dst, codepage.Decode(cp, src)...), len(src)
+	}
+}
+
 func decodeUTF16BE(state *decodeState, dst, src []byte, last bool) ([]byte, int) {
 	for i := 0; i+1 < len(src); i += 2 {
 		src[i], src[i+1] = src[i+1], src[i]

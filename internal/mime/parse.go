@@ -29,8 +29,8 @@ func Parse(ctx context.Context, r io.ReaderAt, size int64, limits oxmsg.Limits) 
 	return parse(ctx, s, limits.ForInput(size), new(partCount))
 }
 
-// normalize undoes what a text editor can do to a whole file: UTF-16, and line
-// ends other than LF and CRLF.
+// normalize undoes what a text editor can do to a whole file: UTF-16 or UTF-32, and
+// line ends other than LF and CRLF.
 func normalize(ctx context.Context, s source) (source, error) {
 	head := make([]byte, min(s.Size(), 4096))
 	if err := readFull(ctx, s, head, 0); err != nil {
@@ -43,6 +43,8 @@ func normalize(ctx context.Context, s source) (source, error) {
 		decode = decodeUTF16
 	case cp == codepage.UTF16BE:
 		decode = decodeUTF16BE
+	case cp == codepage.UTF32, cp == codepage.UTF32BE:
+		decode = utf32Decoder(cp)
 	case bytes.HasSuffix(first, []byte("\r\r")), !ended && bytes.Contains(first, []byte("\r")),
 		bytes.Count(first, []byte("\r")) > 2:
 		decode = mendLineEnds
