@@ -1,6 +1,7 @@
 package msg
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -82,7 +83,8 @@ func (d *directory) build(m *Message) {
 	for i, row := range m.recipients {
 		if rows[i] = row.ownAddress(); rows[i].Email != "" {
 			natives := append(recipientRole.natives(row, codePage), rows[i].Native)
-			d.add(listingOf(rows[i].Email, row), natives...)
+			others, _ := row.proxies()
+			d.add(listingOf(rows[i].Email, row), append(natives, others.natives...)...)
 		}
 	}
 	for _, account := range [...]string{
@@ -97,6 +99,39 @@ func (d *directory) build(m *Message) {
 	}
 	for kind := To; kind <= Bcc; kind++ {
 		d.matchHeader(m, kind, rows)
+	}
+	d.addFromHeaders(m, people, rows)
+}
+
+// fieldOfRole has the header field that names the person in a role.
+var fieldOfRole = map[*role]string{
+	&authorRole: "From", &senderRole: "Sender", &receiptRole: "Disposition-Notification-To",
+}
+
+// addFromHeaders lists the address that a header field gives somebody, so that it
+// also serves where the same mailbox has another part in the message.
+func (d *directory) addFromHeaders(m *Message, people, rows []Address) {
+	stored := m.stored()
+	if len(stored.header) == 0 {
+		return
+	}
+	add := func(a Address, l listing) {
+		if d.owners[strings.ToLower(l.email)] == "" {
+			d.add(l, a.Native)
+		}
+	}
+	for i, r := range messageRoles {
+		if field := fieldOfRole[r]; field != "" && people[i].Email == "" {
+			if listed := stored.addresses(field); len(listed) > 0 && people[i].isNamedIn(listed[0]) {
+				add(people[i], listing{email: listed[0].Email})
+			}
+		}
+	}
+	for i, row := range m.recipients {
+		if rows[i].Email == "" && rows[i].Native != "" {
+			email := cmp.Or(stored.recipients()[nameKey(rows[i].Name)], d.inHeaders[row].email)
+			add(rows[i], listingOf(email, row))
+		}
 	}
 }
 

@@ -9,6 +9,7 @@ import (
 	fx "github.com/oxmsg/oxmsg/internal/fixture"
 	"github.com/oxmsg/oxmsg/msg"
 	"github.com/oxmsg/oxmsg/msg/prop"
+	"github.com/oxmsg/oxmsg/namedprops"
 )
 
 const (
@@ -99,5 +100,57 @@ func TestBorrowedAddressFollowsAnEdit(t *testing.T) {
 	want := []string{"old@example.com", "new@example.com"}
 	if diff := cmp.Diff(want, []string{before, rows[0].Address().Email}); diff != "" {
 		t.Errorf("the address before and after its source changed (-want +got):\n%s", diff)
+	}
+}
+
+func TestProxyAddressesGiveARecipientAnAddress(t *testing.T) {
+	named := prop.Named(namedprops.Name{Set: prop.SetCommon, LID: 0x8506})
+	for name, c := range map[string]struct {
+		id   prop.ID
+		list []string
+		want string
+	}{
+		"the primary one":      {prop.Tagged(0x800F), []string{"smtp:old@example.com", "SMTP:" + annMail}, annMail},
+		"a secondary one":      {prop.Tagged(0x800F), []string{"X400:c=US", "smtp:" + annMail}, annMail},
+		"under another's name": {named, []string{"SMTP:" + annMail}, annMail},
+		"not one for calls":    {prop.Tagged(0x800F), []string{"SIP:" + annMail}, ""},
+		"not any list":         {prop.Tagged(0x6000), []string{"SMTP:" + annMail}, ""},
+	} {
+		m := fx.Message{Recipients: []fx.Props{{0x0C150003: 1, 0x3001001F: "Ann Lee", 0x3003001F: dn}}}.Open(t)
+		row := m.Recipients()[0]
+		prop.NewKey[[]string](c.id).Put(row, c.list)
+		if got := row.Address().Email; got != c.want {
+			t.Errorf("%s: the recipient has the address %q, want %q", name, got, c.want)
+		}
+		row.Set(msg.To, msg.Address{Name: "Bob", Type: "EX", Native: otherDN})
+		if got := row.Address().Email; got != "" {
+			t.Errorf("%s: who replaced the recipient has the address %q", name, got)
+		}
+	}
+}
+
+func TestHeaderFieldServesTheSameMailboxElsewhere(t *testing.T) {
+	const ann = "Ann Lee <ann@example.com>"
+	for name, c := range map[string]struct {
+		header, rowDN string
+		want          []string // the author's address, and the recipient's
+	}{
+		"From":                 {"From: " + ann, dn, []string{annMail, annMail}},
+		"To":                   {"To: " + ann, dn, []string{annMail, annMail}},
+		"a receipt's field":    {"Disposition-Notification-To: " + ann, dn, []string{annMail, annMail}},
+		"not a namesake, From": {"From: " + ann, otherDN, []string{annMail, ""}},
+		"not a namesake, To":   {"To: " + ann, otherDN, []string{"", annMail}},
+		"not another's name":   {"Disposition-Notification-To: Bob <bob@example.com>", dn, []string{"", ""}},
+	} {
+		m := fx.Message{
+			Props: fx.Props{
+				0x0042001F: "Ann Lee", 0x0065001F: dn, 0x402B001F: "Ann Lee", 0x402A001F: dn,
+				0x007D001F: c.header + "\r\n",
+			},
+			Recipients: []fx.Props{{0x0C150003: 1, 0x3001001F: "Ann Lee", 0x3003001F: c.rowDN}},
+		}.Open(t)
+		if diff := cmp.Diff(c.want, []string{m.From().Email, m.Addresses(msg.To)[0].Email}); diff != "" {
+			t.Errorf("%s (-want +got):\n%s", name, diff)
+		}
 	}
 }

@@ -85,6 +85,10 @@ func (r *Recipient) ownAddress() Address {
 			a.fill(id)
 		}
 	}
+	if a.Email == "" {
+		all, _ := r.proxies()
+		a.Email = all.email
+	}
 	return a
 }
 
@@ -117,6 +121,9 @@ func (r *Recipient) set(kind RecipientKind, a Address) {
 		prop.RecordKey.ID(), prop.Account.ID(), originalAddress.ID(), nickname.ID(),
 	} {
 		r.bag.Remove(stale)
+	}
+	if stale, ok := r.proxies(); ok {
+		r.bag.Remove(stale.id)
 	}
 	prop.RecipientDisplayName.Put(r, a.displayName())
 	if id, ok := prop.EntryId.Get(r); ok {
