@@ -149,6 +149,19 @@ func (s *Set) mostEntries(limits oxmsg.Limits) int64 {
 	return limits.Left(oxmsg.LimitWork) / entryWork
 }
 
+// mostMessages is mostEntries for a mailbox of a given size. Its messages can be
+// shorter than an entry of an archive, and no less real. So what it really stores
+// beyond a small input pays for more of them: by default, one for each 16 bytes.
+func (s *Set) mostMessages(limits oxmsg.Limits, size int64) int64 {
+	const extraFactor = 5
+	most := s.mostEntries(limits)
+	beyond := min(size, limits.Input()) - oxmsg.Limits{}.ForInput(0).Input()
+	if beyond <= 0 || most == unlimited {
+		return most
+	}
+	return most + extraFactor*s.mostEntries(limits.ForPart(beyond))
+}
+
 // checkTotal refuses an archive whose entries do not all fit the budget.
 func checkTotal(limits oxmsg.Limits, entries []Entry) error {
 	var total int64

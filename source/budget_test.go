@@ -100,6 +100,12 @@ func TestMailboxOfTinyMessagesEndsAtTheBudget(t *testing.T) {
 	same(t, "the end of the listing", []string{"000512.eml", "a.mbox refused"}, got[len(got)-2:])
 }
 
+func TestLargeMailboxOfShortMessagesPasses(t *testing.T) {
+	const count = 30_000
+	mailbox := strings.Repeat("From a Thu Jan  1 00:00:00 1970\nSubject: a\n\nHi\n\n", count)
+	same(t, "messages read", count, readAll(t, "a.mbox", mailbox))
+}
+
 func TestArchiveOfManyMessagesPasses(t *testing.T) {
 	const count = 3000
 	mail := string(fx.Save(t, fx.Mail()))

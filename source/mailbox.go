@@ -30,7 +30,7 @@ func (s *Set) readMailbox(r *io.SectionReader, limits oxmsg.Limits) (container, 
 	if !mbox.Is(head) && !isEmpty {
 		return nil, fmt.Errorf("%w: this is not a mailbox; it is %s", oxmsg.ErrFormat, filetype.Describe(head))
 	}
-	return &mailbox{set: s, r: r, limits: limits, most: s.mostEntries(limits)}, nil
+	return &mailbox{set: s, r: r, limits: limits, most: s.mostMessages(limits, r.Size())}, nil
 }
 
 func (b *mailbox) entries(ctx context.Context) iter.Seq2[entry, error] {
