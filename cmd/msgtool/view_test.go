@@ -37,6 +37,7 @@ func TestWrongFlagsOfPrinting(t *testing.T) {
 		"letter or a4":        {"view", "--paper", "legal", "-o", "a.pdf", "mail.msg"},
 		"html or pdf":         {"view", "--format", "png", "mail.msg"},
 		"give -o a folder":    {"view", "."},
+		"closed archive":      {"export", "--withhold", "list.csv", "--no-containers", "-o", "out", "mail.msg"},
 		"needs --images":      {"export", "--legend", "A", "-o", "out", "mail.msg"},
 		"no document matches": {"export", "--withhold", "list.csv", "-o", "out", "mail.msg"},
 	} {

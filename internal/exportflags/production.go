@@ -44,6 +44,9 @@ func (p *productionFlags) apply(opts *export.Options, readFile func(string) ([]b
 	if !p.set.Changed("withhold") {
 		return nil
 	}
+	if opts.Containers.InputsOnly {
+		return cli.Usagef("--withhold does not go with --no-containers, as a closed archive may hold a withheld document")
+	}
 	file, err := readFile(p.withhold)
 	if err != nil {
 		return fmt.Errorf("--withhold: %w", err)

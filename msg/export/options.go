@@ -37,7 +37,8 @@ type Options struct {
 	// Images, if it is not nil, makes a production: each page has a number, and an image.
 	Images ImageMaker
 	// Withhold lists the documents to keep back. Later volumes of the folder keep back
-	// their copies too. With a list, the inputs are read twice.
+	// their copies too. With a list, the inputs are read twice. Set Containers as well, or
+	// a copy in an attached archive is not seen.
 	Withhold []Withholding
 	// Fields are the columns of the load files. The default is all.
 	Fields []Field
