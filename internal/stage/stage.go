@@ -18,6 +18,7 @@ package stage
 import (
 	"bufio"
 	"context"
+	"encoding/gob"
 	"io"
 	"iter"
 	"time"
@@ -55,6 +56,8 @@ type Stages interface {
 	Input(item source.Item, listing error) (Input, error)
 	// Describe is the first stage. The caller closes the family.
 	Describe(ctx context.Context, in Input) (Family, error)
+	// Restore returns the next family that [Family.Save] has stored, ready to be written.
+	Restore(descriptions *gob.Decoder, content io.ReaderAt) (Family, error)
 
 	// Rules are what the second stage needs to know.
 	Rules() Rules
@@ -80,6 +83,9 @@ type Family interface {
 	// Write is the third stage. It puts the family's files into the sink, and
 	// checks them against their hashes.
 	Write(ctx context.Context, place Place) (*Entry, error)
+	// Save stores all that Write needs, so that another process can write the family
+	// without reading its input again.
+	Save(ctx context.Context, descriptions *gob.Encoder, content io.Writer) error
 	io.Closer
 }
 
@@ -100,6 +106,14 @@ type Sink interface {
 	// Modified says when a file was last written.
 	Modified(ctx context.Context, name string) (time.Time, error)
 }
+
+// These are at the top of a sink while a volume is being made.
+const (
+	// JournalName is the file in which a run on one machine records its progress.
+	JournalName = "journal.tmp"
+	// WorkName is the folder in which a cluster has its working files.
+	WorkName = "export.work"
+)
 
 // A Site is where an export is written, and where its inputs are.
 type Site struct {

@@ -86,7 +86,7 @@ func (s *stages) isOwn(name string) bool {
 	switch first {
 	case "":
 		return false
-	case manifestName, stateName, journalName, inventoryName, stage.LockName:
+	case manifestName, stateName, journalName, inventoryName, stage.LockName, stage.WorkName:
 		return true
 	}
 	return strings.HasPrefix(first, safefile.TempPrefix) ||
@@ -100,6 +100,9 @@ func (s *stages) volume() *volume { return &s.volumes[s.index] }
 func (s *stages) Sources() *source.Set { return s.sources }
 
 func (s *stages) Finished() bool { return s.volume().isFinished() }
+
+// Counts returns those of a volume that was finished when the stages were made.
+func (s *stages) Counts() Counts { return *s.volume().Counts }
 
 func (s *stages) Close() error { return s.sources.Close() }
 

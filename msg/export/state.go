@@ -18,7 +18,7 @@ import (
 const (
 	manifestName = "manifest.jsonl"
 	stateName    = "export.json"
-	journalName  = "journal.tmp"
+	journalName  = stage.JournalName
 )
 
 // state is the content of export.json. It has the latest volume at its top.
