@@ -1,0 +1,59 @@
+package storage
+
+import (
+	"errors"
+	"io"
+	"io/fs"
+
+	"gocloud.dev/gcerrors"
+)
+
+// A fault is a request that has failed. It does not wrap its cause: a decoder would take the
+// io.ErrUnexpectedEOF of a broken connection for a file that is cut short.
+type fault struct{ text string }
+
+func (f *fault) Error() string { return f.text }
+
+// IsFault reports whether an error is that of a request to a bucket.
+func IsFault(err error) bool {
+	_, is := errors.AsType[*fault](err)
+	return is
+}
+
+// requestError sorts what a driver has returned for a name.
+func requestError(name string, err error) error {
+	switch {
+	case err == nil:
+		return nil
+	case errors.Is(err, gcerrors.ErrNotFound):
+		err = fs.ErrNotExist
+	default:
+		err = &fault{err.Error()}
+	}
+	return &fs.PathError{Op: "request", Path: name, Err: err}
+}
+
+// A download sorts the errors of an object's body.
+type download struct {
+	io.ReadCloser
+	name string
+}
+
+func (d download) Read(p []byte) (int, error) {
+	n, err := d.ReadCloser.Read(p)
+	if err == io.EOF { //nolint:errorlint // a wrapped EOF is a failure
+		return n, err
+	}
+	return n, requestError(d.name, err)
+}
+
+// An upload sorts the errors of an object that is being written.
+type upload struct {
+	w    io.Writer
+	name string
+}
+
+func (u upload) Write(p []byte) (int, error) {
+	n, err := u.w.Write(p)
+	return n, requestError(u.name, err)
+}

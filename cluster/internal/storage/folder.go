@@ -1,0 +1,144 @@
+package storage
+
+import (
+	"context"
+	"errors"
+	"io"
+	"io/fs"
+	"iter"
+	"time"
+
+	"gocloud.dev/blob"
+	"gocloud.dev/gcerrors"
+
+	"github.com/oxmsg/oxmsg/internal/parallel"
+)
+
+// AtOnce is how many requests one task has under way.
+const AtOnce = 8
+
+// A Folder is the keys of a bucket that have a prefix. It implements stage.Sink.
+type Folder struct {
+	bucket *blob.Bucket
+	prefix string
+	// partSize is that of an upload in parts, or 0 for the driver's own.
+	partSize int
+}
+
+// Sub returns a folder inside this one.
+func (f Folder) Sub(name string) Folder {
+	f.prefix += name + "/"
+	return f
+}
+
+// Put makes or replaces a file. It appears whole, and only if fill succeeds.
+func (f Folder) Put(ctx context.Context, name string, fill func(io.Writer) error) error {
+	return f.put(ctx, name, false, fill)
+}
+
+// PutFirst is Put, but leaves a file that is there. So of two runs of a task, one counts.
+func (f Folder) PutFirst(ctx context.Context, name string, fill func(io.Writer) error) error {
+	return f.put(ctx, name, true, fill)
+}
+
+func (f Folder) put(ctx context.Context, name string, ifAbsent bool, fill func(io.Writer) error) error {
+	ctx, abandon := context.WithCancel(ctx)
+	defer abandon()
+	w, err := f.bucket.NewWriter(ctx, f.prefix+name, &blob.WriterOptions{
+		// A type that is guessed would let a browser run a stranger's page from the bucket.
+		ContentType: "application/octet-stream", IfNotExist: ifAbsent, BufferSize: f.partSize, MaxConcurrency: 2,
+	})
+	if err != nil {
+		return requestError(name, err)
+	}
+	if err := fill(upload{w, name}); err != nil {
+		abandon()
+		_ = w.Close()
+		return err
+	}
+	err = w.Close()
+	if ifAbsent && errors.Is(err, gcerrors.ErrFailedPrecondition) {
+		return nil
+	}
+	return requestError(name, err)
+}
+
+// Open reads a file.
+func (f Folder) Open(ctx context.Context, name string) (io.ReadCloser, error) {
+	return f.OpenRange(ctx, name, 0, -1)
+}
+
+// OpenRange reads part of a file. A negative length is all the rest.
+func (f Folder) OpenRange(ctx context.Context, name string, offset, length int64) (io.ReadCloser, error) {
+	r, err := f.bucket.NewRangeReader(ctx, f.prefix+name, offset, length, nil)
+	if err != nil {
+		return nil, requestError(name, err)
+	}
+	return download{r, name}, nil
+}
+
+// Modified says when a file was last written. For a folder, it takes the first file in it.
+func (f Folder) Modified(ctx context.Context, name string) (time.Time, error) {
+	attributes, err := f.bucket.Attributes(ctx, f.prefix+name)
+	if err == nil {
+		return attributes.ModTime, nil
+	}
+	if err := requestError(name, err); !errors.Is(err, fs.ErrNotExist) {
+		return time.Time{}, err
+	}
+	for object, err := range f.Sub(name).list(ctx, "") {
+		if err != nil {
+			return time.Time{}, err
+		}
+		return object.ModTime, nil
+	}
+	return time.Time{}, requestError(name, gcerrors.ErrNotFound)
+}
+
+// list gives all files below the folder, or with the delimiter "/" what is directly in it.
+func (f Folder) list(ctx context.Context, delimiter string) iter.Seq2[*blob.ListObject, error] {
+	return func(yield func(*blob.ListObject, error) bool) {
+		objects := f.bucket.List(&blob.ListOptions{Prefix: f.prefix, Delimiter: delimiter})
+		for {
+			object, err := objects.Next(ctx)
+			if err == io.EOF { //nolint:errorlint // a wrapped EOF is a failure
+				return
+			}
+			if !yield(object, requestError(f.prefix, err)) || err != nil {
+				return
+			}
+		}
+	}
+}
+
+// removeAll removes a file, or a folder and all that is in it.
+func (f Folder) removeAll(parent context.Context, name string) error {
+	ctx, fail := context.WithCancelCause(parent)
+	defer fail(nil)
+	keys := func(yield func(string) bool) {
+		for object, err := range f.Sub(name).list(ctx, "") {
+			if err != nil {
+				fail(err)
+				return
+			}
+			if !yield(object.Key) {
+				return
+			}
+		}
+	}
+	remove := func(key string) error {
+		if err := requestError(key, f.bucket.Delete(ctx, key)); !errors.Is(err, fs.ErrNotExist) {
+			return err
+		}
+		return nil
+	}
+	parallel.Run(ctx, AtOnce, AtOnce, keys, remove, func(_ string, err error) {
+		if err != nil {
+			fail(err)
+		}
+	})
+	if err := context.Cause(ctx); err != nil {
+		return err
+	}
+	return remove(f.prefix + name)
+}
