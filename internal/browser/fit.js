@@ -45,8 +45,14 @@
       return !seen.has(text) && /\p{L}{3}/u.test(text) && !(searches-- > 0 && joined.includes(text));
     };
     const lines = new Set();
-    for (const line of element.lastElementChild.textContent.replace(link, " ").split("\n")) {
-      if (Array.from(line.matchAll(word)).some(isUnseen)) lines.add(line.trim());
+    const descriptions = Array.from(element.previousElementSibling.querySelectorAll("img"), (picture) => picture.alt);
+    const text = [element.lastElementChild.textContent, ...descriptions].join("\n");
+    for (const line of text.replace(link, " ").split("\n")) {
+      const found = Array.from(line.matchAll(word));
+      if (found.some(isUnseen)) {
+        lines.add(line.trim());
+        for (const [text] of found) seen.add(text.toLowerCase());
+      }
     }
     element.lastElementChild.textContent = Array.from(lines).join("\n");
     element.hidden = lines.size === 0;
