@@ -10,6 +10,7 @@ import (
 
 	"github.com/oxmsg/oxmsg/internal/filetype"
 	"github.com/oxmsg/oxmsg/internal/maildir"
+	"github.com/oxmsg/oxmsg/internal/textutil"
 )
 
 // An Item is a file, or an entry of a container, as a walk finds it.
@@ -85,6 +86,15 @@ func (i Item) Folder() []string {
 		return maildirFolder(names)
 	}
 	return names
+}
+
+// IsIn reports whether the item is in a folder such as "Inbox/Plans", or below it, in any
+// letter case. The path starts where [Item.Folder] does, or at the top of any container
+// on the way.
+func (i Item) IsIn(folder string) bool {
+	wanted := textutil.FolderKey(folder)
+	fits := func(names []string) bool { return strings.HasPrefix(textutil.FolderKey(names...), wanted) }
+	return fits(i.Folder()) || slices.ContainsFunc(i.Ref.Steps, func(s Step) bool { return fits(s.Folder) })
 }
 
 // trimSubfolderSuffixes renames the folders in which Thunderbird keeps the

@@ -122,8 +122,9 @@ func (c *Conversion) Run(ctx context.Context, env *Env, paths []string) (err err
 	}
 	parallel.Run(ctx, workers, ahead, r.jobs, r.convert, func(j job, done result) {
 		r.report(j, done)
-		progress.Expect(len(r.listing.files) + j.inStores.listed)
-		progress.Update(max(j.file+1+j.inStores.passed, r.counts.total()))
+		passed, total := r.listing.position(j.input)
+		progress.Expect(total)
+		progress.Update(max(passed, r.counts.total()))
 	})
 	progress.Clear()
 	if ctx.Err() == nil {

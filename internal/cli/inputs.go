@@ -187,6 +187,11 @@ func (l *listing) wanted() int {
 	return count
 }
 
+// position returns how many inputs there are up to this one, and in all, as far as is known.
+func (l *listing) position(in input) (passed, total int) {
+	return in.file + 1 + in.inStores.passed, len(l.files) + in.inStores.listed
+}
+
 func (l *listing) isOneMessage() bool {
 	return len(l.files) == 1 && l.files[0].Format.IsMail()
 }

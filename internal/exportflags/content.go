@@ -36,6 +36,8 @@ func (c *contentFlags) add(set *pflag.FlagSet) {
 	set.StringVar(&c.cull.Until, "until", "", "keep the families of this `day` and earlier")
 	set.StringSliceVar(&c.cull.Participants, "participant", nil,
 		"keep the families with mail from or to this `address` or @domain (may be repeated)")
+	set.StringArrayVar(&c.cull.Folders, "folder", nil,
+		"keep the inputs in the folder at this `path`, such as Inbox/Plans, or below it (may be repeated)")
 	set.StringVar(&c.termsFile, "terms", "", "keep the families that meet a query of this `file`, one on each line")
 }
 
@@ -59,7 +61,7 @@ func (c *contentFlags) apply(opts *export.Options, readFile func(string) ([]byte
 			return err
 		}
 	}
-	opts.Cull = export.Culling{Since: c.cull.Since, Until: c.cull.Until}
+	opts.Cull = export.Culling{Since: c.cull.Since, Until: c.cull.Until, Folders: c.cull.Folders}
 	for _, participant := range c.cull.Participants {
 		opts.Cull.Participants = append(opts.Cull.Participants, strings.TrimSpace(participant))
 	}

@@ -10,24 +10,10 @@ import (
 	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/internal/mime"
 	"github.com/oxmsg/oxmsg/msg"
+	"github.com/oxmsg/oxmsg/msg/internal/dsn"
 	"github.com/oxmsg/oxmsg/msg/item"
 	"github.com/oxmsg/oxmsg/msg/prop"
 )
-
-// The types of a report's second part: RFC 3464 and RFC 8098.
-const (
-	deliveryStatus = "message/delivery-status"
-	readingStatus  = "message/disposition-notification"
-)
-
-// statusKind returns deliveryStatus or readingStatus for those types and for their
-// forms in UTF-8 (RFC 6533), and "" for any other.
-func statusKind(mediaType string) string {
-	if kind := strings.Replace(mediaType, "/global-", "/", 1); kind == deliveryStatus || kind == readingStatus {
-		return kind
-	}
-	return ""
-}
 
 // returnedHeader is the type of the original's header in a report.
 const returnedHeader = "text/rfc822-headers"
@@ -58,6 +44,17 @@ func reportOf(m *msg.Message) *item.Report {
 	return r
 }
 
+// isAboutRows reports whether the recipient rows of a message are those that it reports on.
+func isAboutRows(m *msg.Message, r *item.Report) bool {
+	if r == nil || !r.Outcome.IsDelivery() {
+		return false
+	}
+	return len(r.Recipients) == 0 || len(m.Recipients()) == 0 ||
+		slices.ContainsFunc(m.Recipients(), func(row *msg.Recipient) bool {
+			return row.Address() == r.Recipients[0].Address
+		})
+}
+
 // readerOf returns who got a report on delivery, whose recipient rows are about
 // other people.
 func readerOf(m *msg.Message, r *item.Report) []msg.Address {
@@ -79,13 +76,6 @@ func typed(kind, value string) string {
 		return value
 	}
 	return kind + "; " + value
-}
-
-func untyped(value string) string {
-	if _, rest, found := strings.Cut(value, ";"); found {
-		value = rest
-	}
-	return strings.Trim(value, "<> \t")
 }
 
 func finalRecipient(a msg.Address) string {
@@ -118,7 +108,7 @@ func statusOf(m *msg.Message, r *item.Report) (mediaType, text string) {
 		if r.Outcome == item.OutcomeNotRead {
 			action = "deleted"
 		}
-		return readingStatus, block(
+		return dsn.Reading, block(
 			"Final-Recipient", finalRecipient(m.From()), "Original-Message-ID", r.OriginalMessageID,
 			"Disposition", "automatic-action/MDN-sent-automatically; "+action,
 			correlationField, base64.StdEncoding.EncodeToString(prop.ParentKey.Or(m, nil)))
@@ -132,7 +122,7 @@ func statusOf(m *msg.Message, r *item.Report) (mediaType, text string) {
 			"Last-Attempt-Date", dateOrNothing(s.Time),
 			"X-Display-Name", s.Address.Name, "X-Supplementary-Info", s.Text))
 	}
-	return deliveryStatus, strings.Join(blocks, "\r\n")
+	return dsn.Delivery, strings.Join(blocks, "\r\n")
 }
 
 // report builds a multipart/report (RFC 6522): the text with any other files,
@@ -142,7 +132,7 @@ func (b *builder) report(m *msg.Message, r *item.Report, c *msg.Content, limits 
 	status.Type, status.Text = statusOf(m, r)
 	var returned []msg.File
 	c.Files = slices.DeleteFunc(c.Files, func(f msg.File) bool {
-		if statusKind(f.MediaType) == status.Type && f.Data != nil { // the status as it arrived
+		if dsn.Kind(f.MediaType) == status.Type && f.Data != nil { // the status as it arrived
 			if stored, failed := fileEntity(f); failed == nil && stored.Type == f.MediaType {
 				status = stored
 				return true

@@ -14,6 +14,7 @@ import (
 	"github.com/oxmsg/oxmsg/internal/htmltext"
 	"github.com/oxmsg/oxmsg/internal/mime"
 	"github.com/oxmsg/oxmsg/msg"
+	"github.com/oxmsg/oxmsg/msg/internal/dsn"
 	"github.com/oxmsg/oxmsg/msg/internal/parts"
 	"github.com/oxmsg/oxmsg/msg/prop"
 )
@@ -65,7 +66,7 @@ func fileEntity(f msg.File) (*mime.Entity, error) {
 	switch kind, subtype, _ := strings.Cut(f.MediaType, "/"); {
 	case kind == "message" && strings.HasPrefix(subtype, "global-"):
 		// These may be encoded (RFC 6533, 4).
-	case statusKind(f.MediaType) != "" || f.MediaType == "message/feedback-report":
+	case dsn.Kind(f.MediaType) != "" || f.MediaType == "message/feedback-report":
 		data, err := readSmall(f.Data)
 		if text := string(data); text != "" && mime.IsSevenBit(text) && mime.WithCRLF(text) == text {
 			return &mime.Entity{Type: f.MediaType, Text: text}, nil

@@ -121,7 +121,7 @@ func (h *headerWriter) own(name string, stored mime.Field) {
 
 func (h *headerWriter) addressees(kind msg.RecipientKind) []msg.Address {
 	switch r := reportOf(h.m); {
-	case r == nil || !r.Outcome.IsDelivery():
+	case !isAboutRows(h.m, r):
 		return h.m.Addresses(kind)
 	case kind == msg.To && !h.stored.Has("To"):
 		return readerOf(h.m, r)

@@ -5,7 +5,9 @@ import (
 	"strings"
 	"time"
 
+	"github.com/oxmsg/oxmsg/internal/textutil"
 	"github.com/oxmsg/oxmsg/msg"
+	"github.com/oxmsg/oxmsg/source"
 	"github.com/oxmsg/oxmsg/terms"
 )
 
@@ -19,6 +21,9 @@ type Culling struct {
 	// that are below them, such as "@*.example.com". One of them has to be a sender or
 	// a recipient of a message in the family.
 	Participants []string
+	// Folders are paths such as "Inbox/Plans". The input has to be in one of them, as
+	// [source.Item.IsIn] says.
+	Folders []string
 	// Terms has queries, one of which a document of the family has to meet.
 	Terms *terms.List
 }
@@ -60,6 +65,21 @@ func (c *Culling) participants() []string {
 	}
 	slices.Sort(all)
 	return slices.Compact(all)
+}
+
+// folders returns them in the one form in which they are a setting.
+func (c *Culling) folders() []string {
+	var all []string
+	for _, folder := range c.Folders {
+		all = append(all, strings.TrimSuffix(textutil.FolderKey(folder), "/"))
+	}
+	slices.Sort(all)
+	return slices.Compact(all)
+}
+
+// excludes reports whether an item is outside the folders that are asked for.
+func (c *Culling) excludes(item source.Item) bool {
+	return len(c.Folders) > 0 && !slices.ContainsFunc(c.Folders, item.IsIn)
 }
 
 // A finding says why a family is left out, or else why it cannot be told whether it

@@ -183,3 +183,22 @@ func ExampleDryRun() {
 	}
 	fmt.Println(counts.Culled, "of", counts.Inputs, "inputs would be culled")
 }
+
+func TestFoldersKeepTheirInputsAndWhatCannotBeListed(t *testing.T) {
+	const mail = "Subject: Plan\n\n"
+	toCull(t, map[string]string{
+		"Inbox/a.eml": mail, "Inbox/Plans/b.eml": mail, "Inboxes/c.eml": mail, "broken.zip": "PK\x03\x04",
+		"more.zip": fx.ZIP(t, "INBOX/d.eml", mail, "Sent/e.eml", mail),
+	})
+	got := kept(t, &export.Options{Cull: export.Culling{Folders: []string{"inbox"}}})
+	fx.Equal(t, got, []string{"b.eml", "a.eml", "broken.zip", "d.eml"})
+}
+
+func TestVolumeDoesNotResumeWithOtherFolders(t *testing.T) {
+	toCull(t, map[string]string{"Inbox/a.eml": "Subject: Plan\n\n"})
+	opts := &export.Options{Cull: export.Culling{Folders: []string{"Inbox"}}}
+	counts := fx.Must(export.Run(t.Context(), "out", []string{"in"}, opts))(t)
+	fx.Equal(t, counts.Produced, 1)
+	_, err := export.Run(t.Context(), "out", []string{"in"}, &export.Options{})
+	fx.Contains(t, fmt.Sprint(err), "folders")
+}

@@ -131,7 +131,11 @@ func (s *stages) describe(ctx context.Context, in stage.Input) (*described, erro
 	if err != nil {
 		return nil, err
 	}
-	if d.family != nil {
+	switch {
+	case d.family == nil:
+	case s.isOutsideFolders(in):
+		d.summary.Culled = "it is in none of the folders"
+	default:
 		d.summary.Culled, d.summary.Flag = s.opts.Cull.apply(d.family, s.opts.location())
 	}
 	isKept := d.family != nil && d.summary.Culled == ""
@@ -153,6 +157,13 @@ func (s *stages) describe(ctx context.Context, in stage.Input) (*described, erro
 		d.summarize()
 	}
 	return d, nil
+}
+
+// isOutsideFolders spares a folder or container that could not be listed, as there is
+// no telling which folders it holds.
+func (s *stages) isOutsideFolders(in stage.Input) bool {
+	holdsOthers := in.Item.Format == source.Folder || s.sources.IsContainer(in.Item.Format)
+	return s.opts.Cull.excludes(in.Item) && (in.Failure == "" || !holdsOthers)
 }
 
 // open reads an input into its family.
@@ -234,7 +245,7 @@ func (d *described) read(ctx context.Context) (err error) {
 			// The entries of a container that is listed with a failure are inputs of their own.
 			return !wanted || failure != ""
 		}
-		return opts.Cull.byDate(f, opts.location()).culled != ""
+		return d.stages.isOutsideFolders(d.in) || opts.Cull.byDate(f, opts.location()).culled != ""
 	}
 	if d.family, err = process(ctx, in, &opts.ProcessOptions); err != nil {
 		return err

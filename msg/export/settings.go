@@ -51,12 +51,14 @@ type contentSettings struct {
 	Since        string   `json:"since,omitempty"`
 	Until        string   `json:"until,omitempty"`
 	Participants []string `json:"participants,omitempty"`
+	Folders      []string `json:"folders,omitempty"`
 	Terms        []string `json:"terms,omitempty"`
 }
 
 func (o *Options) contentSettings() contentSettings {
 	s := contentSettings{
 		Since: o.Cull.Since, Until: o.Cull.Until, Participants: o.Cull.participants(), Terms: o.Cull.queries(),
+		Folders: o.Cull.folders(),
 	}
 	if d := o.Documents; d != nil {
 		s.Text = []string{"office"}

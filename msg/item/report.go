@@ -112,7 +112,7 @@ func loadReport(m *msg.Message) *Report {
 	if a := returnedMessage(m); a != nil {
 		r.Original = a.Message()
 	}
-	if r.Outcome.IsDelivery() {
+	if !r.loadAttachedStatus(m) && r.Outcome.IsDelivery() {
 		for _, row := range m.Recipients() {
 			if row.Kind() != msg.Originator {
 				r.Recipients = append(r.Recipients, loadStatus(row, r.Outcome))

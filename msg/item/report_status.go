@@ -9,6 +9,7 @@ import (
 
 	"github.com/oxmsg/oxmsg/internal/textutil"
 	"github.com/oxmsg/oxmsg/msg"
+	"github.com/oxmsg/oxmsg/msg/internal/dsn"
 	"github.com/oxmsg/oxmsg/msg/prop"
 )
 
@@ -79,12 +80,9 @@ func loadStatus(row *msg.Recipient, outcome Outcome) RecipientStatus {
 // as the diagnostic.
 func (s *RecipientStatus) parseInfo(info string) {
 	s.Diagnostic = strings.TrimSpace(info)
-	inner, opened := strings.CutPrefix(s.Diagnostic, "<")
-	inner, closed := strings.CutSuffix(inner, ">")
-	server, rest, _ := strings.Cut(inner, "#")
-	status, diagnostic, _ := strings.Cut(rest, " ")
-	if code, ok := parseStatus(status); ok && opened && closed {
-		s.Server, s.Status, s.Diagnostic = strings.TrimSpace(server), code.String(), strings.TrimSpace(diagnostic)
+	if parsed, ok := dsn.ParseInfo(info); ok {
+		code, _ := parseStatus(parsed.Status)
+		s.Server, s.Status, s.Diagnostic = parsed.Server, code.String(), parsed.Diagnostic
 	}
 }
 
