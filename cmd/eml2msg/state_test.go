@@ -79,6 +79,6 @@ func TestMailboxGivesTheArrival(t *testing.T) {
 func TestMaildirFolderNamesAreDecoded(t *testing.T) {
 	t.Chdir(t.TempDir())
 	fx.Write(t, "in/.Entw&APw-rfe.example&ICQ-com/cur/1772357400.M1;2,", note)
-	fx.Run(t, run, "", 0, "-o", "out", "in")
-	wantFiles(t, "out", "Entwürfe/example.com/1772357400.M1.msg")
+	fx.Run(t, run, "", 0, "-o", "moved", "in")
+	wantFiles(t, "moved", "Entwürfe/example.com/1772357400.M1.msg")
 }

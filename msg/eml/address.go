@@ -13,6 +13,9 @@ import (
 // mailbox gives a person the form that a header has. An address in a system
 // other than Exchange is shown as Outlook shows it: [FAX:+1 555 0100].
 func mailbox(a msg.Address) mime.Address {
+	if a.Email == "" && a.Type == "UNKNOWN" && a.Native == a.Name { // the owner of a profile without an account
+		return mime.Address{Name: a.Name}
+	}
 	if a.Email == "" && a.Native != "" && !mapi.IsDN(a.Native) && !strings.EqualFold(a.Type, "SMTP") {
 		return mime.Address{Name: a.Name, Email: "[" + a.Type + ":" + a.Native + "]"}
 	}
