@@ -111,7 +111,8 @@ func (a *audit) checkEntry(id uint32) {
 	r := &a.records[id]
 	a.checkName(id)
 	a.require(r.colour() <= black, ruleEntry, id, "the colour is %d", r.colour())
-	switch attrs := r.attributes(); r.kind() {
+	attrs := r.attributes()
+	switch r.kind() {
 	case typeStorage:
 		a.require(r.start() == 0 && r.size() == 0, ruleEntry, id, "a storage has a starting sector or a size")
 	case typeStream:

@@ -107,7 +107,8 @@ func (p *parser) walkSiblings(l link, settled bool) {
 		t.children = append(t.children, n.entry)
 		l = link{l.storage, l.to, n.right, l.to, l.high}
 	}
-	if found := slices.Clip(t.children[first:]); dir.children == nil {
+	found := slices.Clip(t.children[first:])
+	if dir.children == nil {
 		dir.children = found
 	} else {
 		dir.children = append(dir.children, found...)

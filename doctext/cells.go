@@ -19,7 +19,8 @@ func marginText(s string) string {
 		if !found || code == "" {
 			return strings.TrimSpace(out.String())
 		}
-		switch s = code[1:]; code[0] {
+		s = code[1:]
+		switch code[0] {
 		case '&':
 			out.WriteByte('&')
 		case '"': // a font
@@ -61,7 +62,7 @@ func builtInKind(id uint16) numberKind {
 	return plainNumber
 }
 
-// kindOf judges a format such as `#,##0 "days"` by its codes.
+// kindOf classifies a format such as `#,##0 "days"` by its codes.
 func kindOf(format string) numberKind {
 	format = strings.ToLower(format)
 	for i := 0; i < len(format); i++ {

@@ -55,7 +55,8 @@ func TestRealDocumentsHaveTheirWords(t *testing.T) {
 	}
 	for _, format := range slices.Sorted(maps.Keys(sums)) {
 		share := sums[format] / counts[format]
-		if t.Logf("%s: %.1f%% of %v", format, 100*share, counts[format]); share < 0.95 {
+		t.Logf("%s: %.1f%% of %v", format, 100*share, counts[format])
+		if share < 0.95 {
 			t.Errorf("%s files have %.1f%% of their words, want 95%%", format, 100*share)
 		}
 	}

@@ -229,7 +229,8 @@ type failingReader struct {
 }
 
 func (r *failingReader) ReadAt(p []byte, offset int64) (int, error) {
-	if r.reads--; r.reads < 0 {
+	r.reads--
+	if r.reads < 0 {
 		return 0, fixture.ErrInjected
 	}
 	return r.ReaderAt.ReadAt(p, offset)

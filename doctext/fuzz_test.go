@@ -55,7 +55,8 @@ func FuzzPart(f *testing.F) {
 		{"book.xlsx", "xl/workbook.xml", true}, {"book.xlsx", "xl/sharedStrings.xml", true},
 	}
 	for i, place := range places {
-		if data := sample(f, place.sample); place.zipped {
+		data := sample(f, place.sample)
+		if place.zipped {
 			z := fixture.Must(zip.NewReader(bytes.NewReader(data), int64(len(data))))(f)
 			f.Add(uint8(i), fixture.Must(io.ReadAll(fixture.Must(z.Open(place.part))(f)))(f))
 		} else {

@@ -132,7 +132,8 @@ func (x *extraction) recognize(r *io.SectionReader) (read, missing []int, err er
 }
 
 func (x *extraction) recognizePage(picture *raster.Picture, index int) error {
-	if x.ocrPages++; x.ocrPages > x.opts.OCR.MaxPages() {
+	x.ocrPages++
+	if x.ocrPages > x.opts.OCR.MaxPages() {
 		return fmt.Errorf("%w: OCR stops after %d pages", oxmsg.ErrUnsupported, x.opts.OCR.MaxPages())
 	}
 	page, err := picture.Page(index)

@@ -69,7 +69,8 @@ func (x *extraction) wordArt(properties record, out *text) {
 		if id&isComplex == 0 {
 			continue
 		}
-		if data := c.Bytes(int(size)); id&idMask == gtextString {
+		data := c.Bytes(int(size))
+		if id&idMask == gtextString {
 			out.line(codepage.DecodeUTF16(wire.CutAtZero(data, 2)))
 		}
 	}

@@ -241,7 +241,8 @@ func (w *binaryWorkbook) aroundCells(kind uint16, r *continued) {
 	const rowFlags, rowHidden, columnFlags, columnHidden, textLength = 12, 0x20, 8, 1, 10
 	switch kind {
 	case xlsEOF:
-		if w.depth--; w.depth == 0 {
+		w.depth--
+		if w.depth == 0 {
 			w.text.endLine()
 			w.text.take(w.extras)
 		}
@@ -258,7 +259,8 @@ func (w *binaryWorkbook) aroundCells(kind uint16, r *continued) {
 		w.extras.line(r.characters(count, false))
 	case xlsNote:
 		w.doc.Hidden |= Comments
-		if r.Skip(4); !w.old {
+		r.Skip(4)
+		if !w.old {
 			r.Skip(4) // then comes the author, where Excel 95 has the text
 		}
 		w.extras.line(w.string(r, int(r.U16())))

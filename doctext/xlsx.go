@@ -224,7 +224,8 @@ func columnOf(reference string) int {
 	const mostColumns = 1 << 14
 	column := 0
 	for _, c := range []byte(reference) {
-		if c |= 'a' - 'A'; c >= 'a' && c <= 'z' {
+		c |= 'a' - 'A'
+		if c >= 'a' && c <= 'z' {
 			column = min(column*26+int(c-'a'+1), mostColumns)
 		}
 	}
@@ -337,7 +338,8 @@ func (w *workbook) showCells() error {
 }
 
 func (w *workbook) keepStored(cause error) {
-	w.warn(oxmsg.Warning{Kind: oxmsg.Unsupported, Text: fmt.Sprintf("numbers and dates are given in a plain form: %v", cause)})
+	text := fmt.Sprintf("numbers and dates are given in a plain form: %v", cause)
+	w.warn(oxmsg.Warning{Kind: oxmsg.Unsupported, Text: text})
 }
 
 // trimmed returns the workbook with only the parts that were paid for.

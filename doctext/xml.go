@@ -133,7 +133,7 @@ func newDecoder(input io.Reader) *xml.Decoder {
 func walkXML(input *xmlInput, v visitor) error {
 	d := newDecoder(input)
 	var open *element
-	var spare []*element // one for each depth
+	var reused []*element // one for each depth
 	depth, skipped := 0, 0
 	for input.work.Spend(tokenCost) {
 		token, err := d.RawToken()
@@ -156,15 +156,15 @@ func walkXML(input *xmlInput, v visitor) error {
 			if depth == deepestElement {
 				return corrupt("XML elements nest more than %d deep", deepestElement)
 			}
-			if depth == len(spare) {
-				spare = append(spare, new(element))
+			if depth == len(reused) {
+				reused = append(reused, new(element))
 			}
-			*spare[depth] = element{name: token.Name.Local, attrs: token.Attr, parent: open}
-			if v.start != nil && !v.start(spare[depth]) {
+			*reused[depth] = element{name: token.Name.Local, attrs: token.Attr, parent: open}
+			if v.start != nil && !v.start(reused[depth]) {
 				skipped = 1
 				continue
 			}
-			open = spare[depth]
+			open = reused[depth]
 			depth++
 		case xml.CharData:
 			if skipped == 0 && open != nil && v.chars != nil {
@@ -203,7 +203,8 @@ func (in *xmlInput) Read(p []byte) (int, error) {
 	const ordinaryToken, heldAttributeCost = 64 << 10, 96
 	n, err := in.r.Read(p)
 	cost := n / 2
-	if in.pending += n; in.pending > ordinaryToken {
+	in.pending += n
+	if in.pending > ordinaryToken {
 		cost = 2*n + heldAttributeCost*bytes.Count(p[:n], []byte("="))
 	}
 	if !in.work.Spend(cost) {

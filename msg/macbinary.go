@@ -21,7 +21,8 @@ func (a *Attachment) unwrapMacBinary(f *File) {
 		return
 	}
 	header := filetype.Head(f.Data)
-	if len(header) < block || header[0] != 0 || header[1] == 0 || header[1] > longestName || header[74] != 0 || header[82] != 0 {
+	if len(header) < block || header[0] != 0 || header[1] == 0 || header[1] > longestName ||
+		header[74] != 0 || header[82] != 0 {
 		return
 	}
 	size, secondHeader := int64(binary.BigEndian.Uint32(header[83:])), int64(binary.BigEndian.Uint16(header[120:]))
@@ -30,10 +31,12 @@ func (a *Attachment) unwrapMacBinary(f *File) {
 		return
 	}
 	if resources := binary.BigEndian.Uint32(header[87:]); resources > 0 {
-		a.warn(oxmsg.Unsupported, fmt.Sprintf("%q is given without its Macintosh resource fork of %d bytes", f.Name, resources))
+		text := fmt.Sprintf("%q is given without its Macintosh resource fork of %d bytes", f.Name, resources)
+		a.warn(oxmsg.Unsupported, text)
 	}
 	f.Data, f.MediaType = io.NewSectionReader(f.Data, start, size), filetype.ByExtension(f.Name)
-	if stated := strings.ToLower(prop.AttachmentMacContentType.Or(a, "")); f.MediaType == filetype.Binary && isMediaType(stated) {
+	stated := strings.ToLower(prop.AttachmentMacContentType.Or(a, ""))
+	if f.MediaType == filetype.Binary && isMediaType(stated) {
 		f.MediaType = stated
 	}
 }

@@ -159,15 +159,15 @@ func (m *Message) Own(c io.Closer) {
 func (m *Message) Close() error {
 	var first error
 	m.walk(func(m *Message) {
-		for _, c := range m.disown() {
+		for _, c := range m.takeClosers() {
 			first = cmp.Or(first, c.Close())
 		}
 	})
 	return first
 }
 
-// disown hands what the message owns to one caller only.
-func (m *Message) disown() []io.Closer {
+// takeClosers hands what the message owns to one caller only.
+func (m *Message) takeClosers() []io.Closer {
 	m.owning.Lock()
 	defer m.owning.Unlock()
 	owned := m.owned

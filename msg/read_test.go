@@ -64,7 +64,8 @@ type meter struct {
 }
 
 func (r *meter) ReadAt(p []byte, offset int64) (int, error) {
-	if r.reads++; r.limit > 0 && r.reads == r.limit {
+	r.reads++
+	if r.limit > 0 && r.reads == r.limit {
 		return 0, fx.ErrInjected
 	}
 	r.bytes += len(p)
@@ -81,7 +82,8 @@ func TestOpeningSparesTheAttachments(t *testing.T) {
 	r := &meter{data: largeMail(t)}
 	m := fx.Must(msg.Read(r, int64(len(r.data)), nil))(t)
 	fx.Equal(t, append(m.Addresses(msg.To), m.From()), []msg.Address{fx.Bob, fx.Ann})
-	if fx.Must(m.Content())(t); r.bytes > 1<<20 {
+	fx.Must(m.Content())(t)
+	if r.bytes > 1<<20 {
 		t.Errorf("%d bytes were read", r.bytes)
 	}
 }

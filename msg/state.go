@@ -60,7 +60,8 @@ const (
 
 // String returns "draft", "sent" or "received".
 func (s State) String() string {
-	if names := [...]string{"draft", "sent", "received"}; s >= Draft && s <= Received {
+	names := [...]string{"draft", "sent", "received"}
+	if s >= Draft && s <= Received {
 		return names[s-Draft]
 	}
 	return fmt.Sprintf("State(%d)", int(s))

@@ -100,7 +100,8 @@ func search(list []numbered, number uint64) (int, bool) {
 }
 
 func (t *table) warn(kind oxmsg.WarningKind, tag prop.Tag, format string, args ...any) {
-	t.owner.log.add(oxmsg.Warning{Kind: kind, Path: t.storage.Path(), Tag: uint32(tag), Text: fmt.Sprintf(format, args...)})
+	text := fmt.Sprintf(format, args...)
+	t.owner.log.add(oxmsg.Warning{Kind: kind, Path: t.storage.Path(), Tag: uint32(tag), Text: text})
 }
 
 // read fills o from the storage.
@@ -148,14 +149,16 @@ func (t *table) entries(headerSize int) ([]byte, error) {
 	}
 	// Some writers give an embedded message the header of a top-level one, or
 	// the other way round.
-	if headerSize != layout.ChildHeaderSize && len(data)%layout.EntrySize == (headerSize+8)%layout.EntrySize && !t.broken {
+	fitsOther := len(data)%layout.EntrySize == (headerSize+8)%layout.EntrySize
+	if headerSize != layout.ChildHeaderSize && fitsOther && !t.broken {
 		if other := layout.TopHeaderSize + layout.EmbeddedHeaderSize - headerSize; startsEntries(data, other) {
 			headerSize = other
 		}
 	}
 	if len(data) < headerSize {
 		t.broken = true
-		t.warn(oxmsg.Lost, 0, "the property stream is missing: text and binary values are recovered, but not numbers and dates")
+		t.warn(oxmsg.Lost, 0,
+			"the property stream is missing: text and binary values are recovered, but not numbers and dates")
 		return nil, nil
 	}
 	if headerSize != layout.ChildHeaderSize {

@@ -159,17 +159,21 @@ func (w *writer) message(m *Message, name string, headerSize int) (*cfb.Entry, e
 
 func (m *Message) checkCounts() error {
 	if n := len(m.recipients); n > max(layout.MostChildren, m.most.recipients) {
-		return fmt.Errorf("%w: %d recipients, and a .msg file may have at most %d", oxmsg.ErrInvalid, n, layout.MostChildren)
+		return fmt.Errorf("%w: %d recipients, and a .msg file may have at most %d",
+			oxmsg.ErrInvalid, n, layout.MostChildren)
 	}
 	if n := len(m.attachments); n > max(layout.MostChildren, m.most.attachments) {
-		return fmt.Errorf("%w: %d attachments, and a .msg file may have at most %d", oxmsg.ErrInvalid, n, layout.MostChildren)
+		return fmt.Errorf("%w: %d attachments, and a .msg file may have at most %d",
+			oxmsg.ErrInvalid, n, layout.MostChildren)
 	}
 	return nil
 }
 
 // object builds the storage of a message, a recipient or an attachment. The
 // entries of its properties are appended to the header.
-func (w *writer) object(o *object, name string, header wire.Builder, coder recoder, embedded *Message) (*cfb.Entry, error) {
+func (w *writer) object(
+	o *object, name string, header wire.Builder, coder recoder, embedded *Message,
+) (*cfb.Entry, error) {
 	b := storageBuilder{writer: w, entries: header, embedded: embedded}
 	b.children = append(b.children, o.extras...)
 	for p := range o.bag.All() {

@@ -98,7 +98,8 @@ func missing(a, b *msg.Message) string {
 	}
 	for i, x := range a.Attachments() {
 		y := b.Attachments()[i]
-		if pairs = append(pairs, [2]prop.Holder{x, y}); x.Message() != nil {
+		pairs = append(pairs, [2]prop.Holder{x, y})
+		if x.Message() != nil {
 			if y.Message() == nil {
 				return "an embedded message"
 			} else if what := missing(x.Message(), y.Message()); what != "" {

@@ -89,7 +89,8 @@ func contentSize(src prop.Source, width int) (int64, error) {
 			return 0, noEOF(err)
 		}
 		zeros := (len(tail) - len(bytes.TrimRight(tail, "\x00"))) / width * width
-		if size -= int64(zeros); zeros < len(tail) {
+		size -= int64(zeros)
+		if zeros < len(tail) {
 			break
 		}
 	}

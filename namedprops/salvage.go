@@ -38,7 +38,8 @@ func (d *decoder) salvage() error {
 func (d *decoder) textsByCRC() map[uint32][]byte {
 	texts := make(map[uint32][]byte)
 	for c := wire.NewCursor(d.strings); c.Len() > 0; c.Align(stringAlignment) {
-		if text := c.Bytes(int(c.U32())); c.Err() == nil {
+		text := c.Bytes(int(c.U32()))
+		if c.Err() == nil {
 			texts[crc.Checksum(text)] = text
 			texts[checksum(decodeName(InternetHeaders, text).Text)] = text
 		}

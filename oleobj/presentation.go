@@ -150,7 +150,8 @@ func (e *TOCEntry) write(b *builder) {
 	} {
 		b.U32(field)
 	}
-	if start := len(b.Builder); e.Device != nil {
+	if e.Device != nil {
+		start := len(b.Builder)
 		e.Device.write(b)
 		b.SetU32(sizeAt, uint32(len(b.Builder)-start))
 	}

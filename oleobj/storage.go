@@ -51,7 +51,8 @@ func (im *importer) storage(dir string, limits oxmsg.Limits) (*cfb.Entry, error)
 	}
 	children := make([]*cfb.Entry, len(list))
 	for i, child := range list {
-		if name := path.Join(dir, child.Name()); child.IsDir() {
+		name := path.Join(dir, child.Name())
+		if child.IsDir() {
 			children[i], err = im.storage(name, limits)
 		} else {
 			children[i], err = im.stream(name)

@@ -102,7 +102,8 @@ func byteOrder(data []byte) (bigEndian, ok bool) {
 
 // sets reads the list of formats and offsets, and the sets that it points to.
 func (p *parser) sets(c *cursor, count uint32) error {
-	if first := newCursor(c.Peek(setEntrySize), p.bigEndian); count == 0 {
+	first := newCursor(c.Peek(setEntrySize), p.bigEndian)
+	if count == 0 {
 		first.GUID()
 		if first.U32() == streamHeaderSize+setEntrySize {
 			p.warn(oxmsg.Malformed, 0, "the stream claims to be empty, but has a set")

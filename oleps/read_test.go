@@ -62,9 +62,9 @@ func TestEditTimeIsADuration(t *testing.T) {
 
 func TestHeadingPairsAndPartTitles(t *testing.T) {
 	for name, pad := range map[string]func(string) []byte{
-		"unpadded": func(s string) []byte { return le(len(s)+1, s, "\x00") },
-		"padded":   func(s string) []byte { return le(len(s)+1, s, make([]byte, 4-len(s)%4)) },
-		"littered": func(s string) []byte { return le(len(s)+1, s, "\x00xyz"[:4-len(s)%4]) },
+		"unpadded":       func(s string) []byte { return le(len(s)+1, s, "\x00") },
+		"padded":         func(s string) []byte { return le(len(s)+1, s, make([]byte, 4-len(s)%4)) },
+		"with leftovers": func(s string) []byte { return le(len(s)+1, s, "\x00xyz"[:4-len(s)%4]) },
 	} {
 		pairs := le(0x100C, 4, 0x1E, pad("Worksheets"), 3, 2, 0x1E, pad("Named Ranges"), 3, 1)
 		titles := le(0x101E, 3, pad(""), pad("Q1"), pad("Total"))
@@ -115,16 +115,16 @@ func TestOdditiesOfRealWriters(t *testing.T) {
 		stored   stored
 		want     any
 	}{
-		"string under identifier 0": {1252, stored{0, lpstr("Order form")}, "Order form"},
-		"no length":                 {1252, stored{2, le(0x1E, 0)}, ""},
-		"no terminator":             {1252, stored{2, le(0x1E, 4, "Plan")}, "Plan"},
-		"litter after terminator":   {1252, stored{2, le(0x1E, 8, "Plan\x00old")}, "Plan"},
-		"8-bit text in Unicode set": {1200, stored{2, lpstr("Plans")}, "Plans"},
-		"litter beside the type":    {1252, stored{2, le(0x7F000003, 5)}, int32(5)},
-		"true as 1":                 {1252, stored{2, le(0xB, 1)}, true},
-		"empty thumbnail":           {1252, stored{2, le(0x47, 0)}, oleps.Clipboard{Data: []byte{}}},
-		"packed variants":           {1252, stored{2, le(0x100C, 2, 2, "\x07\x00", 3, 9)}, []oleps.Value{oleps.ValueOf(int16(7)), oleps.ValueOf(9)}},
-		"nested variants":           {1252, stored{2, le(0x100C, 1, 0x100C, 1, 3, 9)}, []oleps.Value{oleps.ValueOf([]oleps.Value{oleps.ValueOf(9)})}},
+		"string under identifier 0":  {1252, stored{0, lpstr("Order form")}, "Order form"},
+		"no length":                  {1252, stored{2, le(0x1E, 0)}, ""},
+		"no terminator":              {1252, stored{2, le(0x1E, 4, "Plan")}, "Plan"},
+		"leftovers after terminator": {1252, stored{2, le(0x1E, 8, "Plan\x00old")}, "Plan"},
+		"8-bit text in Unicode set":  {1200, stored{2, lpstr("Plans")}, "Plans"},
+		"leftovers beside the type":  {1252, stored{2, le(0x7F000003, 5)}, int32(5)},
+		"true as 1":                  {1252, stored{2, le(0xB, 1)}, true},
+		"empty thumbnail":            {1252, stored{2, le(0x47, 0)}, oleps.Clipboard{Data: []byte{}}},
+		"packed variants":            {1252, stored{2, le(0x100C, 2, 2, "\x07\x00", 3, 9)}, []oleps.Value{oleps.ValueOf(int16(7)), oleps.ValueOf(9)}},
+		"nested variants":            {1252, stored{2, le(0x100C, 1, 0x100C, 1, 3, 9)}, []oleps.Value{oleps.ValueOf([]oleps.Value{oleps.ValueOf(9)})}},
 	} {
 		set := parse(t, pack(testFormat, c.stored, codePage(c.codePage))).Sets[0]
 		equal(t, name, data(set, oleps.ID(c.stored.id)), c.want)

@@ -233,8 +233,8 @@ func TestAlternateStreams(t *testing.T) {
 }
 
 func TestScrub(t *testing.T) {
-	root, pool, littered := document(t, ""), cfb.NewStorage("ObjectPool"), cfb.NewStorage("_2")
-	littered.Put(
+	root, pool, untidy := document(t, ""), cfb.NewStorage("ObjectPool"), cfb.NewStorage("_2")
+	untidy.Put(
 		cfb.NewStream(summaryName, le(pack(oleps.FormatSummary,
 			stored{0, le(1, 2, 7, "secret\x00")}, stored{18, le(0x1E, 11, "App\x00secret\x00")}, stored{14, le(3, 1, "secret")},
 			stored{15, lpstr("secret")}, stored{99, le(0x99, "secret")}), "secret")),
@@ -242,7 +242,7 @@ func TestScrub(t *testing.T) {
 		cfb.NewStream("\x05Stray", pack(oleps.FormatUserDefined, stored{2, lpstr("secret")})),
 		cfb.NewStream(oleps.StreamName(testFormat), pack(testFormat, stored{2, lpstr("kept")})),
 	)
-	pool.Put(document(t, "_1"), littered)
+	pool.Put(document(t, "_1"), untidy)
 	root.Put(pool)
 	root = rewrite(t, root)
 
@@ -257,7 +257,7 @@ func TestScrub(t *testing.T) {
 	tree := must(oleps.ReadTree(clean, nil))(t)
 	equal(t, "paths", []string{tree[0].Path, tree[1].Path, tree[2].Path}, []string{"", "ObjectPool/_1", "ObjectPool/_2"})
 	equal(t, "nested", tree[1].Summary(), oleps.Summary{Pages: 14, Words: 3557, Characters: 20280, Application: "Microsoft Office Word", Security: 2})
-	equal(t, "littered", tree[2].Summary(), oleps.Summary{Pages: 1, Application: "App"})
+	equal(t, "with leftovers", tree[2].Summary(), oleps.Summary{Pages: 1, Application: "App"})
 	equal(t, "other format", data(tree[2].Set(testFormat), 2), any("kept"))
 	equal(t, "other streams", otherStreams(t, clean), otherStreams(t, root))
 	equal(t, "scrubbed again", compoundFile(t, must(oleps.Scrub(clean, nil))(t)), compoundFile(t, clean))

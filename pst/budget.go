@@ -153,17 +153,17 @@ func (b *budget) limitsOfItem(size int64) oxmsg.Limits {
 	return b.limits.ForPart(min(oxmsg.Limits{}.ForInput(size).Input(), b.limits.Input()/2))
 }
 
-// A bill makes the store pay, when a message is closed, for what it has spent.
-type bill struct {
+// A deferredCost makes the store pay, when a message is closed, for what it has spent.
+type deferredCost struct {
 	budget *budget
 	id     NodeID
 	limits oxmsg.Limits
 }
 
 // Close implements [io.Closer]. If the store cannot pay, the next item says so.
-func (b *bill) Close() error {
-	spent := func(k oxmsg.Limit) int64 { return b.limits.Max(k) - b.limits.Left(k) }
-	_ = b.budget.pay(b.id, forLaterWork, spent(oxmsg.LimitWork))
-	_ = b.budget.pay(b.id, forLaterContent, spent(oxmsg.LimitExpansion))
+func (c *deferredCost) Close() error {
+	spent := func(k oxmsg.Limit) int64 { return c.limits.Max(k) - c.limits.Left(k) }
+	_ = c.budget.pay(c.id, forLaterWork, spent(oxmsg.LimitWork))
+	_ = c.budget.pay(c.id, forLaterContent, spent(oxmsg.LimitExpansion))
 	return nil
 }

@@ -57,9 +57,9 @@ func (it *itemReader) reader(at place) ndb.Reader {
 	return ndb.Reader{File: it.store.file, Meter: &it.tally, Report: report}
 }
 
-// spare turns damage into a warning that something is lost, and returns any
+// warnIfDamage turns damage into a warning that something is lost, and returns any
 // other error.
-func (it *itemReader) spare(err error, at place, what string) error {
+func (it *itemReader) warnIfDamage(err error, at place, what string) error {
 	if !ndb.IsDamage(err) {
 		return err
 	}
@@ -122,7 +122,7 @@ func (it *itemReader) table(subnodes ndb.Subnodes, id ndb.NodeID, at, what strin
 	}
 	t, err := ltp.ReadTable(it.reader(place{path: at}), node)
 	if err != nil {
-		return nil, it.spare(err, place{path: at}, what)
+		return nil, it.warnIfDamage(err, place{path: at}, what)
 	}
 	slices.SortStableFunc(t.Rows, func(a, b ltp.Row) int { return cmp.Compare(a.Place, b.Place) })
 	return t, nil
@@ -143,7 +143,7 @@ func (it *itemReader) recipients(subnodes ndb.Subnodes, at string) ([][]prop.Pro
 		}
 		if err == nil {
 			recipients = append(recipients, props)
-		} else if err := it.spare(err, place{path: own}, "the recipient"); err != nil {
+		} else if err := it.warnIfDamage(err, place{path: own}, "the recipient"); err != nil {
 			return nil, err
 		}
 	}
@@ -177,9 +177,9 @@ func (it *itemReader) attachments(all ndb.Subnodes, at string, limits oxmsg.Limi
 		a, err := it.attachment(all, row.ID, own.path, limits)
 		switch {
 		case err != nil && i < listed:
-			err = it.spare(err, own, describeAttachment(t, row))
+			err = it.warnIfDamage(err, own, describeAttachment(t, row))
 		case err != nil:
-			err = it.spare(err, own, "the attachment")
+			err = it.warnIfDamage(err, own, "the attachment")
 		default:
 			attachments = append(attachments, a)
 			if i >= listed && t != nil {
@@ -229,7 +229,7 @@ func (it *itemReader) attachment(
 		return parts, err
 	}
 	parts.Message, err = it.message(embedded, at, limits)
-	return parts, it.spare(err, place{path: at}, "the embedded message")
+	return parts, it.warnIfDamage(err, place{path: at}, "the embedded message")
 }
 
 // embeddedMessage returns the node of an attachment's message, if it has one.

@@ -42,12 +42,12 @@ func (s *Store) message(id NodeID) (*msg.Message, error) {
 	}
 	opts := s.opts
 	opts.Limits = s.budget.limitsOfItem(item.tally.content)
-	bill := &bill{s.budget, id, opts.Limits}
+	cost := &deferredCost{s.budget, id, opts.Limits}
 	m, err := item.assemble(parts, opts)
 	if err != nil {
-		return nil, cmp.Or(err, bill.Close())
+		return nil, cmp.Or(err, cost.Close())
 	}
-	for _, c := range append(item.objects, io.Closer(bill)) {
+	for _, c := range append(item.objects, io.Closer(cost)) {
 		m.Own(c)
 	}
 	return m, nil

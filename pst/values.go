@@ -41,7 +41,7 @@ func (it *itemReader) properties(h *ltp.Heap, cells []ltp.Cell, path string) ([]
 			continue
 		}
 		p.Value = prop.Stored(at.tag.Type(), nil)
-		if err := it.spare(err, at, "the value of "+p.Label()); err != nil {
+		if err := it.warnIfDamage(err, at, "the value of "+p.Label()); err != nil {
 			return nil, err
 		}
 	}

@@ -137,7 +137,8 @@ func (x *extraction) page(index int) error {
 
 func (x *extraction) recognize(index int, size pdfium.Size) error {
 	const dpi, mostPixels = 300, 20_000_000
-	if x.ocrPages++; x.ocrPages > x.opts.OCR.MaxPages() {
+	x.ocrPages++
+	if x.ocrPages > x.opts.OCR.MaxPages() {
 		return fmt.Errorf("%w: OCR stops after %d pages", oxmsg.ErrUnsupported, x.opts.OCR.MaxPages())
 	}
 	width, height := size.Pixels(dpi, mostPixels)

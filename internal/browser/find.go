@@ -11,7 +11,7 @@ import (
 
 // ErrNotFound means that there is no browser to print with.
 var ErrNotFound = errors.New("printing needs a browser: install Chromium, Google Chrome or Microsoft Edge " +
-	"(on Debian, apt install chromium), or name its program with --browser")
+	"(on Debian, apt install chromium), or give the path of its program")
 
 // Find returns the path of the program that is named, or without a name that of
 // any browser which is installed.

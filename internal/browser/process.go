@@ -121,7 +121,8 @@ func (b *process) take(ctx context.Context) (*tab, error) {
 // A tab grows with each page, so none is kept for good.
 func (b *process) put(t *tab) {
 	const mostJobs = 200
-	if t.jobs++; t.jobs >= mostJobs {
+	t.jobs++
+	if t.jobs >= mostJobs {
 		t.discard()
 		return
 	}

@@ -137,7 +137,8 @@ func (p *places) outputStem(item source.Item) string {
 		return filepath.FromSlash(trimExtension(item.Rel))
 	}
 	folders := item.Folder()
-	if steps := item.Ref.Steps; isInStore(item) {
+	steps := item.Ref.Steps
+	if isInStore(item) {
 		own := len(folders) - len(steps[len(steps)-1].Folder) - 1
 		store := source.Ref{Root: item.Ref.Root, Steps: steps[:len(steps)-1]}
 		folders[own] += p.storeSuffix(store, safeFolder(folders[:own+1], fromDisk))

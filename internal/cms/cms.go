@@ -1,5 +1,5 @@
 // Package cms reads the Cryptographic Message Syntax (RFC 5652): it checks
-// signatures, decrypts, judges certificates and loads keys. It knows nothing of
+// signatures, decrypts, checks certificates and loads keys. It knows nothing of
 // MIME or messages, and uses neither the network nor the clock.
 package cms
 

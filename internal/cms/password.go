@@ -65,7 +65,8 @@ func pbes2Keys(method algorithm, password string) ([]keyedScheme, error) {
 		return nil, err
 	}
 	var key []byte
-	switch parameters := derivation.parameters.field(tagSequence); derivation.oid {
+	parameters := derivation.parameters.field(tagSequence)
+	switch derivation.oid {
 	case arcPKCS5 + "12":
 		key, err = pbkdf2Key(parameters, password, s.keySize)
 	case "1.3.6.1.4.1.11591.4.11":

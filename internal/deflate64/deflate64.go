@@ -62,7 +62,8 @@ func (r *reader) decode(size int) error {
 		var err error
 		switch {
 		case r.stored > 0:
-			if b := r.in.take(8); r.in.err == nil {
+			b := r.in.take(8)
+			if r.in.err == nil {
 				r.out = append(r.out, byte(b))
 			}
 			r.stored--

@@ -112,7 +112,7 @@ func (w *entityWriter) survey(e *Entity) error {
 		return nil
 	}
 	var s rawSurvey
-	if err := w.pour(&s, e.Raw); err != nil {
+	if err := w.copyContent(&s, e.Raw); err != nil {
 		return err
 	}
 	e.domain = s.domain
@@ -122,7 +122,7 @@ func (w *entityWriter) survey(e *Entity) error {
 	if w.clashing == nil {
 		w.clashing = sha256.New()
 	}
-	return w.pour(w.clashing, e.Raw)
+	return w.copyContent(w.clashing, e.Raw)
 }
 
 // A rawSurvey finds the domain of what is written to it, and the boundary mark.
@@ -172,7 +172,7 @@ func (w *entityWriter) entity(e *Entity, last bool) {
 		w.base64(e.Data)
 	case e.Raw != nil:
 		w.header(e, label)
-		w.fail(w.pour(w.output, e.Raw))
+		w.fail(w.copyContent(w.output, e.Raw))
 	default:
 		w.textEntity(e, last)
 	}

@@ -71,7 +71,8 @@ func (f *Fields) IDs(name, value string) {
 func (f *Fields) Phrases(name string, phrases []string) {
 	f.begin(name)
 	for i, phrase := range phrases {
-		if encoded := f.phrase(printable(phrase)); i+1 < len(phrases) {
+		encoded := f.phrase(printable(phrase))
+		if i+1 < len(phrases) {
 			f.punctuation(",", encoded)
 		}
 	}

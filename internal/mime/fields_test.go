@@ -101,7 +101,8 @@ func FuzzHeader(f *testing.F) {
 			if got, want := DecodeWords(legalField(t, &copied), 0), DecodeWords(field.Value, 0); oneLine(got) != oneLine(want) {
 				t.Fatalf("%q is copied as %q", want, got)
 			}
-			if addresses.Addresses("To", ParseAddresses(field.Value, 0)); len(addresses.Bytes()) > 0 {
+			addresses.Addresses("To", ParseAddresses(field.Value, 0))
+			if len(addresses.Bytes()) > 0 {
 				IsAddressList(legalField(t, &addresses))
 			}
 			ids.IDs("References", field.Value)
@@ -128,7 +129,8 @@ func TestAddressForms(t *testing.T) {
 		"Jo (/O=ORG/OU=A (B)/CN=JO):;": {"Jo", "/O=ORG/OU=A (B)/CN=JO"},
 	} {
 		var f Fields
-		if f.Addresses("To", []Address{{}, a}); legalField(t, &f) != want {
+		f.Addresses("To", []Address{{}, a})
+		if legalField(t, &f) != want {
 			t.Errorf("%q is written as %q", a, f.Bytes())
 		}
 	}
@@ -142,7 +144,8 @@ func TestCopy(t *testing.T) {
 		"--x: y":                    "X---x: y\r\n",
 	} {
 		var f Fields
-		if f.Copy(ParseHeader(in)[0], 0); string(f.Bytes()) != want {
+		f.Copy(ParseHeader(in)[0], 0)
+		if string(f.Bytes()) != want {
 			t.Errorf("%q is copied as %q", in, f.Bytes())
 		}
 	}

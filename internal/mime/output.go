@@ -84,8 +84,8 @@ func (o *output) text(pieces ...string) {
 	o.flushIfFull()
 }
 
-// pour copies all of r to dst, without moving r.
-func (o *output) pour(dst io.Writer, r *io.SectionReader) error {
+// copyContent copies all of r to dst, without moving r.
+func (o *output) copyContent(dst io.Writer, r *io.SectionReader) error {
 	for at := int64(0); at < r.Size(); at += int64(len(o.block)) {
 		block := o.block[:min(int64(len(o.block)), r.Size()-at)]
 		if err := readFull(o.ctx, r, block, at); err != nil {

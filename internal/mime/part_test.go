@@ -212,7 +212,8 @@ func FuzzWrite(f *testing.F) {
 		written := mustWrite(t, NewMultipart("mixed", nested, &Entity{Type: "a/b", Data: strings.NewReader(s)}))
 		checkOutline(t, written, "[["+WithCRLF(s)+"]|"+s+"]")
 		var survey rawSurvey
-		if _, _ = survey.Write([]byte(written)); survey.domain != sevenBit {
+		_, _ = survey.Write([]byte(written))
+		if survey.domain != sevenBit {
 			t.Errorf("%q is not 7-bit", written)
 		}
 	})

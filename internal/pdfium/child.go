@@ -85,7 +85,8 @@ func (s *server) answer(q *request, r *reply) (err error) {
 			}
 		}
 	}()
-	switch d := s.document; q.Op {
+	d := s.document
+	switch q.Op {
 	case opStart:
 		return s.start(q.Config)
 	case opOpen:

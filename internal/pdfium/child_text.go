@@ -54,7 +54,8 @@ func (d *openDocument) open(file *io.SectionReader, r *reply) error {
 		Pages: d.pages, Title: meta("Title"), Subject: meta("Subject"), Keywords: meta("Keywords"),
 		Author: meta("Author"), Created: meta("CreationDate"), Modified: meta("ModDate"),
 	}
-	if must(d.lib.FPDF_GetFormType(&requests.FPDF_GetFormType{Document: d.handle})).FormType != enums.FPDF_FORMTYPE_NONE {
+	form := must(d.lib.FPDF_GetFormType(&requests.FPDF_GetFormType{Document: d.handle}))
+	if form.FormType != enums.FPDF_FORMTYPE_NONE {
 		d.openForm()
 		r.Info.FormData = d.formData()
 	}
@@ -189,7 +190,9 @@ func (d *openDocument) annotation(a references.FPDF_ANNOTATION, text *strings.Bu
 		return false
 	case enums.FPDF_ANNOT_SUBTYPE_WIDGET:
 		filled := value("V")
-		field, err := d.lib.FPDFAnnot_GetFormFieldValue(&requests.FPDFAnnot_GetFormFieldValue{FormHandle: d.form, Annotation: a})
+		field, err := d.lib.FPDFAnnot_GetFormFieldValue(&requests.FPDFAnnot_GetFormFieldValue{
+			FormHandle: d.form, Annotation: a,
+		})
 		if err == nil && field.FormFieldValue != "" {
 			filled = field.FormFieldValue // it can be inherited
 		}
@@ -198,7 +201,9 @@ func (d *openDocument) annotation(a references.FPDF_ANNOTATION, text *strings.Bu
 		}
 		return false
 	case enums.FPDF_ANNOT_SUBTYPE_FILEATTACHMENT:
-		file, err := d.lib.FPDFAnnot_GetFileAttachment(&requests.FPDFAnnot_GetFileAttachment{Document: d.handle, Annotation: a})
+		file, err := d.lib.FPDFAnnot_GetFileAttachment(&requests.FPDFAnnot_GetFileAttachment{
+			Document: d.handle, Annotation: a,
+		})
 		if err == nil {
 			d.attached = append(d.attached, file.Attachment)
 		}
@@ -211,7 +216,7 @@ func (d *openDocument) annotation(a references.FPDF_ANNOTATION, text *strings.Bu
 	return contents != ""
 }
 
-// needsOCR judges whether a page shows words that its text lacks.
+// needsOCR guesses whether a page shows words that its text lacks.
 func (d *openDocument) needsOCR(page requests.Page, size Size, text string) bool {
 	// A scan can have this much text from a stamp or the header of a fax.
 	const fewLetters = 200
@@ -237,7 +242,8 @@ func (d *openDocument) needsOCR(page requests.Page, size Size, text string) bool
 		if recognized {
 			return false
 		}
-		if box, err := d.lib.FPDFPageObj_GetBounds(&requests.FPDFPageObj_GetBounds{PageObject: object}); err == nil && picture {
+		box, err := d.lib.FPDFPageObj_GetBounds(&requests.FPDFPageObj_GetBounds{PageObject: object})
+		if err == nil && picture {
 			covered += float64(box.Right-box.Left) * float64(box.Top-box.Bottom)
 		}
 	}
@@ -257,7 +263,9 @@ func (d *openDocument) contents(object references.FPDF_PAGEOBJECT, depth int) (p
 	case enums.FPDF_PAGEOBJ_FORM:
 		count := must(d.lib.FPDFFormObj_CountObjects(&requests.FPDFFormObj_CountObjects{PageObject: object})).Count
 		for i := 0; i < count && depth < deepest && !recognized; i++ {
-			inner := must(d.lib.FPDFFormObj_GetObject(&requests.FPDFFormObj_GetObject{PageObject: object, Index: uint64(i)}))
+			inner := must(d.lib.FPDFFormObj_GetObject(&requests.FPDFFormObj_GetObject{
+				PageObject: object, Index: uint64(i),
+			}))
 			var has bool
 			has, recognized = d.contents(inner.PageObject, depth+1)
 			picture = picture || has
@@ -268,7 +276,8 @@ func (d *openDocument) contents(object references.FPDF_PAGEOBJECT, depth int) (p
 
 func (d *openDocument) embedded() []references.FPDF_ATTACHMENT {
 	var files []references.FPDF_ATTACHMENT
-	for i := range must(d.lib.FPDFDoc_GetAttachmentCount(&requests.FPDFDoc_GetAttachmentCount{Document: d.handle})).AttachmentCount {
+	counted := must(d.lib.FPDFDoc_GetAttachmentCount(&requests.FPDFDoc_GetAttachmentCount{Document: d.handle}))
+	for i := range counted.AttachmentCount {
 		file, err := d.lib.FPDFDoc_GetAttachment(&requests.FPDFDoc_GetAttachment{Document: d.handle, Index: i})
 		if err == nil {
 			files = append(files, file.Attachment)
@@ -292,7 +301,8 @@ func (d *openDocument) files(budget int64) (files []File, tooLarge bool) {
 		if err == nil {
 			file.Data = bytes.Clone(content.Contents)
 		}
-		if budget -= sizeOf([]File{file}); budget < 0 {
+		budget -= sizeOf([]File{file})
+		if budget < 0 {
 			return nil, true
 		}
 		files = append(files, file)

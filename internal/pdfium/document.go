@@ -41,7 +41,9 @@ const (
 // Open opens a file, or returns [ErrEncrypted]. Each document has a fresh instance
 // of PDFium, so no file can affect the next. All calls on one pool must give the
 // same configuration.
-func (p *Pool) Open(ctx context.Context, file *io.SectionReader, config Config, limits oxmsg.Limits) (*Document, error) {
+func (p *Pool) Open(
+	ctx context.Context, file *io.SectionReader, config Config, limits oxmsg.Limits,
+) (*Document, error) {
 	if file.Size() > math.MaxInt32 {
 		return nil, fmt.Errorf("%w: a PDF file of over 2 GiB", oxmsg.ErrUnsupported)
 	}
@@ -123,9 +125,11 @@ func (d *Document) Close() {
 		d.child = nil
 	}
 	d.left = defaultTimeout
-	if _, err := d.call(context.Background(), &request{Op: opClose}); d.child == nil {
+	_, err := d.call(context.Background(), &request{Op: opClose})
+	if d.child == nil {
 		return
-	} else if err != nil {
+	}
+	if err != nil {
 		d.child.stop()
 	} else {
 		d.pool.put(d.child)

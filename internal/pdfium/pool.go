@@ -154,7 +154,8 @@ func startProcess() (*process, error) {
 		runtime.LockOSThread()
 		defer runtime.UnlockOSThread()
 		err := p.cmd.Start()
-		if started <- err; err == nil {
+		started <- err
+		if err == nil {
 			_ = p.cmd.Wait() // it is always killed
 		}
 		close(p.ended)
@@ -196,9 +197,9 @@ var errTimeout = errors.New("out of time")
 func (p *process) call(ctx context.Context, timeout time.Duration, q *request, file *io.SectionReader) (*reply, error) {
 	limited, cancel := context.WithTimeoutCause(ctx, timeout, errTimeout)
 	defer cancel()
-	spare := context.AfterFunc(limited, p.kill)
+	cancelKill := context.AfterFunc(limited, p.kill)
 	r, err := p.exchange(q, file)
-	if !spare() {
+	if !cancelKill() {
 		return nil, cmp.Or(ctx.Err(), context.Cause(limited))
 	}
 	return r, err

@@ -11,7 +11,7 @@ import (
 	"github.com/oxmsg/oxmsg/internal/wire"
 )
 
-// The sizes of the headers of a DIB (MS-WMF 2.2.2.2 to 2.2.2.5, and their kin).
+// The sizes of the headers of a DIB (MS-WMF 2.2.2.2 to 2.2.2.5, and similar ones).
 const (
 	fileHeaderSize = 14
 	coreHeaderSize = 12

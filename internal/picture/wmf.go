@@ -121,7 +121,8 @@ func parseWMF(data []byte) (*wmf, error) {
 	}
 	m := &wmf{largest: wmfRecordSize}
 	c := wire.NewCursor(data)
-	if prefix := c.Sub(start); start >= placeableSize {
+	prefix := c.Sub(start)
+	if start >= placeableSize {
 		prefix.Skip(6) // Key, HWmf
 		left, top, right, bottom := prefix.I16(), prefix.I16(), prefix.I16(), prefix.I16()
 		m.bounds = box{{float64(left), float64(right)}, {float64(top), float64(bottom)}}
@@ -170,7 +171,8 @@ func (m *wmf) size() Size {
 func (m *wmf) window() box {
 	var window box
 	for function, parameters := range m.records() {
-		switch y, x := point(wire.NewCursor(parameters)); function {
+		y, x := point(wire.NewCursor(parameters))
+		switch function {
 		case metaSetWindowOrg:
 			window = window.movedTo(x, y)
 		case metaSetWindowExt:

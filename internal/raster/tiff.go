@@ -226,7 +226,8 @@ func (d *directory) decodeJPEG(limits oxmsg.Limits) (image.Image, error) {
 			return nil, err
 		}
 		draw.Draw(page, image.Rectangle{at, at.Add(step)}, strip, image.Point{}, draw.Src)
-		if at.X += step.X; at.X >= width {
+		at.X += step.X
+		if at.X >= width {
 			at = image.Pt(0, at.Y+step.Y)
 		}
 	}

@@ -84,7 +84,8 @@ func replace(path string, old fs.FileInfo, fill func(io.Writer) error, opts Opti
 		_ = f.Chmod(mode)
 	}
 	err = finish(f, fill, opts)
-	if closeErr := f.Close(); err == nil {
+	closeErr := f.Close()
+	if err == nil {
 		err = closeErr
 	}
 	if err == nil {

@@ -97,7 +97,8 @@ type failingReader struct {
 var errDisk = errors.New("disk failure")
 
 func (r *failingReader) ReadAt(p []byte, offset int64) (int, error) {
-	if r.left--; r.left == -1 {
+	r.left--
+	if r.left == -1 {
 		return 0, errDisk
 	}
 	return r.ReaderAt.ReadAt(p, offset)

@@ -129,7 +129,8 @@ func (c *coder) open() (io.Reader, error) {
 
 func (c *coder) decode(inputs []*bufio.Reader) (io.Reader, error) {
 	properties := wire.NewCursor(c.properties)
-	switch r := inputs[0]; c.method {
+	r := inputs[0]
+	switch c.method {
 	case methodCopy:
 		return r, nil
 	case methodLZMA:

@@ -128,7 +128,8 @@ func (c *checker) container(r io.ReaderAt, size int64) (*cfb.File, error) {
 // warnings reports what a reader met.
 func (c *checker) warnings(rule string, warnings []oxmsg.Warning) {
 	for _, w := range warnings {
-		if path := w.Path; !c.known[w] && w.Kind != oxmsg.Unsupported {
+		if !c.known[w] && w.Kind != oxmsg.Unsupported {
+			path := w.Path
 			w.Path = ""
 			c.add(Finding{Rule: rule, Path: path, Text: w.String()})
 		}

@@ -108,7 +108,8 @@ func TestTextStaysText(t *testing.T) {
 		fx.Lacks(t, out, "\nBcc:")
 		_, contents := outline(t, out)
 		fx.Equal(t, contents[len(contents)-1], "content")
-		if back := parse(t, out, nil); !strings.Contains(text, "\n") {
+		back := parse(t, out, nil)
+		if !strings.Contains(text, "\n") {
 			fx.Equal(t, []string{back.Subject(), back.Attachments()[0].Name()}, []string{text, text})
 		}
 	}

@@ -123,7 +123,9 @@ func (s *stages) checkReports(ctx context.Context, all reports, planner *stage.P
 		if s.canRemake(f) {
 			c := &comparer{name: f.Name, stored: bufio.NewReaderSize(stored, 64<<10)}
 			_, _ = c.Write(f.Head) // it keeps its error
-			compared.files, files, writers = append(compared.files, f), append(files, c), append(writers, bufio.NewWriter(c))
+			compared.files = append(compared.files, f)
+			files = append(files, c)
+			writers = append(writers, bufio.NewWriter(c))
 		}
 	}
 	for e, err := range s.afterEarlier(ctx, s.ledger(ctx, s.volume())) {

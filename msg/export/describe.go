@@ -72,8 +72,8 @@ func (s *stages) isFaultOf(item source.Item, err error) bool {
 		return false
 	}
 	wasThere := item.Version != ""
-	return errors.Is(err, fs.ErrPermission) || errors.Is(err, source.ErrNotRegular) ||
-		!wasThere && (errors.Is(err, fs.ErrNotExist) || errors.Is(err, syscall.ELOOP) || errors.Is(err, syscall.ENOTDIR))
+	isAbsent := errors.Is(err, fs.ErrNotExist) || errors.Is(err, syscall.ELOOP) || errors.Is(err, syscall.ENOTDIR)
+	return errors.Is(err, fs.ErrPermission) || errors.Is(err, source.ErrNotRegular) || isAbsent && !wasThere
 }
 
 // withFailure records an error that is the input's own.

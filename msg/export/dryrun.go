@@ -69,7 +69,8 @@ func (s *stages) openForDryRun(ctx context.Context) (err error) {
 	}
 	whole := *s // which knows all of the folder's files for its own
 	s.sources = source.NewSet(whole.sourceOptions())
-	if i := slices.IndexFunc(s.volumes, func(v volume) bool { return strings.EqualFold(v.name(), s.opts.Volume) }); i >= 0 {
+	isWanted := func(v volume) bool { return strings.EqualFold(v.name(), s.opts.Volume) }
+	if i := slices.IndexFunc(s.volumes, isWanted); i >= 0 {
 		s.volumes = slices.Clone(s.volumes[:i])
 	}
 	return s.chooseVolume()

@@ -186,5 +186,6 @@ func hasPassword(root *cfb.Entry) bool {
 	const excelSecondRecord, excelFilePass = 20, 0x2F
 	word, excel := start("WordDocument"), start("Workbook")
 	return root.Child("EncryptedPackage") != nil || root.Child("EncryptedSummary") != nil ||
-		word[wordFlags]&wordEncrypted != 0 || excel[excelSecondRecord] == excelFilePass && excel[excelSecondRecord+1] == 0
+		word[wordFlags]&wordEncrypted != 0 ||
+		excel[excelSecondRecord] == excelFilePass && excel[excelSecondRecord+1] == 0
 }

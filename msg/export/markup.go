@@ -20,7 +20,8 @@ func markup(page string) string {
 	for kind := z.Next(); kind != html.ErrorToken; kind = z.Next() {
 		switch kind {
 		case html.TextToken:
-			if text := z.Text(); !inStyle {
+			text := z.Text()
+			if !inStyle {
 				letters += countLetters(text)
 			} else if isTellingStyle(text) {
 				fmt.Fprintln(&out, words(string(text)))

@@ -44,7 +44,8 @@ func (v *volume) entriesOfManifest(r io.Reader) entries {
 				return
 			}
 			for _, origin := range copies {
-				duplicate := stage.Unwritten(stage.Summary{Origin: stage.Origin(origin)}, stage.Place{DuplicateOf: e.Number})
+				summary := stage.Summary{Origin: stage.Origin(origin)}
+				duplicate := stage.Unwritten(summary, stage.Place{DuplicateOf: e.Number})
 				if !yield(duplicate, nil) {
 					return
 				}
@@ -84,7 +85,8 @@ func (s *stages) upgradeLedger(parent context.Context, v *volume) error {
 	return s.site.Sink.Put(ctx, v.ledgerName(), func(file io.Writer) error {
 		w := bufio.NewWriter(file)
 		upgrade := func(e *stage.Entry) error { return s.upgradeEntry(ctx, e) }
-		parallel.Run(ctx, workers, 4*workers, untilError(s.ledger(ctx, v), fail), upgrade, func(e *stage.Entry, err error) {
+		entries := untilError(s.ledger(ctx, v), fail)
+		parallel.Run(ctx, workers, 4*workers, entries, upgrade, func(e *stage.Entry, err error) {
 			if err == nil {
 				err = stage.WriteEntry(w, e)
 			}

@@ -114,7 +114,8 @@ func (n Numbering) Assign(f *Family, before int64, origin Origin) []Record {
 	for i := range f.Documents {
 		d, r, number := &f.Documents[i], &records[i], start+offsets[i]
 		*r = Record{
-			Version: Version, ID: n.id(number), FamilyStart: first, FamilyEnd: last, Origin: origin, Metadata: d.Metadata,
+			Version: Version, ID: n.id(number), FamilyStart: first, FamilyEnd: last,
+			Origin: origin, Metadata: d.Metadata,
 		}
 		if d.pages.Count > 0 {
 			r.LastID, r.PageCount = n.id(start+offsets[i+1]-1), d.pages.Count

@@ -47,7 +47,8 @@ func lockOf(head []byte) string {
 		return ""
 	case isOpenPGP(head), hasArmouredOpenPGP(string(head)):
 		return needsOpenPGPKey
-	case strings.HasPrefix(start, "0") && (strings.Contains(start, enveloped) || strings.Contains(start, authenticated)):
+	case strings.HasPrefix(start, "0") &&
+		(strings.Contains(start, enveloped) || strings.Contains(start, authenticated)):
 		return "it is encrypted for a certificate"
 	}
 	return ""

@@ -53,7 +53,8 @@ func (d *described) withhold(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if top := &f.Documents[0]; verdicts[0].basis != "" {
+	top := &f.Documents[0]
+	if verdicts[0].basis != "" {
 		d.summary.Source = maskSource(d.summary.Source)
 		d.summary.SHA256 = fmt.Sprintf("%x", stage.NewKey("native", top.SHA256))
 	} else if d.in.Failure != "" && top.Native != nil && s.sources.IsContainer(d.in.Item.Format) {
@@ -68,7 +69,8 @@ func (d *described) withhold(ctx context.Context) error {
 		}
 	}
 	for i, v := range verdicts {
-		if doc := &f.Documents[i]; v.basis != "" {
+		doc := &f.Documents[i]
+		if v.basis != "" {
 			*doc = Document{
 				Parent: doc.Parent, log: doc.logged(v, &s.opts),
 				Metadata: Metadata{Kind: doc.Kind, Status: Withheld, Reason: v.reason, MediaType: doc.MediaType},

@@ -39,7 +39,8 @@ func ParseWithholdings(file []byte) ([]Withholding, error) {
 	column := func(names ...string) int {
 		for _, name := range names {
 			i, err := table.Column(name)
-			if failures = append(failures, err); i >= 0 {
+			failures = append(failures, err)
+			if i >= 0 {
 				return i
 			}
 		}

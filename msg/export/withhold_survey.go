@@ -197,8 +197,8 @@ func (s *stages) checkNotProduced(ctx context.Context, found *stage.Findings) er
 				ground, isCopy := found.Documents[key]
 				_, isListed := s.withholder.listed.Documents[key]
 				if isListed || isCopy && !ground.Inside {
-					return invalidf("%s is to be withheld, but an earlier volume has produced it; export into a new folder",
-						r.ID)
+					return invalidf("%s is to be withheld, but an earlier volume has produced it; "+
+						"export into a new folder", r.ID)
 				}
 			}
 		}

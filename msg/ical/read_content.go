@@ -184,7 +184,8 @@ func (e *entry) attach(m *msg.Message, c *contentline.Component) error {
 		name := cmp.Or(p.Param("FILENAME"), p.Param("X-FILENAME"), p.Param("X-APPLE-FILENAME"), p.Param("X-LABEL"))
 		value := strings.TrimSpace(p.Value)
 		id, isPart := textutil.CutPrefixFold(value, "cid:")
-		switch e.attached++; {
+		e.attached++
+		switch {
 		case value == "":
 		case e.attached > mostRows:
 			e.cannotMap("further attachments")

@@ -68,7 +68,7 @@ func (a *Appointment) Apply(m *msg.Message) error {
 	}
 	next.storeNotice(m, old, converting)
 	if converting {
-		dropSpareHTML(m)
+		dropRedundantHTML(m)
 	}
 	return cmp.Or(err, m.Err())
 }

@@ -59,9 +59,9 @@ func (a *Appointment) dropPlainExceptions(m *msg.Message) {
 	}
 }
 
-// dropSpareHTML removes PidTagHtml where the RTF wraps the same page. An item in a calendar
+// dropRedundantHTML removes PidTagHtml where the RTF wraps the same page. An item in a calendar
 // has only the RTF (MS-OXCMAIL 2.2.3.3.2.1).
-func dropSpareHTML(m *msg.Message) {
+func dropRedundantHTML(m *msg.Message) {
 	if !prop.Html.Has(m) || !prop.RtfInSync.Or(m, false) {
 		return
 	}

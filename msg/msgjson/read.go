@@ -233,7 +233,7 @@ func (d *document) applyBody(m *msg.Message) error {
 	}
 	if kind := smime.Detect(m); kind != smime.None && kind != smime.RightsManaged {
 		return fmt.Errorf(`%w: the message is %v, and its "text", "html" or "rtf" cannot change without losing that; `+
-			`"msgtool edit --force" removes the protection`, oxmsg.ErrInvalid, kind)
+			"remove the protection first", oxmsg.ErrInvalid, kind)
 	}
 	switch {
 	case d.RTF != "":

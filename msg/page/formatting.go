@@ -115,7 +115,8 @@ func (f *formatting) start(name string, attributes int) int {
 	case formattingElements[name]:
 		return f.add(activeElement{name, attributes, len(f.current().blocks)})
 	case phraseElements[name]:
-		if s := f.current(); !voidElements[name] {
+		if !voidElements[name] {
+			s := f.current()
 			s.phrases = append(s.phrases, phrase{name, len(s.blocks)})
 		}
 		return f.reopened()

@@ -31,7 +31,7 @@ func (m *matcher) escaped(text string, depth int) []span {
 		return found
 	}
 	for _, s := range m.escaped(string(v.text), depth-1) {
-		found = append(found, v.hull(s))
+		found = append(found, v.sourceSpan(s))
 	}
 	return found
 }

@@ -99,7 +99,7 @@ func (m *matcher) literal(text string, accept func(text string, s span, t term) 
 				const pieceCost = 32
 				m.work.Spend(pieceCost * len(sources.pieces))
 			}
-			if s := wholeCharacters(text, sources.hull(span{at, end})); accept(text, s, t) {
+			if s := wholeCharacters(text, sources.sourceSpan(span{at, end})); accept(text, s, t) {
 				const matchCost = 64
 				m.work.Spend(matchCost)
 				found = append(found, s)

@@ -104,7 +104,8 @@ func (e *editor) single(id prop.ID, v prop.Value) (prop.Value, bool) {
 			return v, false
 		}
 		v = prop.Of(e.text(text))
-	} else if data, _ := v.Bytes(); v.Type() == prop.TypeBinary && slices.Contains(structures, id) {
+	} else if v.Type() == prop.TypeBinary && slices.Contains(structures, id) {
+		data, _ := v.Bytes()
 		v = prop.Of(e.masked(data))
 	}
 	return v, !e.inValue(v)
@@ -142,7 +143,7 @@ func (e *editor) masked(data []byte) []byte {
 			i += size
 		}
 		for _, match := range e.literal(string(v.text), unlikelyByChance(3)) {
-			s := v.hull(match)
+			s := v.sourceSpan(match)
 			copy(data[s.start:s.end], bytes.Repeat([]byte("X\x00")[:form.width], s.end-s.start))
 		}
 	}

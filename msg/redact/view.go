@@ -57,8 +57,8 @@ func (v *view) sources(s span) []span {
 	return all
 }
 
-// hull returns the one span of the source that covers a span of the view.
-func (v *view) hull(s span) span {
+// sourceSpan returns the one span of the source that covers a span of the view.
+func (v *view) sourceSpan(s span) span {
 	all := v.sources(s)
 	return span{all[0].start, all[len(all)-1].end}
 }

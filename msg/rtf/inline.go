@@ -110,7 +110,8 @@ func (w *writer) startSpan(f, inherited *charFormat) bool {
 	start := len(w.out)
 	w.write("<span")
 	w.typeface(f, inherited)
-	if onDark := w.onDark; f.color == 0 {
+	if f.color == 0 {
+		onDark := w.onDark
 		w.fill(cmp.Or(f.highlight, f.background))
 		w.onDark = onDark
 	} else {

@@ -144,7 +144,8 @@ func (f *pictureFormat) set(r *reader) {
 	case "sn":
 		f.property = strings.TrimSpace(r.collect(r.skipUnseen))
 	case "sv":
-		switch value := strings.TrimSpace(r.collect(r.skipUnseen)); f.property {
+		value := strings.TrimSpace(r.collect(r.skipUnseen))
+		switch f.property {
 		case "wzDescription":
 			f.description = value
 		case "fHorizRule":

@@ -284,7 +284,8 @@ func (r *reader) controlWord() bool {
 // skipLegacyForm passes over the first half of \upr. The second half, \ud, is
 // the same in Unicode.
 func (r *reader) skipLegacyForm() {
-	if start := r.pos; r.scan() != tokenOpen {
+	start := r.pos
+	if r.scan() != tokenOpen {
 		r.pos = start
 	} else if r.open() == tokenOpen {
 		r.skipGroup()

@@ -112,7 +112,7 @@ func (o *opener) checkTrust(sig *Signature, others []*x509.Certificate) (err err
 	case o.opts.Roots == nil && len(o.opts.Authorities) == 0:
 		sig.TrustErr = errNoRoots
 	case len(times) == 0:
-		sig.TrustErr = errors.New("no time is given to judge the certificate at")
+		sig.TrustErr = errors.New("no time is given to check the certificate at")
 	default:
 		trust := cms.Trust{Authorities: o.opts.Authorities, Pool: o.opts.Roots, Time: times[0]}
 		sig.TrustErr, err = trust.Verify(sig.Certificate, others, o.spend)

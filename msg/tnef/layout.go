@@ -63,7 +63,8 @@ func (l *layout) writeTo(ctx context.Context, w io.Writer) error {
 			_, err = out.Write(binary.LittleEndian.AppendUint16(nil, out.sum-starts[last]))
 			starts = starts[:last]
 		case p.source != nil:
-			if _, err = io.CopyN(out, p.source, p.source.Size()); err == io.EOF { //nolint:errorlint // CopyN returns io.EOF itself
+			_, err = io.CopyN(out, p.source, p.source.Size())
+			if err == io.EOF { //nolint:errorlint // CopyN returns io.EOF itself
 				err = io.ErrUnexpectedEOF
 			}
 		default:

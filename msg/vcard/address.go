@@ -78,7 +78,7 @@ func (c *card) readPhone(p contentline.Property) bool {
 		}
 	}
 	if !kinds.has("FAX") {
-		c.spareNumber = cmp.Or(c.spareNumber, number)
+		c.extraNumber = cmp.Or(c.extraNumber, number)
 	}
 	return *best.value == number && kinds.standard()
 }

@@ -30,7 +30,7 @@ type card struct {
 	fromOutlook bool
 	members     []contentline.Property
 	contact     item.Contact
-	spareNumber string // the first that found its field taken
+	extraNumber string // the first that found its field taken
 	name        string // what a group calls the contact
 	preferred   int    // how many mail addresses are marked so
 	userFields  int
@@ -67,7 +67,7 @@ func (c *card) read() {
 	for _, child := range c.lines.Children {
 		c.cannotMap("an inner " + child.Name)
 	}
-	c.contact.Phones.Other = cmp.Or(c.contact.Phones.Other, c.spareNumber)
+	c.contact.Phones.Other = cmp.Or(c.contact.Phones.Other, c.extraNumber)
 	c.name = c.contact.Name()
 }
 

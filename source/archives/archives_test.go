@@ -192,7 +192,7 @@ func (f failing) ReadAt(p []byte, offset int64) (int, error) {
 	return f.ReaderAt.ReadAt(p, offset)
 }
 
-func TestReadErrorIsNotBlamedOnTheArchive(t *testing.T) {
+func TestReadErrorIsNoFaultOfTheArchive(t *testing.T) {
 	files := tarOf(t, "a", "alpha", "b", strings.Repeat("b", 20<<10))
 	rar := rarOf(slices.Repeat([]string{"a", strings.Repeat("a", 100)}, 200)...)
 	for i, content := range []string{files, gzipOf(t, gzip.NoCompression, files), rar} {

@@ -59,7 +59,8 @@ func ItemName(tag prop.Tag, index int) string { return NumberedName(ValueName(ta
 // digits, in any letter case.
 func CutNumber(name, prefix string) (n uint32, rest string, ok bool) {
 	const digits = 8
-	if len(name) < len(prefix)+digits || name[:len(prefix)] != prefix && !strings.EqualFold(name[:len(prefix)], prefix) {
+	if len(name) < len(prefix)+digits ||
+		name[:len(prefix)] != prefix && !strings.EqualFold(name[:len(prefix)], prefix) {
 		return 0, "", false
 	}
 	for _, c := range []byte(name[len(prefix) : len(prefix)+digits]) {
