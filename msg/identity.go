@@ -38,10 +38,12 @@ func (m *Message) identify(bag *prop.Bag) {
 // digest differs for messages that a reader can tell apart. It reads no attachment.
 func (m *Message) digest() []byte {
 	h := sha256.New()
-	fmt.Fprintf(h, "%q %q %d %q %q", m.Class(), m.MessageID(), m.Date().Unix(), m.Subject(), m.From())
 	if m.MessageID() != "" && m.State() != Draft {
+		// This must not change: exports keep the hashes of the files that they made from attached mail.
+		fmt.Fprint(h, m.MessageID(), m.Date().UnixNano(), m.Subject(), m.From(), prop.DisplayTo.Or(m, ""))
 		return h.Sum(nil)
 	}
+	fmt.Fprintf(h, "%q %q %d %q %q", m.Class(), m.MessageID(), m.Date().Unix(), m.Subject(), m.From())
 	for o := range m.objects {
 		for p := range o.bag.All() {
 			fmt.Fprintf(h, " %v %d ", p.ID, p.Value.Size())

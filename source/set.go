@@ -54,8 +54,8 @@ const (
 	// NewestRules open all that this package can.
 	NewestRules Rules = iota
 	// FirstRules open only mailboxes and the files that are named .zip. An entry's
-	// name is UTF-8 or in code page 437, and an archive that is over the budget
-	// is refused as a whole.
+	// name is UTF-8 or in code page 437, Deflate64 is not read, and an archive
+	// that is over the budget is refused as a whole.
 	FirstRules
 )
 

@@ -1,8 +1,10 @@
 package source
 
 import (
+	"bytes"
 	"cmp"
 	"context"
+	"errors"
 	"iter"
 	"path"
 	"path/filepath"
@@ -112,6 +114,10 @@ func (s *Set) listFolder(ctx context.Context, folder Info, rel string, inMaildir
 			}
 			continue
 		}
+		if errors.Is(info.Err, ErrNotRegular) && s.opts.Rules != FirstRules {
+			// It is never read, so a change in the folder that a link leads to is no change of the item.
+			info = Info{Name: info.Name, Err: info.Err}
+		}
 		file := fileItem(info, path.Join(rel, name))
 		if s.opts.Rules != FirstRules {
 			file.Maildir = isMaildirMessage(baseName(folder.Name), name, inMaildir)
@@ -208,8 +214,8 @@ func (s *Set) formatOf(ctx context.Context, item Item) (Format, error) {
 		return claimed, nil
 	case claimed == Mbox && (len(head) == 0 || mayBeMailbox(found, head)):
 		return Mbox, nil
-	case mayBeMailbox(found, head) && path.Ext(name) == "" && !item.isNamed() && s.opts.Rules != FirstRules:
-		return Mbox, nil // as Thunderbird names them
+	case mayBeMailbox(found, head) && hasFolderName(name, head) && !item.isNamed() && s.opts.Rules != FirstRules:
+		return Mbox, nil
 	}
 	for _, archive := range s.opts.Archives {
 		if archive.Is(name, head) {
@@ -224,6 +230,16 @@ func (s *Set) formatOf(ctx context.Context, item Item) (Format, error) {
 		return claimed, nil
 	}
 	return found, nil
+}
+
+// hasFolderName reports whether a file that starts with a From line is named after a
+// mail folder, as Thunderbird's mailboxes are. Such a name may have a dot: "example.com".
+func hasFolderName(name string, head []byte) bool {
+	if path.Ext(name) == "" {
+		return true
+	}
+	isThunderbirds := bytes.Contains(head, []byte("\nX-Mozilla-Status:"))
+	return isThunderbirds && formatByName(name) == Other && !hasKnownExtension(name)
 }
 
 func (s *Set) formatOfWhole(ctx context.Context, item Item) (Format, error) {

@@ -151,3 +151,11 @@ func TestWalkEndsWithItsContext(t *testing.T) {
 	same(t, "the number of results", 2, len(errs))
 	fx.Fails(t, errs[1], context.Canceled)
 }
+
+func TestThunderbirdFolderWithADotAndOneMessageNeedsNoIndex(t *testing.T) {
+	box := fromLine + "X-Mozilla-Status: 0001\n" + note("only")
+	archive := fx.ZIP(t, "Inbox.sbd/example.com", box, "saved.eml", box, "saved.001", mailbox("other"))
+	same(t, "a profile in an archive",
+		[]string{"a.zip/Inbox.sbd/example.com/000001.eml", "a.zip/saved.eml", "a.zip/saved.001"},
+		namesIn(t, archive, source.Options{}))
+}

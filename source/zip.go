@@ -39,9 +39,11 @@ func readZIP(r *io.SectionReader, opts *Options) (Archive, error) {
 	if err != nil && !errors.Is(err, zip.ErrInsecurePath) {
 		return nil, err
 	}
-	directory.RegisterDecompressor(zipDeflate64, func(r io.Reader) io.ReadCloser {
-		return io.NopCloser(deflate64.NewReader(r))
-	})
+	if opts.Rules != FirstRules {
+		directory.RegisterDecompressor(zipDeflate64, func(r io.Reader) io.ReadCloser {
+			return io.NopCloser(deflate64.NewReader(r))
+		})
+	}
 	z := &zipArchive{r: r}
 	decode := zipNameDecoder(directory.File, opts)
 	for _, f := range directory.File {

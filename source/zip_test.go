@@ -73,8 +73,17 @@ func onlyEntry(t *testing.T, archive string) (string, error) {
 	return contentOf(t.Context(), s, walk(t, s, "a.zip")[0].Ref)
 }
 
+// storedBlock is "hi" in Deflate and in Deflate64.
+const storedBlock = "\x01\x02\x00\xfd\xffhi"
+
+func TestFirstRulesDoNotReadDeflate64(t *testing.T) {
+	archive := rawZIP(t, zip.FileHeader{Method: 9}, storedBlock, "hi")
+	s := newSet(t, &source.Options{Store: single("a.zip", archive), Rules: source.FirstRules})
+	_, err := contentOf(t.Context(), s, walk(t, s, "a.zip")[0].Ref)
+	fx.Fails(t, err, oxmsg.ErrUnsupported, "method 9")
+}
+
 func TestDeflate64Entry(t *testing.T) {
-	const storedBlock = "\x01\x02\x00\xfd\xffhi"
 	same(t, "method 9", "hi", fx.Must(onlyEntry(t, rawZIP(t, zip.FileHeader{Method: 9}, storedBlock, "hi")))(t))
 }
 

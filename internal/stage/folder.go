@@ -66,6 +66,9 @@ func (f Folder) Site() (Site, error) {
 		if (info.IsLink || info.IsFolder) && !isBelow(own, path) {
 			path, _ = resolve(info.Name)
 		}
+		if info.IsLink && path == own {
+			return "."
+		}
 		if !isBelow(own, path) {
 			return ""
 		}

@@ -123,6 +123,7 @@ type Site struct {
 	// Store has the inputs. The default is the disk.
 	Store source.Store
 	// Within, if it is not nil, returns the name in the sink of a file or folder
-	// of the store, or "" if it is elsewhere. The export's own files are no inputs.
+	// of the store, or "" if it is elsewhere. A link to the sink itself is ".".
+	// The export's own files are no inputs.
 	Within func(source.Info) string
 }

@@ -10,6 +10,7 @@ import (
 	"os"
 	"strings"
 	"testing"
+	"time"
 
 	fx "github.com/oxmsg/oxmsg/internal/fixture"
 	"github.com/oxmsg/oxmsg/internal/stage"
@@ -196,4 +197,33 @@ func TestCustodianThatIsNotUTF8CanBeResumed(t *testing.T) {
 	fx.Write(t, "a.eml", note("a"))
 	opts := &export.Options{Custodian: "M\xfcller"}
 	fx.Equal(t, exportTo(t, "out", opts, "a.eml"), exportTo(t, "out", opts, "a.eml"))
+}
+
+func TestLinkToTheOutputFolderIsNoInput(t *testing.T) {
+	t.Chdir(t.TempDir())
+	fx.Write(t, "mail/a.eml", note("a"))
+	if err := os.Symlink("../out", "mail/out"); err != nil {
+		t.Skip(err)
+	}
+	fx.Equal(t, exportTo(t, "out", nil, "mail"), export.Counts{Inputs: 1, Produced: 1, Documents: 1})
+}
+
+func TestChangeBehindALinkToAFolderChangesNoInput(t *testing.T) {
+	t.Chdir(t.TempDir())
+	fx.Write(t, "mail/a.eml", note("a"))
+	fx.Write(t, "elsewhere/b.txt", "")
+	if err := os.Symlink("../elsewhere", "mail/link"); err != nil {
+		t.Skip(err)
+	}
+	first := exportTo(t, "out", nil, "mail")
+	fx.Check(t, os.Chtimes("elsewhere", time.Time{}, time.Now().Add(time.Hour)))
+	fx.Equal(t, exportTo(t, "out", nil, "mail"), first)
+}
+
+func TestRerunWithoutInputsAsksForThemIfANativeIsMissing(t *testing.T) {
+	collection(t)
+	exportTo(t, "out", nil, "in")
+	fx.Check(t, os.Remove("out/VOL001/NATIVES/0001/DOC00000002.pdf"))
+	_, err := export.Run(t.Context(), "out", nil, nil)
+	fx.Contains(t, fmt.Sprint(err), "DOC00000002.pdf is missing; name the inputs")
 }

@@ -82,10 +82,14 @@ func (s *stages) restoreAll(ctx context.Context, roots []string, missing map[str
 	}
 	// What is still missing could not be made as it was.
 	return s.checkEntries(ctx, func(_ *stage.Entry, problems []Problem) error {
-		if len(problems) > 0 {
-			return s.problemError(problems[0])
+		switch {
+		case len(problems) == 0:
+			return nil
+		case len(roots) == 0:
+			return fmt.Errorf("%w; name the inputs to have it written again", s.problemError(problems[0]))
 		}
-		return nil
+		return fmt.Errorf("%w, and its input does not give the same bytes again; restore it from a copy of the volume",
+			s.problemError(problems[0]))
 	})
 }
 

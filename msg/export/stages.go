@@ -86,6 +86,8 @@ func (s *stages) isOwn(name string) bool {
 	switch first {
 	case "":
 		return false
+	case ".":
+		return !s.opts.firstRules // under which it is an input that fails
 	case manifestName, stateName, journalName, inventoryName, stage.LockName, stage.WorkName:
 		return true
 	}
