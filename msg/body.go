@@ -136,7 +136,10 @@ func (m *Message) rtfHead() []byte {
 
 // rtfCodePage returns the code page that the RTF body names, or 0.
 func (m *Message) rtfCodePage() int {
-	_, digits, _ := bytes.Cut(m.rtfHead(), []byte(`\ansicpg`))
+	_, digits, found := bytes.Cut(m.rtfHead(), []byte(`\ansicpg`))
+	if !found {
+		return 0
+	}
 	var cp int
 	_, _ = fmt.Sscanf(string(digits), "%d", &cp)
 	return codepage.ANSI(cp)

@@ -47,8 +47,8 @@ func (m *Message) restoredSubject(subject string) string {
 // restoredName returns the display name of a, which h stores under key, without
 // encoded words and with what only the headers have kept.
 func (m *Message) restoredName(a Address, h prop.Holder, key prop.Key[string]) string {
-	lossy, encoded := mayBeDegraded(h, key, a.Name), strings.Contains(a.Name, "=?")
-	if !lossy && !encoded || a.Name == "" {
+	encoded := strings.Contains(a.Name, "=?")
+	if a.Name == "" || !encoded && !mayBeDegraded(h, key, a.Name) {
 		return a.Name
 	}
 	names := m.stored().names()

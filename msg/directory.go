@@ -2,7 +2,6 @@ package msg
 
 import (
 	"cmp"
-	"slices"
 	"strings"
 
 	"github.com/oxmsg/oxmsg/msg/internal/mapi"
@@ -13,7 +12,7 @@ import (
 // belongs to which Exchange mailbox. It is built when somebody lacks an address.
 type directory struct {
 	// sources and rows are what it was built from.
-	sources []prop.Value
+	sources directorySources
 	rows    int
 	// emails has the address of each native address, and owners is the reverse.
 	// The keys of both, and the values of owners, are in lower case.
@@ -23,19 +22,26 @@ type directory struct {
 	inHeaders map[*Recipient]listing
 }
 
+// directorySources are the message's own values that a directory depends on.
+type directorySources struct {
+	headers  prop.Value
+	people   [len(messageRoles)]roleValues
+	accounts [len(accountKeys)]prop.Value
+}
+
 // A listing is an Internet address, with the recipient row that it depends on.
 type listing struct {
 	email  string
 	row    *Recipient // nil for the message's own properties
-	values []prop.Value
+	values *roleValues
 }
 
 func listingOf(email string, row *Recipient) listing {
-	return listing{email, row, recipientRole.appendValues(nil, row)}
+	return listing{email, row, new(recipientRole.values(row))}
 }
 
 func (l listing) isStale() bool {
-	return l.row != nil && !slices.Equal(l.values, recipientRole.appendValues(nil, l.row))
+	return l.row != nil && *l.values != recipientRole.values(l.row)
 }
 
 // accountKeys describe the account that Outlook sent or received a message with.
@@ -51,15 +57,14 @@ func valueOf(h prop.Holder, id prop.ID) prop.Value {
 // directory returns the message's directory, built anew if what it came from
 // has changed.
 func (m *Message) directory() *directory {
-	sources := make([]prop.Value, 0, 6*len(messageRoles)+len(accountKeys)+1)
-	sources = append(sources, valueOf(m, prop.TransportMessageHeaders.ID()))
-	for _, r := range messageRoles {
-		sources = r.appendValues(sources, m)
+	sources := directorySources{headers: valueOf(m, prop.TransportMessageHeaders.ID())}
+	for i, r := range messageRoles {
+		sources.people[i] = r.values(m)
 	}
-	for _, key := range accountKeys {
-		sources = append(sources, valueOf(m, key.ID()))
+	for i, key := range accountKeys {
+		sources.accounts[i] = valueOf(m, key.ID())
 	}
-	if d := m.mailboxes.Load(); d != nil && d.rows == len(m.recipients) && slices.Equal(d.sources, sources) {
+	if d := m.mailboxes.Load(); d != nil && d.rows == len(m.recipients) && d.sources == sources {
 		return d
 	}
 	d := &directory{
@@ -77,7 +82,9 @@ func (d *directory) build(m *Message) {
 	people := make([]Address, len(messageRoles))
 	for i, r := range messageRoles {
 		people[i] = r.read(m, m)
-		d.add(listing{email: people[i].Email}, r.natives(m, codePage)...)
+		if people[i].Email != "" {
+			d.add(listing{email: people[i].Email}, r.natives(m, codePage)...)
+		}
 	}
 	rows := make([]Address, len(m.recipients))
 	for i, row := range m.recipients {
@@ -136,9 +143,12 @@ func (d *directory) addFromHeaders(m *Message, people, rows []Address) {
 }
 
 func (d *directory) add(l listing, natives ...string) {
+	if l.email == "" {
+		return
+	}
 	for _, native := range natives {
 		native = strings.ToLower(native)
-		if l.email == "" || native == "" || native == "unknown" { // Outlook's word for nobody
+		if native == "" || native == "unknown" { // Outlook's word for nobody
 			continue
 		}
 		if _, known := d.emails[native]; !known {

@@ -26,6 +26,9 @@ const (
 // code page, for which see [Message.CodePage]. It reports false for other entry
 // ids, which only point into somebody's mailbox.
 func ParseEntryID(id []byte, codePage int) (Address, bool) {
+	if len(id) == 0 {
+		return Address{}, false
+	}
 	c := wire.NewCursor(id)
 	c.Skip(4)
 	provider := string(c.Bytes(16))
@@ -90,6 +93,9 @@ func parseSearchKey(key []byte) Address {
 
 // parseEntryList splits a FlatEntryList (MS-OXCDATA 2.3.3).
 func parseEntryList(list []byte) [][]byte {
+	if len(list) == 0 {
+		return nil
+	}
 	c := wire.NewCursor(list)
 	count := c.U32()
 	c.Skip(4)

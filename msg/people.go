@@ -98,9 +98,16 @@ func (r *role) ids(yield func(prop.ID) bool) {
 	}
 }
 
-func (r *role) appendValues(values []prop.Value, h prop.Holder) []prop.Value {
-	for id := range r.ids {
-		values = append(values, valueOf(h, id))
+// roleValues has a value for each property of a role, to tell when one changes.
+type roleValues [6]prop.Value
+
+func (r *role) values(h prop.Holder) roleValues {
+	values := roleValues{
+		valueOf(h, r.name.ID()), valueOf(h, r.addressType.ID()), valueOf(h, r.address.ID()),
+		valueOf(h, r.smtp.ID()), valueOf(h, r.entryID.ID()),
+	}
+	if r.searchKey != nil {
+		values[len(values)-1] = valueOf(h, r.searchKey.ID())
 	}
 	return values
 }

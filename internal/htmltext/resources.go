@@ -90,7 +90,11 @@ func ReplaceSources(page string, limits oxmsg.Limits, replace func(source string
 	var out strings.Builder
 	done, end := 0, 0
 	z := html.NewTokenizer(strings.NewReader(page))
-	for kind := z.Next(); kind != html.ErrorToken; kind = z.Next() {
+	for last := lastSource(page); end <= last; {
+		kind := z.Next()
+		if kind == html.ErrorToken {
+			break
+		}
 		start := end
 		end += len(z.Raw())
 		if !work.Spend(end - start) {
@@ -117,6 +121,26 @@ func ReplaceSources(page string, limits oxmsg.Limits, replace func(source string
 	}
 	out.WriteString(page[done:])
 	return out.String(), nil
+}
+
+// lastSource returns the position of the last equals sign that may give a src or
+// background attribute its value, or -1. The rest of a page needs no tokenizer.
+func lastSource(page string) int {
+	last := -1
+	for at := 0; ; at++ {
+		next := strings.IndexByte(page[at:], '=')
+		if next < 0 {
+			return last
+		}
+		before := page[at : at+next]
+		for before != "" && before[len(before)-1] <= ' ' {
+			before = before[:len(before)-1]
+		}
+		at += next
+		if hasSuffixFold(before, "src") || hasSuffixFold(before, "background") {
+			last = at
+		}
+	}
 }
 
 // mayHaveSource saves the cost of parsing the attributes of most tags.

@@ -128,10 +128,12 @@ var zeros [16]byte
 
 // fixed returns the next n bytes, or n zeros if they do not fit.
 func (c *Cursor) fixed(n int) []byte {
-	if b := c.Bytes(n); b != nil {
-		return b
+	if c.err != nil || n > len(c.data)-c.at {
+		c.Skip(n) // which fails
+		return zeros[:n]
 	}
-	return zeros[:n]
+	c.at += n
+	return c.data[c.at-n:]
 }
 
 // U8 reads a byte.

@@ -1,6 +1,7 @@
 package prop
 
 import (
+	"bytes"
 	"fmt"
 	"iter"
 	"slices"
@@ -42,6 +43,10 @@ type Holder interface {
 // [Bag.Remove] overrule them.
 type Bag struct {
 	props []Property
+	// digests has the digest of each ID, which is far quicker to search than props.
+	digests []byte
+	// fallible is set once the bag has held a value that can have a read error.
+	fallible bool
 	// places has where each ID is in a large bag, and is nil in a small one.
 	places map[ID][]int
 	// codePage is given to 8-bit text that is added without one.
@@ -60,6 +65,11 @@ func NewBag(props []Property) *Bag {
 }
 
 func (b *Bag) reindex() {
+	b.digests = slices.Grow(b.digests[:0], len(b.props))
+	for i := range b.props {
+		b.digests = append(b.digests, b.props[i].ID.digest())
+		b.fallible = b.fallible || b.props[i].Value.isFallible()
+	}
 	b.places = nil
 	if len(b.props) > smallBag {
 		b.places = make(map[ID][]int, len(b.props))
@@ -92,6 +102,9 @@ func (b *Bag) Clone() *Bag {
 // Err returns an error that the [Source] of one of the values has given when it
 // was read, or nil. [Key.Get] reports such a value as missing.
 func (b *Bag) Err() error {
+	if !b.fallible {
+		return nil
+	}
 	for i := range b.props {
 		if err := b.props[i].Value.err(); err != nil {
 			return err
@@ -105,36 +118,49 @@ func (b *Bag) Err() error {
 func (b *Bag) SetCodePage(codePage int) { b.codePage = codePage }
 
 // index returns the first position of id from a position on, or -1.
-func (b *Bag) index(id ID, from int) int {
+func (b *Bag) index(id *ID, from int) int {
 	if b.places != nil {
-		for _, i := range b.places[id] {
+		for _, i := range b.places[*id] {
 			if i >= from {
 				return i
 			}
 		}
 		return -1
 	}
-	for i := from; i < len(b.props); i++ {
-		if p := &b.props[i].ID; p.number == id.number && p.named == id.named && (!id.named || p.name == id.name) {
-			return i
+	for digest := id.digest(); ; from++ {
+		skipped := bytes.IndexByte(b.digests[from:], digest)
+		if skipped < 0 {
+			return -1
+		}
+		from += skipped
+		if b.props[from].ID.is(id) {
+			return from
 		}
 	}
-	return -1
 }
 
 // Get returns a property. If a file holds it with several types, Unicode text
 // wins over 8-bit text, and any value over an error code.
 func (b *Bag) Get(id ID) (Property, bool) {
-	best := b.index(id, 0)
-	if best < 0 {
-		return Property{}, false
+	if p := b.find(&id); p != nil {
+		return *p, true
 	}
-	for i := best; i >= 0 && rank(b.props[best].Value) > 0; i = b.index(id, i+1) {
-		if rank(b.props[i].Value) < rank(b.props[best].Value) {
-			best = i
+	return Property{}, false
+}
+
+// find is Get without the copies. It returns nil for a property that is not there.
+func (b *Bag) find(id *ID) *Property {
+	first := b.index(id, 0)
+	if first < 0 {
+		return nil
+	}
+	best := &b.props[first]
+	for i := b.index(id, first+1); i >= 0 && rank(best.Value) > 0; i = b.index(id, i+1) {
+		if rank(b.props[i].Value) < rank(best.Value) {
+			best = &b.props[i]
 		}
 	}
-	return b.props[best], true
+	return best
 }
 
 // rank orders the values of one ID: the lowest is the best.
@@ -190,16 +216,17 @@ func (b *Bag) Put(p Property) {
 	if p.Value.codePage == 0 {
 		p.Value = p.Value.InCodePage(b.codePage)
 	}
-	if i := b.index(p.ID, 0); i >= 0 {
+	b.fallible = b.fallible || p.Value.isFallible()
+	if i := b.index(&p.ID, 0); i >= 0 {
 		b.props[i] = p
 		b.removeFrom(p.ID, i+1)
 		return
 	}
-	b.props = append(b.props, p)
-	if b.places == nil {
-		b.reindex()
-	} else {
+	b.props, b.digests = append(b.props, p), append(b.digests, p.ID.digest())
+	if b.places != nil {
 		b.places[p.ID] = []int{len(b.props) - 1}
+	} else if len(b.props) > smallBag {
+		b.reindex()
 	}
 }
 
@@ -207,7 +234,7 @@ func (b *Bag) Put(p Property) {
 func (b *Bag) Remove(id ID) { b.removeFrom(id, 0) }
 
 func (b *Bag) removeFrom(id ID, from int) {
-	if i := b.index(id, from); i >= 0 {
+	if i := b.index(&id, from); i >= 0 {
 		rest := slices.DeleteFunc(b.props[i:], func(p Property) bool { return p.ID == id })
 		b.props = b.props[:i+len(rest)]
 		b.reindex()

@@ -34,6 +34,18 @@ func (id ID) Number() (uint16, bool) { return id.number, !id.named }
 // Name returns the name of a named property.
 func (id ID) Name() (namedprops.Name, bool) { return id.name, id.named }
 
+// digest returns a byte in which most IDs differ.
+func (id *ID) digest() byte {
+	const spread = 0x9E3779B1 // 2³² over the golden ratio
+	n := uint32(id.number) + id.name.LID + uint32(len(id.name.Text))
+	return byte(n * spread >> 24)
+}
+
+// is gives the result of ==, and is quicker for tagged properties.
+func (id *ID) is(other *ID) bool {
+	return id.number == other.number && id.named == other.named && (!id.named || id.name == other.name)
+}
+
 // A Tag is a property's number in one file, in the upper half, and its type.
 type Tag uint32
 

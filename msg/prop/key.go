@@ -13,14 +13,14 @@ func (k Key[T]) ID() ID { return k.id }
 
 // Has reports whether the property is there, without reading it.
 func (k Key[T]) Has(h Holder) bool {
-	p, ok := h.Props().Get(k.id)
-	return ok && (p.Value.typ != TypeErrorCode || Of(*new(T)).typ == TypeErrorCode)
+	p := h.Props().find(&k.id)
+	return p != nil && (p.Value.typ != TypeErrorCode || Of(*new(T)).typ == TypeErrorCode)
 }
 
 // Get returns the property's value, converted as by [As]. It reports false if
 // the property is not there.
 func (k Key[T]) Get(h Holder) (T, bool) {
-	if p, ok := h.Props().Get(k.id); ok {
+	if p := h.Props().find(&k.id); p != nil {
 		return As[T](p.Value)
 	}
 	var zero T
@@ -30,7 +30,11 @@ func (k Key[T]) Get(h Holder) (T, bool) {
 // Or returns the property's value, or the fallback where [Key.Get] would
 // report false.
 func (k Key[T]) Or(h Holder, fallback T) T {
-	if v, ok := k.Get(h); ok {
+	p := h.Props().find(&k.id)
+	if p == nil {
+		return fallback
+	}
+	if v, ok := As[T](p.Value); ok {
 		return v
 	}
 	return fallback

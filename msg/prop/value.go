@@ -68,6 +68,15 @@ func (f *foreign) ReadAt(p []byte, offset int64) (int, error) {
 	return n, err
 }
 
+// isFallible reports whether err can ever return an error.
+func (v Value) isFallible() bool {
+	switch v.data.(type) {
+	case *foreign, *list:
+		return true
+	}
+	return false
+}
+
 // err returns the first error in reading the value from a source of the caller's.
 func (v Value) err() error {
 	switch src := v.data.(type) {

@@ -20,11 +20,13 @@ type font struct {
 // readFonts reads the content of \fonttbl, whose entries may or may not be
 // groups.
 func (r *reader) readFonts(table []byte) {
+	const usualEntry, mostAtOnce = 80, 128
+	expected := min(len(table)/usualEntry+1, mostAtOnce)
 	if r.fonts == nil {
-		r.fonts = make(map[int]*font)
+		r.fonts = make(map[int]*font, expected)
 	}
 	s := scanner{data: table}
-	names := make([]byte, 0, len(table)/2)
+	names := make([]byte, 0, len(table)/4)
 	var unused []font
 	f, start, complete := new(font), 0, true
 	addToName := func(text ...byte) {
@@ -53,7 +55,7 @@ func (r *reader) readFonts(table []byte) {
 		case t == tokenWord && string(s.word) == "f":
 			r.spend(costOfFont)
 			if len(unused) == 0 {
-				unused = make([]font, 8)
+				unused = make([]font, expected)
 			}
 			f, unused, start, complete = &unused[0], unused[1:], len(names), false
 			r.fonts[s.arg] = f
