@@ -13,7 +13,6 @@ import (
 	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/cfb"
 	"github.com/oxmsg/oxmsg/internal/filetype"
-	"github.com/oxmsg/oxmsg/internal/raster"
 	"github.com/oxmsg/oxmsg/internal/spool"
 	"github.com/oxmsg/oxmsg/oleobj"
 )
@@ -67,7 +66,7 @@ func (x *extraction) zipped(r *io.SectionReader) error {
 	default:
 		return fmt.Errorf("%w: a ZIP archive that is no document", oxmsg.ErrFormat)
 	}
-	if err != nil || x.doc.Encrypted || x.doc.Format == Other || !x.text.empty() {
+	if err != nil || x.doc.Encrypted || x.doc.Format == Other {
 		return err
 	}
 	return a.scans()
@@ -159,30 +158,4 @@ func (a *archive) embedded(f *zip.File) error {
 		}
 		return a.object(object)
 	})
-}
-
-// scans deals with a document that has no text, as when a scan was pasted into it.
-// Its pictures count as its first page.
-func (a *archive) scans() error {
-	for _, f := range a.files {
-		if key := partKey(f.Name); !strings.Contains(key, "/media/") && !strings.HasPrefix(key, "pictures/") {
-			continue
-		}
-		err := a.withPart(f, func(content *io.SectionReader) error {
-			if !raster.Is(filetype.Head(content)) {
-				return nil
-			}
-			_, missing, err := a.recognize(content)
-			if len(missing) > 0 {
-				a.doc.NeedsOCR = []int{1}
-			} else {
-				a.doc.Recognized = []int{1}
-			}
-			return err
-		})
-		if err != nil {
-			return err
-		}
-	}
-	return nil
 }

@@ -43,6 +43,9 @@ func (x *extraction) compound(r *io.SectionReader) error {
 	if x.doc.Encrypted = hasEncryptedContent(root); !x.doc.Encrypted {
 		err = read(root)
 	}
+	if err == nil && !x.doc.Encrypted && x.doc.Format != Other {
+		err = x.compoundScans(root)
+	}
 	if err != nil || x.doc.Encrypted || !x.opts.Files {
 		return err
 	}

@@ -2,7 +2,7 @@
 // review. docs/documents.md describes the text of each format.
 //
 // [Read] tells a file's format by its content. By itself it reads Word, Excel
-// and PowerPoint files of both generations, and OpenDocument files. Three parts
+// and PowerPoint files of both generations, RTF and OpenDocument files. Three parts
 // are heavy, and are used only if [Options] names them:
 //
 //   - package [github.com/oxmsg/oxmsg/doctext/pdf] reads PDF;
@@ -41,6 +41,7 @@ const (
 	DOCX    Format = "docx"
 	XLSX    Format = "xlsx"
 	PPTX    Format = "pptx"
+	RTF     Format = "rtf"
 	ODF     Format = "odf"     // any OpenDocument file
 	Picture Format = "picture" // PNG, JPEG, GIF, TIFF, BMP or WebP
 	// Other is any other compound file or Office Open XML package, such as a Visio
@@ -102,7 +103,8 @@ type Document struct {
 	// is no text.
 	Encrypted bool
 	// NeedsOCR lists the pages, from 1, that show something whose words are not in
-	// Text. Recognized lists those whose words came from OCR.
+	// Text. Recognized lists those whose words came from OCR. The pictures in a
+	// word processor's file, a workbook or a presentation all count as page 1.
 	NeedsOCR, Recognized []int
 	// Files are those embedded in the document, if [Options.Files] is set. They are
 	// not searched in turn.
@@ -197,6 +199,8 @@ func (x *extraction) read(r *io.SectionReader) error {
 		return x.compound(r)
 	case kind.Extension == ".zip":
 		return x.zipped(r)
+	case kind.Extension == ".rtf":
+		return x.richText(r)
 	case raster.Is(head):
 		return x.picture(r)
 	case kind.Extension == ".pdf", !known && hasLatePDFHeader(head):

@@ -23,6 +23,8 @@ type extraction struct {
 	text *text
 
 	ocrPages int // given to OCR so far
+	// drawingGroup has the pictures of an XLS file.
+	drawingGroup []byte
 }
 
 func newExtraction(ctx context.Context, opts *Options) *extraction {

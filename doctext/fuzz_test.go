@@ -38,6 +38,7 @@ func FuzzRead(f *testing.F) {
 	for _, name := range samples {
 		f.Add(sample(f, name))
 	}
+	f.Add([]byte(richText))
 	f.Fuzz(checkAnyInput)
 }
 

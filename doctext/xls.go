@@ -25,6 +25,7 @@ const (
 	xlsMulRK      = 0x00BD
 	xlsRString    = 0x00D6
 	xlsXF         = 0x00E0
+	xlsPictures   = 0x00EB // MsoDrawingGroup
 	xlsDrawing    = 0x00EC
 	xlsSST        = 0x00FC
 	xlsLabelSST   = 0x00FD
@@ -121,6 +122,10 @@ func (w *binaryWorkbook) global(kind uint16, r *continued) {
 	case xlsCodePage:
 		if page := int(r.U16()); codepage.Known(page) && page != codepage.UTF16 {
 			w.codePage = page
+		}
+	case xlsPictures:
+		for r.more() && w.work.Spend(2*r.Len()) {
+			w.drawingGroup = append(w.drawingGroup, r.Bytes(r.Len())...)
 		}
 	case xlsDate1904:
 		w.from1904 = r.U16() == 1

@@ -13,7 +13,6 @@ import (
 	"strings"
 
 	"github.com/oxmsg/oxmsg"
-	"github.com/oxmsg/oxmsg/internal/mime"
 )
 
 // A List is a list of queries. It is safe for concurrent use.
@@ -41,14 +40,12 @@ func (e *SyntaxError) Unwrap() error { return oxmsg.ErrInvalid }
 
 // Parse reads a text file with one query on each line, in UTF-8, UTF-16 or a code page
 // of Windows. It passes over empty lines, those that start with "# ", and repeats.
-// The error is a [*SyntaxError], unless there is no query at all.
+// The error wraps [oxmsg.ErrInvalid], and is a [*SyntaxError] if a query is at fault.
+// A file whose code page is in doubt is refused.
 func Parse(file []byte) (*List, error) {
-	if strings.HasPrefix(string(file[:min(len(file), 5)]), `{\rtf`) {
-		return nil, errNotText
-	}
-	text := strings.TrimPrefix(mime.DecodeFile(file, "", 0), "\uFEFF")
-	if strings.ContainsRune(text, 0) {
-		return nil, errNotText
+	text, err := decode(file)
+	if err != nil {
+		return nil, err
 	}
 	text = strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(text)
 	l := &List{}
@@ -70,8 +67,6 @@ func Parse(file []byte) (*List, error) {
 	}
 	return l, nil
 }
-
-var errNotText = fmt.Errorf("%w: it is not a plain text file", oxmsg.ErrInvalid)
 
 // Queries returns the queries as they were written.
 func (l *List) Queries() []string { return append([]string(nil), l.lines...) }

@@ -66,6 +66,7 @@ func (e *Engine) ReadPDF(ctx context.Context, r *io.SectionReader, opts *doctext
 		Title: file.Title, Subject: file.Subject, Keywords: file.Keywords, Author: file.Author,
 		Created: parseTime(file.Created), Modified: parseTime(file.Modified), Pages: file.Pages,
 	}
+	addXMP(&doc.Metadata, r, opts.Limits)
 	x := &extraction{ctx: ctx, file: file, opts: opts, doc: doc}
 	if err := x.read(); err != nil {
 		return nil, err

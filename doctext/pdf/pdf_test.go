@@ -179,3 +179,17 @@ func FuzzReadPDF(f *testing.F) {
 		t.Errorf("the error %q is of no kind", err)
 	})
 }
+
+func TestSlowFilesShareOneBudget(t *testing.T) {
+	if testing.Short() {
+		t.Skip("PDFium may have to be compiled")
+	}
+	engine := &Engine{Timeout: 500 * time.Millisecond, Memory: 2 << 30}
+	defer engine.Close()
+	opts := &doctext.Options{PDF: engine, Limits: oxmsg.Limits{}.ForInput(1 << 20)}
+	fixture.Check(t, opts.Limits.Spend(oxmsg.LimitWork, opts.Limits.Left(oxmsg.LimitWork)-8<<20))
+	slow, quick := costly(), fixture.PDF("", nil, words("Next"))
+	_, _ = doctext.Read(t.Context(), bytes.NewReader(slow), int64(len(slow)), opts) // how far it gets depends on the machine
+	_, err := doctext.Read(t.Context(), bytes.NewReader(quick), int64(len(quick)), opts)
+	fixture.Fails(t, err, oxmsg.ErrLimit)
+}

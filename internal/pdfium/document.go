@@ -26,6 +26,7 @@ type Document struct {
 	limits  oxmsg.Limits
 	timeout time.Duration // the unit of its allowance
 	left    time.Duration
+	unpaid  time.Duration // of the time that reading has taken
 	failure error // why the child was stopped
 	large   bool  // the child may have grown
 }
@@ -35,7 +36,7 @@ type Document struct {
 const (
 	documentCost = 128 << 10
 	pageCost     = 2 << 10
-	timeoutCost  = 16 << 20
+	stepCost     = 256 << 10 // for each sixtieth of the timeout
 )
 
 // Open opens a file, or returns [ErrEncrypted]. Each document has a fresh instance
@@ -81,11 +82,14 @@ func (d *Document) call(ctx context.Context, q *request) (*reply, error) {
 	}
 	start := time.Now()
 	r, err := d.child.call(ctx, d.left, q, d.file)
-	d.left -= time.Since(start)
+	taken := time.Since(start)
+	d.left -= taken
 	if errors.Is(err, errTimeout) {
-		err = cmp.Or(d.limits.Spend(oxmsg.LimitWork, timeoutCost),
-			fmt.Errorf("%w: the PDF file takes longer than its time limit of %v and more for its size",
-				oxmsg.ErrUnsupported, d.timeout))
+		err = fmt.Errorf("%w: the PDF file takes longer than its time limit of %v and more for its size",
+			oxmsg.ErrUnsupported, d.timeout)
+	}
+	if err != nil || q.Op == opOpen || q.Op == opPage || q.Op == opFiles {
+		d.payFor(taken)
 	}
 	switch {
 	case err != nil:
@@ -101,6 +105,17 @@ func (d *Document) call(ctx context.Context, q *request) (*reply, error) {
 		return nil, fmt.Errorf("%w: %s", oxmsg.ErrCorrupt, r.Fault)
 	}
 	return r, nil
+}
+
+// payFor spends the budget for time. Only whole steps count, so an ordinary file spends
+// the same on any machine. If too little is left it takes that, and no further file opens.
+func (d *Document) payFor(taken time.Duration) {
+	step := max(d.timeout/60, time.Millisecond)
+	d.unpaid += taken
+	cost := stepCost * int64(d.unpaid/step)
+	d.unpaid %= step
+	// This fails only when the context has ended, which the next call finds too.
+	_ = d.limits.Spend(oxmsg.LimitWork, min(cost, d.limits.Left(oxmsg.LimitWork)))
 }
 
 var errTooLarge = errors.New("the result is too large")

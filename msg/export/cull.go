@@ -5,6 +5,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/oxmsg/oxmsg"
+	"github.com/oxmsg/oxmsg/internal/raster"
 	"github.com/oxmsg/oxmsg/internal/textutil"
 	"github.com/oxmsg/oxmsg/msg"
 	"github.com/oxmsg/oxmsg/source"
@@ -184,7 +186,8 @@ func (d *Document) isSearchable() bool {
 
 // isDecoration tells a logo, which must not keep every message that has it, from a scan
 // or a screenshot that was pasted into a body.
-func isDecoration(picture msg.File, c *msg.Content) bool {
+func (p *processor) isDecoration(picture msg.File, c *msg.Content, limits oxmsg.Limits) bool {
 	const largest = 100 << 10
-	return picture.Data != nil && picture.Data.Size() <= largest && strings.TrimSpace(c.Text) != ""
+	isSmall := picture.Data != nil && picture.Data.Size() <= largest
+	return isSmall && strings.TrimSpace(c.Text) != "" && !(p.searches && raster.MayBeScan(picture.Data, limits))
 }

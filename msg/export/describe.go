@@ -239,7 +239,7 @@ func (d *described) read(ctx context.Context) (err error) {
 	}
 
 	in := input{name: item.Ref.Name(), native: native, limits: d.file.Limits(), unparsed: d.in.Unparsed}
-	in.isMail, in.message = isMail, d.file.Message
+	in.isMail, in.message, in.searches = isMail, d.file.Message, opts.Cull.Terms != nil
 	in.isLeftOut = func(f *Family) bool {
 		if f.Documents[0].Kind != KindMessage {
 			// The entries of a container that is listed with a failure are inputs of their own.

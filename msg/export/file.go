@@ -60,7 +60,12 @@ func (p *processor) describeRTF(i int, limits oxmsg.Limits) error {
 		return err
 	}
 	d := &p.Documents[i]
-	d.Text, err = rtf.Text(document, &rtf.Options{Limits: limits})
+	d.searched = false // until its headers, comments and the like have been read
+	if p.opts.Documents != nil && !p.opts.firstRules {
+		p.lookLater(i, limits)
+	} else {
+		d.Text, err = rtf.Text(document, &rtf.Options{Limits: limits})
+	}
 	if err != nil || !bytes.Contains(document, []byte(`\objdata`)) {
 		return err
 	}
@@ -76,6 +81,9 @@ func (p *processor) describeText(i int, head []byte, limits oxmsg.Limits) error 
 	kind, _ := filetype.Sniff(head)
 	if d.MediaType != "text/html" && filetype.ByExtension(d.Name) != "text/html" && kind.Extension != ".html" {
 		d.Text, d.isText = decodeText(data, d.charset, p.opts.Read.CodePage), true
+		if !p.opts.firstRules {
+			d.unescape(data, limits, p.opts.Read.CodePage)
+		}
 		return nil
 	}
 	limits = limits.WithContext(p.ctx)
@@ -85,6 +93,7 @@ func (p *processor) describeText(i int, head []byte, limits oxmsg.Limits) error 
 			return err
 		}
 	}
+	d.lacksPicture = p.searches && hasScanInside(page, limits)
 	d.Text, err = htmltext.PlainWithin(page, limits)
 	return err
 }

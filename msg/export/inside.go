@@ -66,7 +66,7 @@ func (p *processor) look(i int, limits oxmsg.Limits) error {
 	d := &p.Documents[i]
 	kind, _ := filetype.Sniff(head)
 	switch {
-	case kind.Extension == ".zip" && isLockedZIP(d.Native):
+	case kind.Extension == ".zip" && isLockedZIP(d.Native), p.isLockedArchive(d, head, limits):
 		p.mark(i, Encrypted, needsPassword)
 	case kind.Extension == ".pdf":
 		encrypted, err := isEncryptedPDF(d.Native, head)
@@ -104,7 +104,8 @@ func isPDF(head []byte) bool {
 func (p *processor) readDocument(i int, head []byte, limits oxmsg.Limits) (isDocument bool, err error) {
 	opts := *cmp.Or(p.opts.Documents, &doctext.Options{})
 	isCompound, isPicture := filetype.IsCompound(head), raster.Is(head)
-	if kind, known := filetype.Sniff(head); opts.PDF == nil && (kind.Extension == ".pdf" || !known && isPDF(head)) {
+	kind, known := filetype.Sniff(head)
+	if opts.PDF == nil && (kind.Extension == ".pdf" || !known && isPDF(head)) {
 		return false, nil
 	}
 	if p.opts.Documents == nil && (isCompound || isPicture) {
@@ -114,8 +115,8 @@ func (p *processor) readDocument(i int, head []byte, limits oxmsg.Limits) (isDoc
 	if isPicture && opts.OCR == nil {
 		d.NeedsOCR = true
 	}
-	// The objects of a compound file are in the family already.
-	opts.Limits, opts.Files = limits, p.opts.unpacks() && !isCompound
+	// The objects of a compound file and of RTF are in the family already.
+	opts.Limits, opts.Files = limits, (p.opts.unpacks() || p.searches) && !isCompound && kind.Extension != ".rtf"
 	doc, err := doctext.Read(p.ctx, d.Native, d.Native.Size(), &opts)
 	switch {
 	case d.NeedsOCR && isAboutContent(err): // nothing was to be taken from it
@@ -132,6 +133,10 @@ func (p *processor) readDocument(i int, head []byte, limits oxmsg.Limits) (isDoc
 	p.markLosses(i, doc.Warnings)
 	if p.opts.Documents != nil {
 		d.setContent(doc)
+	}
+	if !p.opts.unpacks() {
+		d.searched = d.searched && len(doc.Files) == 0
+		return true, nil
 	}
 	return true, p.markError(i, Partial, p.embeddedFiles(i, doc.Files, limits))
 }

@@ -78,12 +78,14 @@ type input struct {
 	// isLeftOut, if it is not nil, is asked once the mail has been read. The files of a
 	// family that is left out are not looked into.
 	isLeftOut func(*Family) bool
+	// searches is set if terms decide whether the family is kept.
+	searches bool
 }
 
 type readMessage func(context.Context) (*msg.Message, error)
 
 func process(ctx context.Context, in input, opts *ProcessOptions) (*Family, error) {
-	p := &processor{ctx: ctx, opts: opts, Family: &Family{}}
+	p := &processor{ctx: ctx, opts: opts, searches: in.searches, Family: &Family{}}
 	d := Document{Parent: -1, Native: in.native}
 	d.Kind, d.Name, d.MediaType = KindFile, in.name, filetype.ByExtension(in.name)
 	i, err := p.add(d, in.limits)
@@ -104,6 +106,9 @@ type processor struct {
 	ctx      context.Context
 	opts     *ProcessOptions
 	produced int64 // bytes of all natives but the first
+
+	// searches asks for the checks that only tell whether all words are in the text.
+	searches bool
 
 	pending []pending
 	// unpacking is set once the documents that are added come out of containers.
@@ -312,7 +317,7 @@ func (p *processor) message(i int, stored *msg.Message, limits oxmsg.Limits) err
 // review gives a message the text that its reader sees, and marks one that is not all there.
 func (p *processor) review(i int, c body, limits oxmsg.Limits) error {
 	d := &p.Documents[i]
-	d.searched = true
+	d.searched = !p.searches || !hasScanInside(c.HTML, limits)
 	switch {
 	case isStubClass(d.Class):
 		p.markHashed(i, Absent, isStub)
@@ -358,11 +363,11 @@ func (p *processor) children(parent int, c *msg.Content, limits oxmsg.Limits) ([
 			digests = append(digests, digest{content: sum})
 			if !p.opts.firstRules {
 				p.Documents[parent].OmittedPictures++
-				p.Documents[parent].lacksPicture = p.Documents[parent].lacksPicture || !isDecoration(f, c)
+				p.Documents[parent].lacksPicture = p.Documents[parent].lacksPicture || !p.isDecoration(f, c, limits)
 			}
 			continue
 		case shown:
-			d.Kind, d.isDecoration = KindPicture, isDecoration(f, c)
+			d.Kind, d.isDecoration = KindPicture, p.isDecoration(f, c, limits)
 			i, err = p.add(d, limits)
 			if err == nil && d.Native != nil {
 				p.lookLater(i, limits)

@@ -2,6 +2,7 @@ package export
 
 import (
 	"errors"
+	"io"
 	"io/fs"
 	"path"
 	"slices"
@@ -29,6 +30,17 @@ func (o *ProcessOptions) archiveFormats() []source.ArchiveFormat {
 		return nil
 	}
 	return o.Containers.Formats
+}
+
+// isLockedArchive asks the formats that can tell without unpacking anything, as those of
+// package source/archives can.
+func (p *processor) isLockedArchive(d *Document, head []byte, limits oxmsg.Limits) bool {
+	return slices.ContainsFunc(p.opts.archiveFormats(), func(format source.ArchiveFormat) bool {
+		checker, ok := format.(interface {
+			IsLocked(r *io.SectionReader, limits oxmsg.Limits) bool
+		})
+		return ok && format.Is(d.Name, head) && checker.IsLocked(d.Native, limits)
+	})
 }
 
 // unpack adds the entries of an archive, a mailbox or a store. Its text is their names.

@@ -5,9 +5,12 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 	"unicode/utf8"
 
 	"pgregory.net/rapid"
+
+	"github.com/google/go-cmp/cmp"
 
 	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/internal/testenv"
@@ -194,4 +197,19 @@ func FuzzText(f *testing.F) {
 			checkHTML(t, html)
 		}
 	})
+}
+
+func TestExtrasAreWhatTextLeavesOut(t *testing.T) {
+	got, err := rtf.ReadExtras([]byte(`{\rtf1{\info{\title Pl\'e4n}{\author Ann}{\operator Bob}`+
+		`{\creatim\yr2024\mo3\dy5\hr10\min30}{\printim\yr0\mo0\dy0}{\nofpages2}}{\header top\par}{\footerf bottom}`+
+		`a{\v sec}{\v\b ret}b{\deleted old}c{\deleted er}{\*\atnauthor Cy}{\*\annotation{\*\atnref 1}too dear}`+
+		`{\shp{\*\shpinst{\sp{\sn fillColor}{\sv 1}}{\sp{\sn gtextUNICODE}{\sv DRAFT}}}}d}`), nil)
+	want := &rtf.Extras{
+		Margins: "top\r\nbottom\r\nDRAFT\r\n", Comments: "Cy\r\ntoo dear\r\n", Hidden: "secret\r\n", Deleted: "old\r\ner\r\n",
+		Revised: true, Title: "Plän", Author: "Ann", LastAuthor: "Bob", Pages: 2,
+		Created: time.Date(2024, 3, 5, 10, 30, 0, 0, time.UTC),
+	}
+	if diff := cmp.Diff(want, got); err != nil || diff != "" {
+		t.Errorf("got %v (-want +got):\n%s", err, diff)
+	}
 }

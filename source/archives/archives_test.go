@@ -244,3 +244,19 @@ func FuzzArchives(f *testing.F) {
 		}
 	})
 }
+
+func TestLocksAreToldWithoutUnpacking(t *testing.T) {
+	type checker interface {
+		IsLocked(r *io.SectionReader, limits oxmsg.Limits) bool
+	}
+	var got []bool
+	for _, file := range []string{
+		sample(t, "locked.7z"), sample(t, "locked-names.7z"), lockedRAR(), sample(t, "solid.7z"), rarOf("a", "alpha"),
+	} {
+		got = append(got, slices.ContainsFunc(archives.All(), func(f source.ArchiveFormat) bool {
+			c, ok := f.(checker)
+			return ok && c.IsLocked(io.NewSectionReader(strings.NewReader(file), 0, int64(len(file))), oxmsg.Limits{})
+		}))
+	}
+	same(t, "locked", []bool{true, true, true, false, false}, got)
+}
