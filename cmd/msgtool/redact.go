@@ -66,8 +66,8 @@ It cannot see into pictures. It lists them for you to look at.`,
 }
 
 func (t *tool) reportRedaction(r *redact.Result) {
-	if len(r.Changed)+len(r.Removed) == 0 {
-		t.Say("warning: nothing matched")
+	for _, text := range r.Unmatched {
+		t.Say("warning: nothing matched %q", text)
 	}
 	if t.Verbose {
 		for _, place := range r.Changed {

@@ -17,6 +17,8 @@ import (
 type editor struct {
 	job
 	people people
+	// known are all the people in the message, if any are to be taken out.
+	known  []msg.Address
 	result Result
 	// removedNames has those of Options.Attachments that were found, in lower case.
 	removedNames map[string]bool

@@ -30,10 +30,29 @@ func (m *matcher) escaped(text string, depth int) []span {
 	if !v.addDecoded(text, 0, anyEscape) || !m.work.Spend(len(v.pieces)) {
 		return found
 	}
-	for _, s := range m.escaped(string(v.text), depth-1) {
-		found = append(found, v.sourceSpan(s))
+	found = append(found, v.sourceSpans(m.escaped(string(v.text), depth-1))...)
+	if !utf8.Valid(v.text) && utf8.ValidString(text) { // as in "M%FCller"
+		for _, cp := range m.codePages {
+			decoded := viewOfBytes(v.text, 0, cp)
+			m.work.Spend(len(decoded.pieces))
+			found = append(found, v.sourceSpans(decoded.sourceSpans(m.literal(string(decoded.text), standsAlone)))...)
+		}
 	}
 	return found
+}
+
+// viewOfBytes decodes data from an offset on, as UTF-16 or in a code page.
+func viewOfBytes(data []byte, start, codePage int) *view {
+	v := &view{}
+	for i := start; i < len(data); {
+		size := 1
+		if codePage == codepage.UTF16 || data[i] >= utf8.RuneSelf && codepage.MultiByte(codePage) {
+			size = min(2, len(data)-i)
+		}
+		v.add(codepage.Decode(codePage, data[i:i+size]), i, i+size)
+		i += size
+	}
+	return v
 }
 
 // addDecoded adds text that stands at an offset, and reports whether it had an escape.

@@ -1,6 +1,7 @@
 package redact
 
 import (
+	"archive/tar"
 	"archive/zip"
 	"bytes"
 	"cmp"
@@ -11,6 +12,7 @@ import (
 	"io"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/cfb"
@@ -104,7 +106,9 @@ func (s *searcher) decoded(data []byte, kind filetype.Kind, place string) error 
 		return s.compressed(bzip2.NewReader(r), nil, place)
 	case slices.Contains([]string{".7z", ".rar", ".pst", ".rpmsg"}, extension):
 		s.unsearched(place, "it is "+filetype.Describe(data))
-	case slices.ContainsFunc(closedFormats, starts) || len(data) > 262 && string(data[257:262]) == "ustar":
+	case len(data) > 262 && string(data[257:262]) == "ustar":
+		return s.tarArchive(data, place)
+	case slices.ContainsFunc(closedFormats, starts):
 		s.unsearched(place, "it is an archive of a kind that is not opened")
 	case cms.Detect(data) != cms.None:
 		return s.protected(data, place)
@@ -116,6 +120,10 @@ func (s *searcher) decoded(data []byte, kind filetype.Kind, place string) error 
 		}
 	case isText(data):
 		s.plain(mime.DecodeFile(data, "", s.codePage), place)
+		if !utf8.Valid(data) { // a few words may not show their code page
+			isIn := func(cp int) bool { return s.has(codepage.Decode(cp, data)) }
+			s.note(slices.ContainsFunc(slices.Concat(s.codePages, s.rareCodePages), isIn), place)
+		}
 	}
 	return nil
 }
@@ -194,6 +202,22 @@ func (s *searcher) archive(data []byte, place string) error {
 		}
 	}
 	return nil
+}
+
+func (s *searcher) tarArchive(data []byte, place string) error {
+	archive := tar.NewReader(bytes.NewReader(data))
+	for {
+		entry, err := archive.Next()
+		if errors.Is(err, io.EOF) {
+			return nil
+		} else if err != nil && !errors.Is(err, tar.ErrInsecurePath) {
+			s.unsearched(place, err.Error())
+			return nil
+		}
+		if err := s.compressed(archive, nil, within(place, "entry %q", entry.Name)); err != nil {
+			return err
+		}
+	}
 }
 
 // objectStreams searches the compressed objects of a PDF file, which hold its links.

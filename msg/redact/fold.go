@@ -39,6 +39,8 @@ func foldASCII(c byte) byte {
 	switch {
 	case 'A' <= c && c <= 'Z':
 		return c | 0x20
+	case c == '`':
+		return '\''
 	case c == '\t':
 		return ' '
 	case '\n' <= c && c <= '\r':
@@ -53,14 +55,16 @@ func appendFolded(out []byte, r rune) []byte {
 		return append(out, foldASCII(byte(r)))
 	case r == utf8.RuneError:
 		return append(out, opaque)
+	case r == '´': // which would decompose into a space and an accent
+		return append(out, '\'')
 	}
 	for _, part := range norm.NFKD.String(string(r)) {
 		switch part = unicode.ToLower(unicode.ToUpper(part)); {
-		case 0x300 <= part && part <= 0x36F, unicode.In(part, unicode.Cf, unicode.Variation_Selector):
+		case isOptionalMark(part), unicode.In(part, unicode.Cf, unicode.Variation_Selector):
 		case unicode.IsSpace(part):
 			out = append(out, ' ')
-		case part == 'ß':
-			out = append(out, "ss"...)
+		case plainLetters(part) != "":
+			out = append(out, plainLetters(part)...)
 		case strings.ContainsRune("‘’‚‛′ʼ", part):
 			out = append(out, '\'')
 		case strings.ContainsRune("“”„‟", part):
@@ -72,4 +76,32 @@ func appendFolded(out []byte, r rune) []byte {
 		}
 	}
 	return out
+}
+
+// isOptionalMark knows accents, the vowel points of Hebrew and Arabic, and the stroke
+// that stretches an Arabic word. The marks of other scripts make another word.
+func isOptionalMark(r rune) bool {
+	const tatweel = 0x640
+	return 0x300 <= r && r <= 0x36F || r == tatweel || 0x591 <= r && r <= 0x670 && unicode.Is(unicode.Mn, r)
+}
+
+// plainLetters spells a letter that Unicode does not decompose, or returns "".
+func plainLetters(r rune) string {
+	switch r {
+	case 'ß':
+		return "ss"
+	case 'æ':
+		return "ae"
+	case 'œ':
+		return "oe"
+	case 'ø':
+		return "o"
+	case 'ł':
+		return "l"
+	case 'đ':
+		return "d"
+	case 'ħ':
+		return "h"
+	}
+	return ""
 }

@@ -73,11 +73,35 @@ func (e *pageEditor) token(t html.Token, start, end int, raw bool) {
 			e.shown.add(gap, start, start)
 		}
 		e.trackHidden(t)
-		isBare := t.DataAtom != 0 && end-start <= len(t.Data)+len("</>")
-		if !isBare && e.has(source) {
+		if e.inTag(t, source) {
 			e.cuts = append(e.cuts, cut{span{start, end}, e.cleanTag(t)})
 		}
 	}
+}
+
+// inTag searches a tag, but for the names of HTML's own elements and attributes.
+func (e *pageEditor) inTag(t html.Token, source string) bool {
+	isBare := t.DataAtom != 0 && len(source) <= len(t.Data)+len("</>")
+	if isBare || !e.has(source) {
+		return false
+	}
+	// A parser drops a repeated attribute, and those of an end tag.
+	return t.DataAtom == 0 || t.Type == html.EndTagToken || !strings.EqualFold(source, t.String()) ||
+		e.has(ownWords(t))
+}
+
+// ownWords returns the attributes of a tag, without the names that HTML defines.
+func ownWords(t html.Token) string {
+	var words []string
+	for _, a := range t.Attr {
+		if atom.Lookup([]byte(a.Key)) == 0 {
+			words = append(words, a.Key)
+		}
+		if a.Val != "" {
+			words = append(words, a.Val)
+		}
+	}
+	return strings.Join(words, " ")
 }
 
 func breaksText(t html.Token) bool {
@@ -124,7 +148,7 @@ func (e *pageEditor) cleanTag(t html.Token) string {
 		kept = append(kept, a)
 	}
 	t.Attr = kept
-	if e.has(t.String()) {
+	if e.has(ownWords(t)) || t.DataAtom == 0 && e.has(t.String()) {
 		t.Attr = nil
 	}
 	if t.DataAtom == 0 && e.has(t.Data) {

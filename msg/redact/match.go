@@ -7,6 +7,8 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/oxmsg/oxmsg/internal/codepage"
 	"github.com/oxmsg/oxmsg/internal/meter"
 )
@@ -20,41 +22,61 @@ type term struct {
 	// others has what stands before an address in those of other people, such as
 	// "mary." for cy@example.com. Anything else may be the start of a message id.
 	others []string
+	// seen is set once the term has matched.
+	seen bool
 }
 
 // A matcher finds terms. Once its budget is spent it finds nothing more, so its
 // results count only if work has no error.
 type matcher struct {
 	terms []term
-	// codePages can hold some term that is not ASCII.
-	codePages []int
+	// codePages can hold some term that is not ASCII, and so can rareCodePages, which
+	// are tried on text but not on binary data.
+	codePages, rareCodePages []int
 	// codePage is that of the message's 8-bit text.
 	codePage int
 	work     *meter.Meter
 }
 
+func newTerm(text string, whole bool) term {
+	return term{folded: strings.Join(strings.Fields(string(fold(text, false).text)), " "), whole: whole}
+}
+
+func (t term) is(other term) bool { return other.folded == t.folded && other.whole == t.whole }
+
 // add adds a term, and reports whether it has anything to match.
 func (m *matcher) add(text string, whole bool) bool {
-	t := term{folded: strings.Join(strings.Fields(string(fold(text, false).text)), " "), whole: whole}
-	isSame := func(other term) bool { return other.folded == t.folded && other.whole == whole }
-	if t.folded == "" || slices.ContainsFunc(m.terms, isSame) {
+	t := newTerm(text, whole)
+	if t.folded == "" || slices.ContainsFunc(m.terms, t.is) {
 		return t.folded != ""
 	}
 	m.terms = append(m.terms, t)
-	if codepage.IsASCII([]byte(text)) {
-		return true
-	}
-	for _, cp := range [...]int{m.codePage, 1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257, 874, 932, 936, 949, 950} {
-		if _, exact := codepage.Encode(cp, text); exact {
-			if !slices.Contains(m.codePages, cp) {
-				m.codePages = append(m.codePages, cp)
-			}
-			if !codepage.MultiByte(cp) {
-				break
-			}
-		}
+	if !codepage.IsASCII([]byte(text)) {
+		m.addCodePages(norm.NFC.String(text))
 	}
 	return true
+}
+
+// addCodePages notes one code page for each way in which 8-bit text may spell a term.
+func (m *matcher) addCodePages(text string) {
+	spelled := map[string]bool{}
+	add := func(list *[]int, codePages ...int) {
+		for _, cp := range codePages {
+			encoded, exact := codepage.Encode(cp, text)
+			if exact && !spelled[string(encoded)] && !slices.Contains(*list, cp) {
+				*list = append(*list, cp)
+			}
+			spelled[string(encoded)] = true
+		}
+	}
+	add(&m.codePages, m.codePage, 1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257, 874, 932, 936, 949, 950)
+	add(&m.rareCodePages, 850, 852, 866, 10000, 20866, 28592, 28595, 28597, 28605, 51932)
+}
+
+// hasSeen reports whether a term has matched so far.
+func (m *matcher) hasSeen(text string, whole bool) bool {
+	i := slices.IndexFunc(m.terms, newTerm(text, whole).is)
+	return i >= 0 && m.terms[i].seen
 }
 
 // exempt keeps an address from matching the shorter one that it ends with.
@@ -80,7 +102,7 @@ func (m *matcher) literal(text string, accept func(text string, s span, t term) 
 	folded := fold(text, false).text
 	var sources *view
 	var found []span
-	for _, t := range m.terms {
+	for i, t := range m.terms {
 		for at := 0; ; at++ {
 			next := bytes.IndexByte(folded[at:], t.folded[0])
 			if next < 0 {
@@ -103,6 +125,7 @@ func (m *matcher) literal(text string, accept func(text string, s span, t term) 
 				const matchCost = 64
 				m.work.Spend(matchCost)
 				found = append(found, s)
+				m.terms[i].seen = true
 			}
 		}
 	}
@@ -140,8 +163,7 @@ func (t term) matchAt(text []byte, at int) (end int, ok bool) {
 		case broken && len(t.folded) >= shortestWrapped && (at >= len(text) || text[next-1] != want):
 			at = next
 		}
-		// Servers write "=" for the "@" in a return path, and "_" for the "/" of Exchange.
-		if at == len(text) || text[at] != want && (want != '@' || text[at] != '=') && (want != '/' || text[at] != '_') {
+		if at == len(text) || text[at] != want && !t.standsFor(text[at], want) {
 			return at, false
 		}
 		at++
@@ -149,9 +171,16 @@ func (t term) matchAt(text []byte, at int) (end int, ok bool) {
 	return at, true
 }
 
+// standsFor knows what servers write in an address: "=" for the "@" in a return path, and
+// "_" for the "/" of Exchange or for the "@" and dots in the link to a personal folder.
+func (t term) standsFor(got, want byte) bool {
+	return got == '=' && want == '@' || got == '_' && (want == '/' || t.whole && (want == '@' || want == '.'))
+}
+
 // skipSpace skips white space, and the marks of quoted lines.
 func skipSpace(text []byte, at int) (next int, broken bool) {
-	for ; at < len(text) && (text[at] == ' ' || text[at] == '\n' || broken && text[at] == '>'); at++ {
+	isQuoteMark := func(c byte) bool { return c == '>' || c == '|' }
+	for ; at < len(text) && (text[at] == ' ' || text[at] == '\n' || broken && isQuoteMark(text[at])); at++ {
 		broken = broken || text[at] == '\n'
 	}
 	return at, broken
@@ -185,7 +214,7 @@ func isOneWord(a, b rune) bool {
 
 // find returns where the terms are in text: as they are, escaped, or encoded.
 func (m *matcher) find(text string) []span {
-	return merged(append(m.escaped(text, deepestEscape), m.encoded(text)...))
+	return merged(slices.Concat(m.escaped(text, deepestEscape), m.encoded(text), m.decorated(text), m.inLinks(text)))
 }
 
 func (m *matcher) has(text string) bool { return len(m.find(text)) > 0 }

@@ -40,48 +40,77 @@ func spellings(name string) []string {
 	surname, given, found := strings.Cut(name, ",")
 	switch words := strings.Fields(name); {
 	case found:
-		all = append(all, strings.TrimSpace(given)+" "+surname)
+		all = append(all, strings.TrimSpace(given)+" "+surname, surname+given)
 	case len(words) == 2:
-		all = append(all, words[1]+", "+words[0])
+		all = append(all, words[1]+", "+words[0], words[1]+" "+words[0])
 	case len(words) == 3 && len(strings.TrimSuffix(words[1], ".")) == 1:
 		all = append(all, words[0]+" "+words[2])
 	}
 	return all
 }
 
-// identifyPeople finds every name and address that the message has for those named.
-func (e *editor) identifyPeople(m *msg.Message) error {
-	e.people = people{map[string]bool{}, map[string]bool{}}
-	for _, who := range e.opts.People {
-		name, email := mapi.SplitMailbox(who)
-		a := msg.Address{Name: name, Email: email}
-		if mapi.IsDN(who) {
-			a.Native = who
-		} else if email == "" {
-			a.Name = strings.TrimSpace(who)
-			for _, spelling := range spellings(who) {
-				e.people.names[strings.ToLower(spelling)] = true
+// parsePerson reads one of Options.People.
+func parsePerson(who string) msg.Address {
+	name, email := mapi.SplitMailbox(who)
+	a := msg.Address{Name: name, Email: email}
+	if mapi.IsDN(who) {
+		a.Native = who
+	} else if email == "" {
+		a.Name = strings.TrimSpace(who)
+	}
+	return a
+}
+
+// peopleNamed returns those who have an address or, if there is none, a name.
+func peopleNamed(all ...msg.Address) people {
+	p := people{map[string]bool{}, map[string]bool{}}
+	for _, a := range all {
+		p.addresses[strings.ToLower(a.Email)], p.addresses[strings.ToLower(a.Native)] = true, true
+		if a.Email == "" && a.Native == "" {
+			for _, spelling := range spellings(a.Name) {
+				p.names[strings.ToLower(spelling)] = true
 			}
 		}
+	}
+	delete(p.addresses, "")
+	return p
+}
+
+// hasMet reports whether the message had one of Options.People.
+func (e *editor) hasMet(who string) bool {
+	a := parsePerson(who)
+	isSeen := func(text string) bool { return e.hasSeen(text, true) }
+	return slices.ContainsFunc(e.known, peopleNamed(a).has) ||
+		slices.ContainsFunc(append(spellings(a.Name), a.Email, a.Native), isSeen)
+}
+
+// identifyPeople finds every name and address that the message has for those named.
+func (e *editor) identifyPeople(m *msg.Message) error {
+	var named []msg.Address
+	for _, who := range e.opts.People {
+		a := parsePerson(who)
 		if len(spellings(a.Name)) == 0 && a.Email == "" && a.Native == "" {
 			return fmt.Errorf("%w: %q is not a name or an address", oxmsg.ErrInvalid, who)
 		}
-		e.learn(a)
+		named = append(named, a)
 	}
-	if len(e.opts.People) == 0 {
+	if len(named) == 0 {
 		return nil
 	}
-	known := e.peopleIn(m)
+	e.people, e.known = peopleNamed(named...), e.peopleIn(m)
+	for _, a := range named {
+		e.learn(a)
+	}
 	// An Internet address may lead to that in Exchange, and that to another name.
 	const rounds = 3
 	for range rounds {
-		for _, a := range known {
+		for _, a := range e.known {
 			if e.work.Spend(len(e.terms)) && e.people.has(a) {
 				e.learn(a)
 			}
 		}
 	}
-	for _, a := range known {
+	for _, a := range e.known {
 		if e.work.Spend(len(e.terms)) && !e.people.has(a) {
 			e.exempt(a.Email)
 		}
@@ -141,6 +170,9 @@ func (e *editor) peopleIn(m *msg.Message) []msg.Address {
 		}
 	}
 	all = append(all, peopleOfItem(m)...)
+	if text, err := m.TextContext(e.ctx); err == nil && e.work.Spend(len(text)) {
+		all = append(all, quotedPeople(text)...)
+	}
 	for _, a := range m.Attachments() {
 		if a.Message() != nil {
 			all = append(all, e.peopleIn(a.Message())...)

@@ -21,7 +21,11 @@ func isHandledApart(p prop.Property) bool {
 		return strings.Count(class, ".") < 2 || strings.HasPrefix(class, "IPM.Schedule.") ||
 			strings.HasPrefix(class, "IPM.Note.SMIME") || strings.HasPrefix(class, "REPORT.IPM.Note.")
 	}
-	return false
+	if !p.Value.Type().IsText() || p.Value.Size() > int64(2*len("SMTP\x00")) {
+		return false
+	}
+	text, _ := prop.As[string](p.Value)
+	return (text == "SMTP" || text == "EX") && strings.HasSuffix(p.Label(), "AddressType")
 }
 
 // inName reports whether a property's own name holds a match.
@@ -43,8 +47,8 @@ func (m *matcher) inValue(v prop.Value) bool {
 	if a, ok := msg.ParseEntryID(data, m.codePage); ok && m.has(a.Name+"\x01"+a.Email+"\x01"+a.Native) {
 		return true
 	}
-	return m.inBytes(data) || len(m.encoded(string(data))) > 0 || slices.ContainsFunc(m.inflated(data), m.inBytes) ||
-		bytes.ContainsAny(data, `&%<\`) && m.inMarkup(string(data))
+	return m.inBytes(data) || len(m.encoded(string(data))) > 0 || len(m.inLinks(string(data))) > 0 ||
+		slices.ContainsFunc(m.inflated(data), m.inBytes) || bytes.ContainsAny(data, `&%<\`) && m.inMarkup(string(data))
 }
 
 // properties edits or removes each property that holds a match.
@@ -133,15 +137,7 @@ func (e *editor) masked(data []byte) []byte {
 	for _, form := range [...]struct{ start, width, codePage int }{
 		{0, 2, codepage.UTF16}, {1, 2, codepage.UTF16}, {0, 1, e.codePage},
 	} {
-		var v view
-		for i := form.start; i+form.width <= len(data); {
-			size := form.width
-			if size == 1 && data[i] >= 0x80 && codepage.MultiByte(form.codePage) && i+1 < len(data) {
-				size = 2
-			}
-			v.add(codepage.Decode(form.codePage, data[i:i+size]), i, i+size)
-			i += size
-		}
+		v := viewOfBytes(data, form.start, form.codePage)
 		for _, match := range e.literal(string(v.text), unlikelyByChance(3)) {
 			s := v.sourceSpan(match)
 			copy(data[s.start:s.end], bytes.Repeat([]byte("X\x00")[:form.width], s.end-s.start))

@@ -8,6 +8,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/oxmsg/oxmsg"
@@ -55,6 +56,9 @@ type Result struct {
 	// Changed names what was edited, and Removed what was taken out whole. Like
 	// the other lists, they may quote what was to be hidden.
 	Changed, Removed []string
+	// Unmatched has those of [Options.Text] and [Options.People] that were found nowhere,
+	// perhaps for a slip in their spelling.
+	Unmatched []string
 	// Pictures names the pictures and scanned pages that remain, for a person to look at.
 	Pictures []string
 	// Unsearched is what [Options.KeepUnsearched] has kept.
@@ -118,7 +122,13 @@ func Message(ctx context.Context, m *msg.Message, opts *Options) (*Result, error
 			return nil, fmt.Errorf("%w: it has no attachment %q", oxmsg.ErrInvalid, name)
 		}
 	}
+	e.result.Unmatched = e.unmatched()
 	return &e.result, nil
+}
+
+func (e *editor) unmatched() []string {
+	texts := slices.DeleteFunc(slices.Clone(e.opts.Text), func(text string) bool { return e.hasSeen(text, false) })
+	return append(texts, slices.DeleteFunc(slices.Clone(e.opts.People), e.hasMet)...)
 }
 
 // A job is what the editor and the searcher share.
@@ -152,6 +162,9 @@ func newEditor(ctx context.Context, m *msg.Message, opts Options) (*editor, erro
 	}
 	if terms.has(opts.Replacement) {
 		e.opts.Replacement = "\u2588\u2588\u2588" // for those who redact the word "red"
+	}
+	for i := range terms.terms {
+		terms.terms[i].seen = false
 	}
 	return e, nil
 }

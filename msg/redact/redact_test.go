@@ -1,6 +1,7 @@
 package redact_test
 
 import (
+	"archive/tar"
 	"bytes"
 	"compress/gzip"
 	"encoding/base64"
@@ -53,6 +54,14 @@ func TestPlainText(t *testing.T) {
 		{secret, "a =?utf-8?q?ze?= =?utf-8?q?bra_price?= b", "a # b"},
 		{secret, "a zebra, price b", "a zebra, price b"},
 		{"Müller's Straße", "é MU\u0308LLER’S STRASSE é", "é # é"},
+		{secret, "| a zebra\r\n| pri-\r\nce b", "| a # b"},
+		{secret, "a *zebra* <https://x/1> price b", "a *# b"},
+		{secret, "a https://urldefense.proofpoint.com/v2/url?u=x_zebra-2520price&d b", "a https://# b"},
+		{secret, "a https://urldefense.com/v3/__https://x/zebra*20price__;JQ b", "a https://# b"},
+		{"Mu\u0308ller", "x/M%FCller xn--mller-kva.example", "x/# #"},
+		{"Lodz O'Soren", "ŁÓDŹ O´Søren", "#"},
+		{"İstanbul ışık οδός", "istanbul IŞIK ΟΔΟΣ", "#"},
+		{"محمد", "مُحَمَّد محـمد", "# #"},
 		{"秘密", "これは秘\r\n密です", "これは#です"},
 	} {
 		m := msg.New()
@@ -168,6 +177,7 @@ func TestFileWithAMatchIsRefusedOrRemoved(t *testing.T) {
 		"a.eml":  "From: a@example.com\r\nContent-Transfer-Encoding: base64\r\n\r\n" + encodedSecret,
 		"a.msg":  string(fixture.Save(t, rich)),
 		"a.ics":  "BEGIN:VCALENDAR\r\nSUMMARY:ze\r\n bra price\r\n",
+		"a.tar":  tarOf(t, zipped.Bytes()),
 		"a.7z":   "7z\xBC\xAF\x27\x1C",
 		"a.pdf":  "%PDF-1.7",
 		"object": secret,
@@ -244,4 +254,60 @@ func TestAddressInsideALongerOne(t *testing.T) {
 	m = redacted(t, m, redact.Options{People: []string{"cy@example.com"}})
 	fixture.Equal(t, m.MessageID(), "")
 	fixture.Equal(t, m.Addresses(msg.To)[0].Email, "mary.cy@example.com")
+}
+
+func tarOf(t *testing.T, file []byte) string {
+	t.Helper()
+	var out strings.Builder
+	w := tar.NewWriter(&out)
+	fixture.Check(t, w.WriteHeader(&tar.Header{Name: "a", Size: int64(len(file))}))
+	fixture.Must(w.Write(file))(t)
+	fixture.Check(t, w.Close())
+	return out.String()
+}
+
+func TestArchiveWithoutAMatchStays(t *testing.T) {
+	m := msg.New()
+	m.AttachBytes("a.tar", []byte(tarOf(t, []byte("zebra"))))
+	fixture.Equal(t, len(redacted(t, m, redact.Options{Text: []string{secret}}).Attachments()), 1)
+}
+
+func TestShortFileInARareCodePage(t *testing.T) {
+	for _, cp := range []int{866, 20866, 28595} {
+		m := msg.New()
+		content, _ := codepage.Encode(cp, "Зебра")
+		m.AttachBytes("a.txt", content)
+		_, err := redact.Message(t.Context(), m, &redact.Options{Text: []string{"зебра"}})
+		fixture.Fails(t, err, oxmsg.ErrUnsupported, "a.txt")
+	}
+}
+
+func TestWordThatIsAlsoMarkup(t *testing.T) {
+	m := msg.New()
+	m.SetHTML(`<table width=1 title="a"><tr><td>The table, its width and title</td></tr></table>`)
+	m = redacted(t, m, redact.Options{Text: []string{"table", "width", "title"}, Replacement: "#"})
+	fixture.Equal(t, fixture.Must(m.HTML())(t), `<table width="1" title="a"><tr><td>The #, its # and #</td></tr></table>`)
+}
+
+func TestPersonWhoIsOnlyQuoted(t *testing.T) {
+	for heading, want := range map[string]string{
+		"From: Cy Lee [mailto:cy@example.com]":                              "From: # [mailto:#] Hi #",
+		"To: Di Ng <di@example.com>; Lee, Cy <cy@example.com>":              "To: Di Ng <di@example.com>; # <#> Hi #",
+		"On Monday, 2 May, Cy Lee <cy@example.com<mailto:cy@example.com>>:": "On Monday, 2 May, # <#<mailto:#>>: Hi #",
+		"On 2 May at 9:30 AM Cy Lee <cy@example.com> wrote:":                "On 2 May at 9:30 AM # <#> wrote: Hi #",
+		"Ask <cy@example.com>":                                              "Ask <#> Hi Cy Lee",
+	} {
+		m := msg.New()
+		m.SetText(heading + " Hi Cy Lee")
+		m = redacted(t, m, redact.Options{People: []string{"cy@example.com"}, Replacement: "#"})
+		fixture.Equal(t, fixture.Must(m.Text())(t), want)
+	}
+}
+
+func TestUnmatchedAreListed(t *testing.T) {
+	m := fromMail(t, "To: Cy Lee <cy@example.com>\r\n\r\nThe zebra price, says Di Ng")
+	result := fixture.Must(redact.Message(t.Context(), m, &redact.Options{
+		Text: []string{secret, "zebra prize", "red"}, People: []string{"cy@example.com", "Ng, Di", "cy@example.org"},
+	}))(t)
+	fixture.Equal(t, result.Unmatched, []string{"zebra prize", "red", "cy@example.org"})
 }

@@ -2,6 +2,7 @@ package redact
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"unicode/utf16"
 
@@ -44,6 +45,12 @@ func readRTF(document []byte, opts *rtf.Options) (*rtfText, error) {
 
 // isContent reports whether a group holds a picture or an object.
 func (g *rtfGroup) isContent() bool { return g.destination == "pict" || g.destination == "objdata" }
+
+// dropTags leaves the tags of encapsulated HTML to the search of that HTML, which can
+// tell markup from words.
+func (t *rtfText) dropTags() {
+	t.order = slices.DeleteFunc(t.order, func(g *rtfGroup) bool { return g.destination == "htmltag" })
+}
 
 // nothing takes the place of text in RTF, and ends any control word before it.
 const nothing = "{}"

@@ -180,10 +180,14 @@ func (s *searcher) rtf(document []byte, place string) error {
 	if err != nil {
 		return err
 	}
+	holdsHTML := rtf.Detect(document) == rtf.FromHTML
+	if holdsHTML {
+		text.dropTags()
+	}
 	cuts, _ := text.cuts(s.matcher, "")
 	shown, err := rtf.Text(document, s.rtfOptions())
 	s.note(len(cuts) > 0 || s.has(shown), place)
-	if err == nil && rtf.Detect(document) == rtf.FromHTML {
+	if err == nil && holdsHTML {
 		shown, err = rtf.HTML(document, s.rtfOptions())
 		s.note(s.inMarkup(shown), place)
 	}

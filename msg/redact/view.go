@@ -63,6 +63,14 @@ func (v *view) sourceSpan(s span) span {
 	return span{all[0].start, all[len(all)-1].end}
 }
 
+// sourceSpans replaces each span of the view by that of its source.
+func (v *view) sourceSpans(spans []span) []span {
+	for i, s := range spans {
+		spans[i] = v.sourceSpan(s)
+	}
+	return spans
+}
+
 // merged sorts spans, and joins those that overlap.
 func merged(spans []span) []span {
 	slices.SortFunc(spans, func(a, b span) int { return cmp.Compare(a.start, b.start) })
