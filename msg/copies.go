@@ -1,6 +1,7 @@
 package msg
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 	"unicode"
@@ -112,6 +113,7 @@ func (s mailboxSet) isIn(text string) bool {
 // receiver or creator, as the account that it belongs to, and in header fields such
 // as Delivered-To. It spares those who still have another part in it.
 func (m *Message) forget(people ...Address) {
+	m.removeFromAttendeeLists(people)
 	gone := m.withoutPart(people)
 	if len(gone) == 0 {
 		return
@@ -128,6 +130,10 @@ func (m *Message) forget(people ...Address) {
 			return false
 		}
 		text, _ := prop.As[string](p.Value)
+		if p.ID == prop.Tagged(redirectionHistory) {
+			data, _ := p.Value.Bytes()
+			text = strings.ReplaceAll(string(data), "\x00", "")
+		}
 		return gone.isIn(text)
 	})
 	m.removeFields(func(f mime.Field) bool { return !isOwnField(f) && gone.isIn(mime.DecodeWords(f.Value, 0)) })
@@ -136,6 +142,42 @@ func (m *Message) forget(people ...Address) {
 	}
 }
 
+// removeFromAttendeeLists takes people off the lists of names from which a meeting would
+// get them back, unless a recipient still has that name.
+func (m *Message) removeFromAttendeeLists(people []Address) {
+	lists := slices.DeleteFunc([]*prop.Key[string]{
+		&prop.AllAttendeesString, &prop.ToAttendeesString, &prop.CcAttendeesString,
+		&prop.RequiredAttendees, &prop.OptionalAttendees, &prop.ResourceAttendees,
+	}, func(key *prop.Key[string]) bool { return !key.Has(m) })
+	if len(lists) == 0 {
+		return
+	}
+	gone := map[string]bool{}
+	for _, a := range people {
+		gone[nameKey(a.Name)], gone[nameKey(a.Email)] = true, true
+	}
+	delete(gone, "")
+	for _, r := range m.recipients {
+		delete(gone, nameKey(prop.DisplayName.Or(r, "")))
+		delete(gone, nameKey(prop.SmtpAddress.Or(r, prop.EmailAddress.Or(r, ""))))
+	}
+	isGone := func(entry string) bool {
+		_, email := mapi.SplitMailbox(strings.TrimSpace(entry))
+		return gone[nameKey(cmp.Or(email, strings.TrimSpace(entry)))]
+	}
+	for _, key := range lists {
+		if entries := strings.Split(key.Or(m, ""), ";"); slices.ContainsFunc(entries, isGone) {
+			key.Put(m, strings.TrimSpace(strings.Join(slices.DeleteFunc(entries, isGone), ";")))
+		}
+	}
+}
+
+const redirectionHistory = 0x002C
+
+// notesOfAddresses are the properties in which real files repeat the address of the sender
+// or the receiver. MS-OXPROPS lists none for that use.
+var notesOfAddresses = []uint16{redirectionHistory, 0x0082, 0x1046, 0x5D09, 0x5FE5, 0x680D}
+
 // isBookkeeping reports whether a property is a note of Outlook or of a server, and
 // not something that a user wrote: a mail account, or most with a name in text.
 func isBookkeeping(id prop.ID) bool {
@@ -143,8 +185,8 @@ func isBookkeeping(id prop.ID) bool {
 	name, named := id.Name()
 	switch {
 	case !named:
-		const addressedAs = 0x0082 // not in MS-OXPROPS; real files have the receiver's address in it
-		return id == prop.Tagged(primaryAccount) || id == prop.Tagged(nextAccount) || id == prop.Tagged(addressedAs)
+		number, _ := id.Number()
+		return number == primaryAccount || number == nextAccount || slices.Contains(notesOfAddresses, number)
 	case name.IsString:
 		return name.Set != prop.SetPublicStrings
 	}

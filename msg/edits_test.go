@@ -61,6 +61,9 @@ func TestEditLeavesNoCopy(t *testing.T) {
 			prop.PrimarySendAccount.Put(m, "00000002\x01bob@example.com\x01Mail")
 			prop.LastModifierName.Put(m, "bob@example.com")
 			prop.NewKey[string](prop.Tagged(0x4030)).Put(m, "ann@example.com")
+			prop.NewKey[string](prop.Tagged(0x5FE5)).Put(m, "sip:ann@example.com")
+			prop.NewKey[[]byte](prop.Tagged(0x002C)).Put(m, []byte("\x01\x00\xD2\x01bob@example.com\x00"))
+			prop.ToAttendeesString.Put(m, "bob@example.com; cy@example.com")
 			c.edit(m)
 			fixture.Lacks(t, string(fixture.Save(t, m))+asMail(t, m), c.gone, string(codepage.AppendUTF16(nil, c.gone)))
 		})
@@ -72,6 +75,13 @@ func TestRemovedRecipientLeavesTheRest(t *testing.T) {
 	m.RemoveRecipients(m.Recipients()[0])
 	fixture.Contains(t, asMail(t, m), "Return-Path: <ann@example.com>", "To: cy@example.com")
 	fixture.Equal(t, m.State(), msg.Received)
+}
+
+func TestRemovedRecipientLeavesTheAttendees(t *testing.T) {
+	m := fromMail(t, "To: Bob Ray <bob@example.com>, Cy <cy@example.com>, Cy <cy@example.org>\r\n\r\n")
+	prop.AllAttendeesString.Put(m, "Bob Ray; Cy; Di")
+	m.RemoveRecipients(m.Recipients()[:2]...)
+	fixture.Equal(t, prop.AllAttendeesString.Or(m, ""), "Cy; Di")
 }
 
 func TestEditOfSignedContentFails(t *testing.T) {

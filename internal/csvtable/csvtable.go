@@ -127,6 +127,11 @@ func decode(data []byte, stated int) (text string, guessed int) {
 		return mime.DecodeFile(data, "", stated), 0
 	}
 	guessed = codepage.Guess(data)
+	header, _, _ := bytes.Cut(data, []byte("\n"))
+	if codepage.MultiByte(guessed) && bytes.Contains(header, []byte(";")) {
+		// Excel uses semicolons where the comma marks decimals, which it does not in East Asia.
+		guessed = codepage.Evidence{Hinted: []int{1250, 1252, 1251, 1253, 1254, 1257}}.Choose(data)
+	}
 	switch {
 	case bytes.IndexByte(data, '\r') >= 0 && bytes.IndexByte(data, '\n') < 0 && codepage.IsLatin(guessed):
 		guessed = macRoman // Excel's "CSV (Macintosh)"

@@ -45,7 +45,9 @@ func TestFormsOfOneTable(t *testing.T) {
 }
 
 func TestSystemCodePages(t *testing.T) {
-	for cp, name := range map[int]string{1251: "Иван Петров", 932: "山田さくら", 1253: "Γιώργος Παπαδόπουλος"} {
+	for cp, name := range map[int]string{
+		1250: "Łukasz Żółć", 1251: "Иван Петров", 932: "山田さくら", 1253: "Γιώργος Παπαδόπουλος",
+	} {
 		data, _ := codepage.Encode(cp, "To;Name\r\na@example.com;"+name+"\r\n")
 		fixture.Equal(t, names(t, string(data)), []string{name})
 	}

@@ -144,3 +144,15 @@ func TestRemovedRecipientsStayAway(t *testing.T) {
 	m := fx.Must(read(t, string(fx.Must(json.Marshal(document))(t))))(t)
 	fx.Equal(t, prop.DisplayTo.Or(m, "")+"|"+prop.DisplayCc.Or(m, ""), "Bob, Jr.|")
 }
+
+// The first release found fewer Internet addresses, and its documents say so.
+func TestAuthorWithoutADerivedAddressIsNoEdit(t *testing.T) {
+	m := msg.New()
+	m.SetFrom(msg.Address{Name: "Ann", Type: "EX", Native: "/o=x/cn=ann"})
+	prop.SentRepresentingEntryId.Put(m, []byte("as Exchange wrote it"))
+	prop.TransportMessageHeaders.Put(m, "From: Ann <ann@example.com>\r\n\r\n")
+	document := write(t, m, nil)
+	fx.Contains(t, document, `"email": "ann@example.com",`)
+	got := fx.Must(read(t, strings.Replace(document, `"email": "ann@example.com",`, "", 1)))(t)
+	fx.Equal(t, write(t, got, nil), document)
+}

@@ -42,7 +42,11 @@ func (d *document) applyOriginators(m *msg.Message) error {
 		person *person
 		get    func() msg.Address
 		set    func(msg.Address)
-	}{{"from", d.From, m.From, m.SetFrom}, {"sender", d.Sender, m.Sender, m.SetSender}} {
+		smtp   prop.Key[string]
+	}{
+		{"from", d.From, m.From, m.SetFrom, prop.SentRepresentingSmtpAddress},
+		{"sender", d.Sender, m.Sender, m.SetSender, prop.SenderSmtpAddress},
+	} {
 		if f.person == nil {
 			continue
 		}
@@ -51,6 +55,7 @@ func (d *document) applyOriginators(m *msg.Message) error {
 			return in(f.name, err)
 		case len(addresses) != 1:
 			return in(f.name, errors.New("it takes one address"))
+		case d.isFull() && addresses[0].Native != "" && !f.smtp.Has(m) && lacksOnlyEmail(addresses[0], f.get()):
 		case addresses[0] != f.get():
 			f.set(addresses[0])
 		}
@@ -60,6 +65,13 @@ func (d *document) applyOriginators(m *msg.Message) error {
 		m.SetReplyTo(replyTo...)
 	}
 	return err
+}
+
+// lacksOnlyEmail recognises a person for whom the release that wrote a document found no
+// Internet address, although a later one does. That is no edit.
+func lacksOnlyEmail(stated, found msg.Address) bool {
+	found.Email = ""
+	return stated == found
 }
 
 // A row is a recipient that is still to be added.
@@ -128,17 +140,34 @@ func (dec decoder) recipients(m *msg.Message, d *document) error {
 			added[i].Props().Put(p)
 		}
 	}
+	unedited := d.isFull() && d.Digests.Recipients == d.recipientsDigest()
+	// Each call of Set rebuilds the display lists, and may search the headers and other notes.
+	costOfSet := costOfListing*len(rows) + sizeOfNotes(m)
 	for i, r := range rows {
-		if prop.RecipientType.Has(&r.stored) && (added[i].Kind() != r.kind || added[i].Address() != r.address) {
-			// Each call rebuilds the display lists, and may search the headers.
-			headers, _ := m.Props().Get(prop.TransportMessageHeaders.ID())
-			if err := dec.spend(costOfListing*len(rows) + int(headers.Value.Size())); err != nil {
-				return err
-			}
-			added[i].Set(r.kind, r.address)
+		if !prop.RecipientType.Has(&r.stored) {
+			continue
 		}
+		found := added[i].Address()
+		if added[i].Kind() == r.kind && (found == r.address || unedited && lacksOnlyEmail(r.address, found)) {
+			continue
+		}
+		if err := dec.spend(costOfSet); err != nil {
+			return err
+		}
+		added[i].Set(r.kind, r.address)
 	}
 	return nil
+}
+
+// sizeOfNotes returns the size of a message's text properties, but for the body.
+func sizeOfNotes(m *msg.Message) int {
+	size := 0
+	for p := range m.Props().All() {
+		if p.Value.Type().IsText() && p.ID != prop.Body.ID() {
+			size += int(p.Value.Size())
+		}
+	}
+	return size
 }
 
 // isListedWithoutRows recognises the recipients of a message that has them only
