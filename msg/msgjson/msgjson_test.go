@@ -148,11 +148,12 @@ func TestRemovedRecipientsStayAway(t *testing.T) {
 // The first release found fewer Internet addresses, and its documents say so.
 func TestAuthorWithoutADerivedAddressIsNoEdit(t *testing.T) {
 	m := msg.New()
+	m.SetClass("IPM.Post") // which repeats the author in its view
 	m.SetFrom(msg.Address{Name: "Ann", Type: "EX", Native: "/o=x/cn=ann"})
 	prop.SentRepresentingEntryId.Put(m, []byte("as Exchange wrote it"))
 	prop.TransportMessageHeaders.Put(m, "From: Ann <ann@example.com>\r\n\r\n")
 	document := write(t, m, nil)
 	fx.Contains(t, document, `"email": "ann@example.com",`)
-	got := fx.Must(read(t, strings.Replace(document, `"email": "ann@example.com",`, "", 1)))(t)
+	got := fx.Must(read(t, strings.ReplaceAll(document, `"email": "ann@example.com",`, "")))(t)
 	fx.Equal(t, write(t, got, nil), document)
 }

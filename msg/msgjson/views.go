@@ -5,6 +5,8 @@ import (
 	"encoding/json"
 	"errors"
 	"reflect"
+	"regexp"
+	"sync"
 
 	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/msg"
@@ -85,10 +87,29 @@ func bind[T any, V view[T]](name string, field *json.RawMessage, read func(*msg.
 		if err != nil {
 			return err
 		}
-		if before, err := b.read(m); err != nil || bytes.Equal(before, after) {
+		before, err := b.read(m)
+		if err != nil || bytes.Equal(withoutUnstatedEmails(before, after), after) {
 			return err
 		}
 		return V(&wanted).Apply(m)
 	}
 	return b
+}
+
+var emailOfNative = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`"email": ?"[^"]*",\s*("type": ?"EX",\s*"native": ?"[^"]*")`)
+})
+
+// withoutUnstatedEmails does for the people in a view what [lacksOnlyEmail] does for others.
+func withoutUnstatedEmails(found, stated []byte) []byte {
+	isStated := map[string]bool{}
+	for _, person := range emailOfNative().FindAll(stated, -1) {
+		isStated[string(person)] = true
+	}
+	return emailOfNative().ReplaceAllFunc(found, func(person []byte) []byte {
+		if isStated[string(person)] {
+			return person
+		}
+		return emailOfNative().FindSubmatch(person)[1]
+	})
 }

@@ -17,15 +17,20 @@ func (m *matcher) decorated(text string) []span {
 		return nil
 	}
 	v := &view{}
-	if !v.addDecoded(text, 0, decoration) || !m.work.Spend(len(v.pieces)) {
+	decode := func(rest string) (string, int) { return decoration(text[:len(text)-len(rest)], rest) }
+	if !v.addDecoded(text, 0, decode) || !m.work.Spend(len(v.pieces)) {
 		return nil
 	}
 	return v.sourceSpans(m.literal(string(v.text), standsAlone))
 }
 
-func decoration(text string) (decoded string, size int) {
+// decoration decodes the formatting that text starts with, given what stands before it.
+func decoration(before, text string) (decoded string, size int) {
 	switch text[0] {
 	case '*', '_':
+		if before != "" && len(text) > 1 && isAlphanumeric(before[len(before)-1]) && isAlphanumeric(text[1]) {
+			break // emphasis does not start or end inside a word
+		}
 		return "\u200B", 1 // which ends a name, but may stand inside a phrase
 	case '-':
 		if prefixSize(text, "-\r", "-\n") > 0 {

@@ -52,6 +52,7 @@ func TestPlainText(t *testing.T) {
 		{secret, "https://x/?q=zebra%2520price&a", "https://x/?q=#&a"},
 		{secret, "a " + encodedSecret + " b", "a # b"},
 		{secret, "a =?utf-8?q?ze?= =?utf-8?q?bra_price?= b", "a # b"},
+		{secret, "a z_ebra price b", "a z_ebra price b"},
 		{secret, "a zebra, price b", "a zebra, price b"},
 		{"Müller's Straße", "é MU\u0308LLER’S STRASSE é", "é # é"},
 		{secret, "| a zebra\r\n| pri-\r\nce b", "| a # b"},
@@ -287,6 +288,13 @@ func TestWordThatIsAlsoMarkup(t *testing.T) {
 	m.SetHTML(`<table width=1 title="a"><tr><td>The table, its width and title</td></tr></table>`)
 	m = redacted(t, m, redact.Options{Text: []string{"table", "width", "title"}, Replacement: "#"})
 	fixture.Equal(t, fixture.Must(m.HTML())(t), `<table width="1" title="a"><tr><td>The #, its # and #</td></tr></table>`)
+}
+
+func TestWordThatIsAlsoAFieldOfRTF(t *testing.T) {
+	m := msg.New()
+	m.SetHTML(`<a href="https://example.com/">A link</a>`)
+	m = redacted(t, m, redact.Options{Text: []string{"link"}, Replacement: "#"})
+	fixture.Equal(t, fixture.Must(m.HTML())(t), `<a href="https://example.com/">A #</a>`)
 }
 
 func TestPersonWhoIsOnlyQuoted(t *testing.T) {

@@ -46,6 +46,15 @@ func readRTF(document []byte, opts *rtf.Options) (*rtfText, error) {
 // isContent reports whether a group holds a picture or an object.
 func (g *rtfGroup) isContent() bool { return g.destination == "pict" || g.destination == "objdata" }
 
+// keywordEnd returns where the word ends that says what a field does, or 0.
+func (g *rtfGroup) keywordEnd() int {
+	if g.destination != "fldinst" {
+		return 0
+	}
+	instruction := strings.TrimLeft(string(g.text), " ")
+	return len(g.text) - len(instruction) + prefixSize(instruction, "HYPERLINK", "INCLUDEPICTURE")
+}
+
 // dropTags leaves the tags of encapsulated HTML to the search of that HTML, which can
 // tell markup from words.
 func (t *rtfText) dropTags() {
@@ -62,7 +71,8 @@ func (t *rtfText) cuts(m *matcher, with string) (cuts []cut, matches int) {
 		if g.isContent() {
 			continue
 		}
-		found := m.find(string(g.text))
+		keyword := g.keywordEnd()
+		found := slices.DeleteFunc(m.find(string(g.text)), func(s span) bool { return s.end <= keyword })
 		if strings.Contains(g.destination, "data") { // hexadecimal, such as the copy of a link
 			cuts = append(cuts, g.cuts(found, nothing, nothing)...)
 		} else {
