@@ -26,11 +26,13 @@ func TestMax(t *testing.T) {
 		limit  oxmsg.Limit
 		want   int64
 	}{
-		"default":             {oxmsg.Limits{}, oxmsg.LimitDepth, 100},
-		"set":                 {oxmsg.Limits{Pixels: 7}, oxmsg.LimitPixels, 7},
-		"none":                {oxmsg.Limits{Entries: -1}, oxmsg.LimitEntries, math.MaxInt64},
-		"small input":         {oxmsg.Limits{}.ForInput(10), oxmsg.LimitExpansion, 100 << 20},
-		"outermost input":     {oxmsg.Limits{Expansion: 2}.ForInput(4 << 20).ForInput(1 << 30), oxmsg.LimitExpansion, 8 << 20},
+		"default":     {oxmsg.Limits{}, oxmsg.LimitDepth, 100},
+		"set":         {oxmsg.Limits{Pixels: 7}, oxmsg.LimitPixels, 7},
+		"none":        {oxmsg.Limits{Entries: -1}, oxmsg.LimitEntries, math.MaxInt64},
+		"small input": {oxmsg.Limits{}.ForInput(10), oxmsg.LimitExpansion, 100 << 20},
+		"outermost input": {
+			oxmsg.Limits{Expansion: 2}.ForInput(4 << 20).ForInput(1 << 30), oxmsg.LimitExpansion, 8 << 20,
+		},
 		"overflowing product": {oxmsg.Limits{}.ForInput(math.MaxInt64), oxmsg.LimitExpansion, math.MaxInt64},
 	} {
 		if got := c.limits.Max(c.limit); got != c.want {

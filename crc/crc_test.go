@@ -26,7 +26,8 @@ func TestAgainstDefinition(t *testing.T) {
 			}
 		}
 		half := len(data) / 2
-		if whole, parts := crc.Checksum(data), crc.Update(crc.Checksum(data[:half]), data[half:]); whole != want || parts != want {
+		whole, parts := crc.Checksum(data), crc.Update(crc.Checksum(data[:half]), data[half:])
+		if whole != want || parts != want {
 			t.Fatalf("got %08X and %08X, want %08X", whole, parts, want)
 		}
 	})

@@ -41,7 +41,8 @@ func TestRealDocumentsHaveTheirWords(t *testing.T) {
 	for _, name := range slices.Sorted(maps.Keys(expected)) {
 		doc := read(t, testenv.ReadFile(t, filepath.Join(folder, name)), opts)
 		found := wordPattern.FindAllString(cases.Fold().String(norm.NFKC.String(doc.Text)), -1)
-		missing := slices.DeleteFunc(slices.Clone(expected[name]), func(w string) bool { return slices.Contains(found, w) })
+		missing := slices.DeleteFunc(slices.Clone(expected[name]),
+			func(w string) bool { return slices.Contains(found, w) })
 		if len(missing) > 0 {
 			t.Logf("%s lacks %s", name, strings.Join(missing, " "))
 		}

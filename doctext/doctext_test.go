@@ -177,8 +177,9 @@ func TestPDFNeedsAReader(t *testing.T) {
 func TestLockedFiles(t *testing.T) {
 	for name, data := range map[string][]byte{
 		"Office Open XML": compoundOf(t, cfb.NewStream("EncryptedPackage", []byte("x"))),
-		"rights-managed":  compoundOf(t, cfb.NewStream("\tDRMContent", nil), rootOf(t, "letter.doc").Child("WordDocument")),
-		"OpenDocument":    changed(t, "letter.odt", parts{"META-INF/manifest.xml": "<m><encryption-data/></m>"}),
+		"rights-managed": compoundOf(t, cfb.NewStream("\tDRMContent", nil),
+			rootOf(t, "letter.doc").Child("WordDocument")),
+		"OpenDocument": changed(t, "letter.odt", parts{"META-INF/manifest.xml": "<m><encryption-data/></m>"}),
 		"OpenDocument as a whole": zipOf(t, parts{
 			"encrypted-package": "x", "META-INF/manifest.xml": "<m><encryption-data/></m>",
 		}),
@@ -199,11 +200,13 @@ func TestDamageGivesTheRestWithAWarning(t *testing.T) {
 		data []byte
 		want string
 	}{
-		"a body cut short": {changed(t, "letter.docx", parts{"word/document.xml": "<document><p><t>Start</t>"}), "Start"},
-		"no comments":      {changed(t, "letter.docx", parts{"word/comments.xml": ""}), "zebra"},
-		"no first slide":   {changed(t, "talk.pptx", parts{"ppt/slides/slide1.xml": ""}), "Hidden words"},
-		"no first sheet":   {changed(t, "book.xlsx", parts{"xl/worksheets/sheet1.xml": ""}), "Hidden words"},
-		"no strings":       {changed(t, "book.xlsx", parts{"xl/sharedStrings.xml": ""}), "1250.5"},
+		"a body cut short": {
+			changed(t, "letter.docx", parts{"word/document.xml": "<document><p><t>Start</t>"}), "Start",
+		},
+		"no comments":    {changed(t, "letter.docx", parts{"word/comments.xml": ""}), "zebra"},
+		"no first slide": {changed(t, "talk.pptx", parts{"ppt/slides/slide1.xml": ""}), "Hidden words"},
+		"no first sheet": {changed(t, "book.xlsx", parts{"xl/worksheets/sheet1.xml": ""}), "Hidden words"},
+		"no strings":     {changed(t, "book.xlsx", parts{"xl/sharedStrings.xml": ""}), "1250.5"},
 		"a workbook cut short": {
 			edited(t, "book.xls", "Workbook", func(b []byte) []byte { return b[:len(b)-100] }), "Row words",
 		},
@@ -219,7 +222,8 @@ func TestDamageGivesTheRestWithAWarning(t *testing.T) {
 func TestNothingLeftIsCorrupt(t *testing.T) {
 	fixture.Fails(t, readError(sample(t, "letter.docx")[:2000], nil), oxmsg.ErrCorrupt)
 	fixture.Fails(t, readError(changed(t, "letter.docx", parts{"word/document.xml": ""}), nil), oxmsg.ErrCorrupt)
-	fixture.Fails(t, readError(edited(t, "letter.doc", "1Table", func([]byte) []byte { return nil }), nil), oxmsg.ErrCorrupt)
+	fixture.Fails(t, readError(edited(t, "letter.doc", "1Table", func([]byte) []byte { return nil }), nil),
+		oxmsg.ErrCorrupt)
 }
 
 // A failingReader fails from one of its reads on.

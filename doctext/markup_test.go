@@ -39,7 +39,9 @@ func TestWordMarkup(t *testing.T) {
 			body: "<p><r><t>ze</t><Choice>" + box + "</Choice><Fallback>" + box + "</Fallback><t>bra</t></r></p>",
 			want: "zebra\nBox\n",
 		},
-		"a fallback stands in for a choice without text": {body: "<Choice/><Fallback>" + box + "</Fallback>", want: "Box\n"},
+		"a fallback stands in for a choice without text": {
+			body: "<Choice/><Fallback>" + box + "</Fallback>", want: "Box\n",
+		},
 		"a watermark":             {body: `<p><textpath string="DRAFT"/></p>`, want: "DRAFT\n"},
 		"a symbol":                {body: `<p><r><sym w:font="Symbol" w:char="F070"/></r></p>`, want: "π\n"},
 		"a soft hyphen":           {body: "<p><r><t>ze\u00ADbra</t></r></p>", want: "zebra\n"},
@@ -104,7 +106,9 @@ func TestSmallFilesThatStandForMuch(t *testing.T) {
 	for name, build := range map[string]func() []byte{
 		"one long text":       func() []byte { return docx(t, "<t>"+repeat("a", 40<<20)+"</t>", nil) },
 		"a tag of attributes": func() []byte { return docx(t, "<t"+repeat(` a=""`, 2<<20)+"/>", nil) },
-		"deep paragraphs":     func() []byte { return docx(t, repeat("<p>", 900)+"<t>"+repeat("a", 1<<20)+"</t>", nil) },
+		"deep paragraphs": func() []byte {
+			return docx(t, repeat("<p>", 900)+"<t>"+repeat("a", 1<<20)+"</t>", nil)
+		},
 		"one string in many cells": func() []byte {
 			return withSheet(t, repeat(`<row><c t="s"><v>0</v></c></row>`, 10000), repeat("a", 30000))
 		},

@@ -27,7 +27,10 @@ func TestAttachmentNames(t *testing.T) {
 	for _, f := range c.Files {
 		got = append(got, strings.TrimSpace(f.Name+" "+f.Link))
 	}
-	fx.Equal(t, got, []string{"long name.pdf", "SHORT.TXT", "shown.jpg", "attachment4.png", "b.docx https://example.com/a/b.docx", `c.xls \\server\share\c.xls`})
+	fx.Equal(t, got, []string{
+		"long name.pdf", "SHORT.TXT", "shown.jpg", "attachment4.png", "b.docx https://example.com/a/b.docx",
+		`c.xls \\server\share\c.xls`,
+	})
 	fx.Equal(t, []string{c.Files[0].MediaType, c.Files[3].MediaType}, []string{"application/pdf", "image/png"})
 }
 
@@ -40,17 +43,23 @@ func storageOf(streams map[string]string) *cfb.Entry {
 }
 
 // bitmap is a .bmp file of one red pixel.
-const bitmap = "BM\x3a\x00\x00\x00\x00\x00\x00\x00\x36\x00\x00\x00\x28\x00\x00\x00\x01\x00\x00\x00\x01\x00\x00\x00\x01\x00\x18\x00" +
+const bitmap = "BM\x3a\x00\x00\x00\x00\x00\x00\x00\x36\x00\x00\x00\x28\x00\x00\x00\x01\x00\x00\x00\x01\x00\x00\x00" +
+	"\x01\x00\x18\x00" +
 	"\x00\x00\x00\x00\x04\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\xff\x00"
 
 func TestObjectsStandInTheirPlaces(t *testing.T) {
 	packaged := fx.Must(oleobj.NewPackage("计划.txt", strings.NewReader("plan"), 4))(t)
 	m := fx.Message{
-		Props: fx.Props{0x10090102: fx.RTF(`{\rtf1\ansi one\objattph\'20 two\objattph\'20 three\objattph\'20 {\b four}}`)},
+		Props: fx.Props{
+			0x10090102: fx.RTF(`{\rtf1\ansi one\objattph\'20 two\objattph\'20 three\objattph\'20 {\b four}}`),
+		},
 		Attachments: []fx.Props{
 			fx.File("last.pdf", "x").With(fx.Props{0x370B0003: 30}),
 			{0x37050003: 6, 0x3701000D: packaged, 0x3001001F: "Package", 0x370B0003: 20},
-			{0x37050003: 6, 0x3701000D: storageOf(map[string]string{"CONTENTS": bitmap}), 0x3001001F: "Picture", 0x370B0003: 3},
+			{
+				0x37050003: 6, 0x3701000D: storageOf(map[string]string{"CONTENTS": bitmap}), 0x3001001F: "Picture",
+				0x370B0003: 3,
+			},
 		},
 	}.Open(t)
 	c := fx.Must(m.Content())(t)
@@ -76,7 +85,8 @@ func TestAttachObject(t *testing.T) {
 	fx.Must(m.AttachObject("Größe.csv", strings.NewReader("a,b")))(t)
 	a := fx.Reopen(t, m).Attachments()[0]
 	f := fx.Must(a.File())(t)
-	fx.Equal(t, []string{a.Method().String(), fx.Must(a.Object())(t).FileName(), f.Name, fx.Text(t, f)}, []string{"storage", "Größe.csv", "Größe.csv", "a,b"})
+	fx.Equal(t, []string{a.Method().String(), fx.Must(a.Object())(t).FileName(), f.Name, fx.Text(t, f)},
+		[]string{"storage", "Größe.csv", "Größe.csv", "a,b"})
 	_, err := m.AttachBytes("x", nil).Object()
 	fx.Fails(t, err, oxmsg.ErrUnsupported, "not an object")
 }
@@ -87,7 +97,8 @@ func TestObjectStoredAsBytes(t *testing.T) {
 		{0x37050003: 6, 0x37010102: string(packaged)},
 		{0x37050003: 6, 0x37010102: "no object", 0x3707001F: "b.bin"},
 	}}.Open(t).Content())(t)
-	fx.Equal(t, append(fx.Names(c.Files), fx.Text(t, c.Files[0]), fx.Text(t, c.Files[1])), []string{"a.txt", "b.bin", "plan", "no object"})
+	fx.Equal(t, append(fx.Names(c.Files), fx.Text(t, c.Files[0]), fx.Text(t, c.Files[1])),
+		[]string{"a.txt", "b.bin", "plan", "no object"})
 }
 
 func TestPropertySets(t *testing.T) {
@@ -116,9 +127,11 @@ func TestMissingContentIsReported(t *testing.T) {
 		m    fx.Message
 		want oxmsg.WarningKind
 	}{
-		"empty":          {fx.Message{Attachments: []fx.Props{file}}, oxmsg.Malformed},
-		"a stub":         {fx.Message{Attachments: []fx.Props{file.With(fx.Props{0x0E200003: 500000})}}, oxmsg.Lost},
-		"an error":       {fx.Message{Attachments: []fx.Props{file.With(fx.Props{0x3701000A: 0x7007000E})}}, oxmsg.Lost},
+		"empty":  {fx.Message{Attachments: []fx.Props{file}}, oxmsg.Malformed},
+		"a stub": {fx.Message{Attachments: []fx.Props{file.With(fx.Props{0x0E200003: 500000})}}, oxmsg.Lost},
+		"an error": {
+			fx.Message{Attachments: []fx.Props{file.With(fx.Props{0x3701000A: 0x7007000E})}}, oxmsg.Lost,
+		},
 		"no message":     {fx.Message{Attachments: []fx.Props{{0x37050003: 5}}}, oxmsg.Lost},
 		"error for body": {fx.Message{Props: fx.Props{0x1000000A: 0x7007000E}}, oxmsg.Lost},
 	} {
@@ -133,8 +146,11 @@ func TestMissingContentIsReported(t *testing.T) {
 func TestWhichFilesAreInline(t *testing.T) {
 	id := fx.Props{0x3712001F: "same"}
 	c := fx.Must(fx.Message{
-		Props:       fx.Props{0x10130102: `<img src="cid:same"><img src="cid:Logo.png">`},
-		Attachments: []fx.Props{fx.File("a.png", "1").With(id), fx.File("b.png", "2").With(id), fx.File("logo.png\x00junk", "3")},
+		Props: fx.Props{0x10130102: `<img src="cid:same"><img src="cid:Logo.png">`},
+		Attachments: []fx.Props{
+			fx.File("a.png", "1").With(id), fx.File("b.png", "2").With(id), fx.File("logo.png\x00junk", "3"),
+		},
 	}.Open(t).Content())(t)
-	fx.Equal(t, fmt.Sprint(fx.Names(c.Inline), fx.Names(c.Files), c.Inline[1].ContentID), "[a.png logo.png] [b.png]logo.png")
+	fx.Equal(t, fmt.Sprint(fx.Names(c.Inline), fx.Names(c.Files), c.Inline[1].ContentID),
+		"[a.png logo.png] [b.png]logo.png")
 }

@@ -19,16 +19,22 @@ func TestInternetAddressOfExchangeSender(t *testing.T) {
 		more fx.Props
 		want string
 	}{
-		"sender":      {fx.Props{0x5D01001F: "a@example.com", 0x007D001F: "From: b@example.com\r\n"}, "a@example.com"},
-		"represented": {fx.Props{0x0042001F: "Ann", 0x0064001F: "EX", 0x0065001F: strings.ToUpper(dn), 0x5D02001F: "a@example.com"}, "a@example.com"},
-		"headers":     {fx.Props{0x007D001F: "From: Ann <b@example.com>\r\n", 0x5D0A001F: "c@example.com"}, "b@example.com"},
-		"creator":     {fx.Props{0x3FF8001F: "Ann", 0x5D0A001F: "c@example.com"}, "c@example.com"},
-		"a stranger":  {fx.Props{0x3FF8001F: "Bob", 0x5D0A001F: "bob@example.com"}, ""},
-		"nowhere":     {fx.Props{}, ""},
+		"sender": {fx.Props{0x5D01001F: "a@example.com", 0x007D001F: "From: b@example.com\r\n"}, "a@example.com"},
+		"represented": {
+			fx.Props{0x0042001F: "Ann", 0x0064001F: "EX", 0x0065001F: strings.ToUpper(dn), 0x5D02001F: "a@example.com"},
+			"a@example.com",
+		},
+		"headers": {
+			fx.Props{0x007D001F: "From: Ann <b@example.com>\r\n", 0x5D0A001F: "c@example.com"}, "b@example.com",
+		},
+		"creator":    {fx.Props{0x3FF8001F: "Ann", 0x5D0A001F: "c@example.com"}, "c@example.com"},
+		"a stranger": {fx.Props{0x3FF8001F: "Bob", 0x5D0A001F: "bob@example.com"}, ""},
+		"nowhere":    {fx.Props{}, ""},
 	} {
 		t.Run(name, func(t *testing.T) {
 			from := fx.Message{Props: sender.With(c.more)}.Open(t).From()
-			fx.Equal(t, []string{from.Name, from.Email, strings.ToLower(from.Native)}, []string{"Ann", c.want, strings.ToLower(dn)})
+			fx.Equal(t, []string{from.Name, from.Email, strings.ToLower(from.Native)},
+				[]string{"Ann", c.want, strings.ToLower(dn)})
 		})
 	}
 }
@@ -57,12 +63,14 @@ func TestSentOnBehalf(t *testing.T) {
 
 func TestDateIsTheSentTime(t *testing.T) {
 	later := fx.Date.Add(1000 * time.Hour)
-	fx.Equal(t, fx.Message{Props: fx.Props{0x00390040: fx.Date, 0x30070040: later, 0x0E060040: later}}.Open(t).Date(), fx.Date)
+	fx.Equal(t,
+		fx.Message{Props: fx.Props{0x00390040: fx.Date, 0x30070040: later, 0x0E060040: later}}.Open(t).Date(), fx.Date)
 	fx.Equal(t, fx.Message{Props: fx.Props{0x30070040: later}}.Open(t).Date(), time.Time{})
 }
 
 func TestParseAddresses(t *testing.T) {
-	fx.Equal(t, fx.Must(msg.ParseAddresses(`"Bob, Jr." <bob@example.com>; 陈 <chen@example.com>`))(t), []msg.Address{fx.Bob, fx.Chen})
+	fx.Equal(t, fx.Must(msg.ParseAddresses(`"Bob, Jr." <bob@example.com>; 陈 <chen@example.com>`))(t),
+		[]msg.Address{fx.Bob, fx.Chen})
 	_, err := msg.ParseAddresses("Just A Name")
 	fx.Fails(t, err, oxmsg.ErrInvalid, "Just A Name")
 }

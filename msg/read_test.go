@@ -40,7 +40,8 @@ func TestValuesOutliveTheirPropertyStream(t *testing.T) {
 	m := fx.Must(msg.Parse(file, nil))(t)
 	fx.Equal(t, m.Warnings()[0].Kind, oxmsg.Lost)
 	repaired := fx.Reopen(t, m)
-	fx.Equal(t, []string{repaired.Subject(), fx.Text(t, fx.Must(repaired.Attachments()[0].File())(t))}, []string{"Plan", "kept"})
+	fx.Equal(t, []string{repaired.Subject(), fx.Text(t, fx.Must(repaired.Attachments()[0].File())(t))},
+		[]string{"Plan", "kept"})
 	_, err := msg.Parse(file, &msg.Options{Strict: true})
 	fx.Fails(t, err, oxmsg.ErrCorrupt, "property stream is missing")
 }
@@ -115,7 +116,9 @@ func TestManyReadersAtOnce(t *testing.T) {
 	for i := range results {
 		group.Go(func() {
 			out := &results[i]
-			if err := errors.Join(eml.Write(t.Context(), out, m, nil), m.Write(t.Context(), out), msgjson.Write(t.Context(), out, m, nil)); err != nil {
+			err := errors.Join(eml.Write(t.Context(), out, m, nil), m.Write(t.Context(), out),
+				msgjson.Write(t.Context(), out, m, nil))
+			if err != nil {
 				t.Error(err)
 			}
 		})
@@ -130,9 +133,11 @@ func TestManyReadersAtOnce(t *testing.T) {
 func FuzzRead(f *testing.F) {
 	f.Add(fx.Save(f, fx.Mail()))
 	f.Add(fx.Message{
-		Props:       fx.Props{0x0037001E: "\xe1", 0x3FFD0003: 1253, 0x10090102: fx.RTF(`{\rtf1 a\objattph}`)},
-		Recipients:  []fx.Props{{0x3001001E: "a", 0x0FFF0102: string(fx.Ann.EntryID())}},
-		Attachments: []fx.Props{{0x37050003: 6, 0x370B0003: 1, 0x3701000D: storageOf(map[string]string{"CONTENTS": bitmap})}},
+		Props:      fx.Props{0x0037001E: "\xe1", 0x3FFD0003: 1253, 0x10090102: fx.RTF(`{\rtf1 a\objattph}`)},
+		Recipients: []fx.Props{{0x3001001E: "a", 0x0FFF0102: string(fx.Ann.EntryID())}},
+		Attachments: []fx.Props{
+			{0x37050003: 6, 0x370B0003: 1, 0x3701000D: storageOf(map[string]string{"CONTENTS": bitmap})},
+		},
 	}.Bytes(f))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		output := testenv.BoundCost(t, len(data))
@@ -146,7 +151,8 @@ func FuzzRead(f *testing.F) {
 		}
 		saved := fx.Save(t, m)
 		again := fx.Must(msg.Parse(saved, nil))(t)
-		fx.Equal(t, fmt.Sprint(len(again.Recipients()), len(again.Attachments())), fmt.Sprint(len(m.Recipients()), len(m.Attachments())))
+		fx.Equal(t, fmt.Sprint(len(again.Recipients()), len(again.Attachments())),
+			fmt.Sprint(len(m.Recipients()), len(m.Attachments())))
 		if m.IsUnicode() {
 			fx.Equal(t, prop.Subject.Or(again, ""), prop.Subject.Or(m, ""))
 		}

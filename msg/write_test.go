@@ -42,13 +42,17 @@ func anyValue() *rapid.Generator[prop.Value] {
 	days := rapid.Map(rapid.Float64(), func(f float64) prop.FloatingTime { return prop.FloatingTime(f) })
 	data := rapid.SliceOf(rapid.Byte())
 	return rapid.OneOf(
-		valueOf(rapid.Int16()), valueOf(rapid.Int32()), valueOf(rapid.Int64()), valueOf(rapid.Float32()), valueOf(rapid.Float64()),
-		valueOf(money), valueOf(days), valueOf(rapid.Bool()), valueOf(text), valueOf(times), valueOf(guids), valueOf(data),
+		valueOf(rapid.Int16()), valueOf(rapid.Int32()), valueOf(rapid.Int64()), valueOf(rapid.Float32()),
+		valueOf(rapid.Float64()),
+		valueOf(money), valueOf(days), valueOf(rapid.Bool()), valueOf(text), valueOf(times), valueOf(guids),
+		valueOf(data),
 		valueOf(rapid.Map(rapid.Uint32(), func(n uint32) prop.ErrorCode { return prop.ErrorCode(n) })),
 		valueOf(rapid.SliceOfN(rapid.Byte(), 4090, 4100)),
-		valueOf(rapid.SliceOf(rapid.Int16())), valueOf(rapid.SliceOf(rapid.Int32())), valueOf(rapid.SliceOf(rapid.Int64())),
+		valueOf(rapid.SliceOf(rapid.Int16())), valueOf(rapid.SliceOf(rapid.Int32())),
+		valueOf(rapid.SliceOf(rapid.Int64())),
 		valueOf(rapid.SliceOf(rapid.Float32())), valueOf(rapid.SliceOf(rapid.Float64())), valueOf(rapid.SliceOf(money)),
-		valueOf(rapid.SliceOf(days)), valueOf(rapid.SliceOf(text)), valueOf(rapid.SliceOf(times)), valueOf(rapid.SliceOf(guids)),
+		valueOf(rapid.SliceOf(days)), valueOf(rapid.SliceOf(text)), valueOf(rapid.SliceOf(times)),
+		valueOf(rapid.SliceOf(guids)),
 		valueOf(rapid.SliceOf(data)),
 	)
 }
@@ -69,7 +73,9 @@ func anyID() *rapid.Generator[prop.ID] {
 func anyMessage(t *rapid.T, depth int) *msg.Message {
 	fill := func(h prop.Holder) {
 		for range rapid.IntRange(0, 5).Draw(t, "properties") {
-			h.Props().Put(prop.Property{ID: anyID().Draw(t, "id"), Flags: prop.FlagsDefault, Value: anyValue().Draw(t, "value")})
+			h.Props().Put(prop.Property{
+				ID: anyID().Draw(t, "id"), Flags: prop.FlagsDefault, Value: anyValue().Draw(t, "value"),
+			})
 		}
 	}
 	m := msg.New()
@@ -154,7 +160,8 @@ func TestEditsLeaveNoOldBytes(t *testing.T) {
 	m.RemoveRecipients(m.Recipients()[0])
 	fx.Lacks(t, string(fx.Save(t, m)), "old-", "OLD-", wide("old-"), "LZFu")
 	m = fx.Reopen(t, m)
-	fx.Equal(t, []string{prop.SubjectPrefix.Or(m, ""), prop.NormalizedSubject.Or(m, ""), prop.DisplayTo.Or(m, "")}, []string{"FW: ", "new", "Bob, Jr."})
+	fx.Equal(t, []string{prop.SubjectPrefix.Or(m, ""), prop.NormalizedSubject.Or(m, ""), prop.DisplayTo.Or(m, "")},
+		[]string{"FW: ", "new", "Bob, Jr."})
 	fx.Equal(t, prop.HasAttachments.Or(m, true), false)
 }
 
@@ -203,7 +210,9 @@ func TestAtMost2048(t *testing.T) {
 	m := msg.New()
 	m.AddRecipients(msg.To, slices.Repeat([]msg.Address{fx.Ann}, 2049)...)
 	fx.Fails(t, m.Write(t.Context(), io.Discard), oxmsg.ErrInvalid, "2049 recipients")
-	crowded := fx.Message{Props: fx.Props{0x0037001F: ""}, Attachments: slices.Repeat([]fx.Props{fx.File("a", "b")}, 2049)}.Open(t)
+	crowded := fx.Message{
+		Props: fx.Props{0x0037001F: ""}, Attachments: slices.Repeat([]fx.Props{fx.File("a", "b")}, 2049),
+	}.Open(t)
 	fx.Equal(t, len(fx.Reopen(t, crowded).Attachments()), 2049)
 	crowded.AttachBytes("more", nil)
 	fx.Fails(t, crowded.Write(t.Context(), io.Discard), oxmsg.ErrInvalid, "2050 attachments")
@@ -253,7 +262,9 @@ func TestAuthoredFilesPassTheChecker(t *testing.T) {
 	fx.Check(t, narrow.SetCodePage(1252))
 	template.SetTemplate(true)
 	fx.Must(object.AttachObject("a.txt", strings.NewReader("a")))(t)
-	for i, m := range []*msg.Message{msg.New(), fx.Mail(), narrow, template, object, fx.Reopen(t, fx.Mail()).Attachments()[3].Message()} {
+	for i, m := range []*msg.Message{
+		msg.New(), fx.Mail(), narrow, template, object, fx.Reopen(t, fx.Mail()).Attachments()[3].Message(),
+	} {
 		fx.Check(t, m.Save(t.Context(), filepath.Join(folder, fmt.Sprint(i, ".msg"))))
 	}
 	fx.Contains(t, string(testenv.Tool(t, "msglint", "--strict", folder)), "6 of 6")

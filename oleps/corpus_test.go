@@ -28,7 +28,8 @@ func sample(t *testing.T, name string) *cfb.Entry {
 // eachSample runs a test on every compound file of the corpus.
 func eachSample(t *testing.T, test func(t *testing.T, root *cfb.Entry)) {
 	t.Helper()
-	for _, path := range slices.Concat(testenv.Corpus(t, "ole"), testenv.Corpus(t, "msg/outlook-message-parser", ".msg")) {
+	for _, path := range slices.Concat(testenv.Corpus(t, "ole"),
+		testenv.Corpus(t, "msg/outlook-message-parser", ".msg")) {
 		file, err := cfb.ReadBytes(testenv.ReadFile(t, path), nil)
 		if !errors.Is(err, oxmsg.ErrFormat) {
 			t.Run(filepath.Base(path), func(t *testing.T) { test(t, must(file, err)(t).Root()) })
@@ -89,15 +90,20 @@ func TestCorpusViews(t *testing.T) {
 	read := func(name string) *oleps.Storage { return must(oleps.ReadStorage(sample(t, name), nil))(t) }
 
 	equal(t, "swapped format", read("TestInvertedClassID.doc").Summary().Author, "DIH-Collecticiel")
-	equal(t, "slipped offset", read("TestBug52372.doc").Custom(), []oleps.Custom{{Name: "_TemplateID", Value: oleps.ValueOf("TC101927549990")}})
-	equal(t, "unpadded vector", read("TestBug52372.doc").DocumentSummary().Headings, []oleps.Heading{{"Title", 1}, {"Tittel", 1}})
+	equal(t, "slipped offset", read("TestBug52372.doc").Custom(),
+		[]oleps.Custom{{Name: "_TemplateID", Value: oleps.ValueOf("TC101927549990")}})
+	equal(t, "unpadded vector", read("TestBug52372.doc").DocumentSummary().Headings,
+		[]oleps.Heading{{"Title", 1}, {"Tittel", 1}})
 	equal(t, "parts", read("TestVisioWithCodepage.vsd").DocumentSummary().Parts("Pages"), []string{"Page-1"})
-	equal(t, "UTF-16 vector", read("TestNon4ByteBoundary.doc").DocumentSummary().Headings, []oleps.Heading{{"Title", 1}, {"Headings", 6}})
+	equal(t, "UTF-16 vector", read("TestNon4ByteBoundary.doc").DocumentSummary().Headings,
+		[]oleps.Heading{{"Title", 1}, {"Headings", 6}})
 	linked := read("TestZeroLengthCodePage.mpp").Custom()
 	equal(t, "links", len(linked), 7)
 	equal(t, "link", linked[1], oleps.Custom{Name: "Cost", Value: oleps.ValueOf("£0.00"), Link: "Cost"})
 
-	for name, want := range map[string]string{"Test0313rur.adm": ".png", "TestEditTime.doc": ".wmf", "TestVisioWithCodepage.vsd": ".emf"} {
+	for name, want := range map[string]string{
+		"Test0313rur.adm": ".png", "TestEditTime.doc": ".wmf", "TestVisioWithCodepage.vsd": ".emf",
+	} {
 		data, extension, err := read(name).Summary().Thumbnail.Picture(nil)
 		if err != nil || extension != want || len(data) == 0 {
 			t.Errorf("thumbnail of %s: %d bytes of %q, %v; want %q", name, len(data), extension, err, want)
@@ -112,7 +118,10 @@ func TestCorpusScrub(t *testing.T) {
 		equal(t, "storages", len(after), len(before))
 		for i, storage := range after {
 			old := before[i].Summary()
-			want := oleps.Summary{Pages: old.Pages, Words: old.Words, Characters: old.Characters, Application: old.Application, Security: old.Security}
+			want := oleps.Summary{
+				Pages: old.Pages, Words: old.Words, Characters: old.Characters, Application: old.Application,
+				Security: old.Security,
+			}
 			equal(t, "summary", storage.Summary(), want)
 			equal(t, "company", storage.DocumentSummary().Company, "")
 			equal(t, "custom", storage.Custom(), nil)

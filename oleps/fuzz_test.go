@@ -16,7 +16,8 @@ func addSeeds(f *testing.F) {
 	f.Add(unhex(f, summaryExample))
 	f.Add(unhex(f, bagExample))
 	f.Add(must(document(f, "").Child(documentName).Bytes())(f))
-	f.Add(pack(oleps.FormatDocumentSummary, stored{12, le(0x100C, 2, lpstr("Title"), 3, 1)}, stored{13, le(0x101E, 2, 1, "\x00", 2, "a\x00")}))
+	f.Add(pack(oleps.FormatDocumentSummary, stored{12, le(0x100C, 2, lpstr("Title"), 3, 1)},
+		stored{13, le(0x101E, 2, 1, "\x00", 2, "a\x00")}))
 }
 
 // FuzzParse checks that a stream is written back as it was, and that a set that
@@ -58,7 +59,9 @@ func FuzzScrub(f *testing.F) {
 		root.Put(cfb.NewStream(summaryName, input), cfb.NewStream(documentName, input))
 		s := must(oleps.ReadStorage(must(oleps.Scrub(root, nil))(t), nil))(t)
 		summary, more := s.Summary(), s.DocumentSummary()
-		equal(t, "left over", []any{summary.Author, summary.Saved.IsZero(), more.Company, len(more.PartTitles), len(s.Custom())}, []any{"", true, "", 0, 0})
+		equal(t, "left over", []any{
+			summary.Author, summary.Saved.IsZero(), more.Company, len(more.PartTitles), len(s.Custom()),
+		}, []any{"", true, "", 0, 0})
 	})
 }
 

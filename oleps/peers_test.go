@@ -18,7 +18,9 @@ import (
 // and the lines that the programs in testdata must print for them.
 func peerFiles(t *testing.T) (paths, lines []string) {
 	edit := func(s *oleps.Storage) {
-		for _, pair := range [][2]string{{"Author", "Zoë Ärmel"}, {"Pages", "77"}, {"Manager", "Ann"}, {"Geprüft:bool", "true"}, {"Kunde", "雅虎"}} {
+		for _, pair := range [][2]string{
+			{"Author", "Zoë Ärmel"}, {"Pages", "77"}, {"Manager", "Ann"}, {"Geprüft:bool", "true"}, {"Kunde", "雅虎"},
+		} {
 			check(t, s.Assign(pair[0], pair[1]))
 		}
 		s.Unassign("Title")
@@ -32,8 +34,10 @@ func peerFiles(t *testing.T) (paths, lines []string) {
 		}),
 	}
 	for _, name := range []string{
-		"TestMickey.doc", "TestUnicode.xls", "TestShiftJIS.doc", "TestChineseProperties.doc", "TestNon4ByteBoundary.doc",
-		"TestBug52372.doc", "TestInvertedClassID.doc", "TestSolidWorks.sldprt", "TestZeroLengthCodePage.mpp", "TestCorel.shw",
+		"TestMickey.doc", "TestUnicode.xls", "TestShiftJIS.doc", "TestChineseProperties.doc",
+		"TestNon4ByteBoundary.doc",
+		"TestBug52372.doc", "TestInvertedClassID.doc", "TestSolidWorks.sldprt", "TestZeroLengthCodePage.mpp",
+		"TestCorel.shw",
 	} {
 		files[name] = edited(t, sample(t, name), edit)
 	}
@@ -44,7 +48,8 @@ func peerFiles(t *testing.T) (paths, lines []string) {
 		paths, lines = append(paths, path), append(lines, peerLines(t, name, root)...)
 	}
 	return paths, append(lines,
-		"new f29f85e0 2=Joe's document", "new f29f85e0 13=2008-03-08T05:30:00Z", "new d5cdd502 15=Пример", "new d5cdd505 Größe=42",
+		"new f29f85e0 2=Joe's document", "new f29f85e0 13=2008-03-08T05:30:00Z", "new d5cdd502 15=Пример",
+		"new d5cdd505 Größe=42",
 		"TestShiftJIS.doc f29f85e0 4=Zoë Ärmel", "TestMickey.doc d5cdd505 Kunde=雅虎", "utf16 d5cdd505 Geprüft=true")
 }
 
@@ -59,7 +64,8 @@ func peerLines(t *testing.T, file string, root *cfb.Entry) []string {
 				}
 				switch p.Value.Data.(type) {
 				case string, int32, bool, float64, time.Time:
-					if text := p.Value.String(); text != "" && !strings.Contains(text, ".") || p.Value.Type != oleps.TypeFiletime {
+					if text := p.Value.String(); text != "" && !strings.Contains(text, ".") ||
+						p.Value.Type != oleps.TypeFiletime {
 						lines = append(lines, fmt.Sprintf("%s %.8s %s=%s", file, set.Format().String(), p.Name, text))
 					}
 				}
@@ -93,5 +99,6 @@ func TestOlefileReadsWhatWeWrite(t *testing.T) {
 	paths, lines := peerFiles(t)
 	// It reads only the first set of a stream.
 	lines = slices.DeleteFunc(lines, func(line string) bool { return strings.Contains(line, " d5cdd505 ") })
-	expectLines(t, testenv.Run(t, testenv.Python(t, "olefile"), append([]string{"testdata/read_properties.py"}, paths...)...), lines)
+	expectLines(t, testenv.Run(t, testenv.Python(t, "olefile"),
+		append([]string{"testdata/read_properties.py"}, paths...)...), lines)
 }

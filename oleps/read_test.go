@@ -45,7 +45,8 @@ func TestDictionaryPadding(t *testing.T) {
 			check(t, built.SetCodePage(c.codePage))
 			check(t, built.SetName(2, "ab"))
 			check(t, built.SetName(3, "c"))
-			equal(t, name, encode(t, oleps.NewStream(built)), pack(oleps.FormatUserDefined, stored{0, c.stored}, codePage(c.codePage)))
+			equal(t, name, encode(t, oleps.NewStream(built)),
+				pack(oleps.FormatUserDefined, stored{0, c.stored}, codePage(c.codePage)))
 		}
 	}
 }
@@ -68,9 +69,11 @@ func TestHeadingPairsAndPartTitles(t *testing.T) {
 	} {
 		pairs := le(0x100C, 4, 0x1E, pad("Worksheets"), 3, 2, 0x1E, pad("Named Ranges"), 3, 1)
 		titles := le(0x101E, 3, pad(""), pad("Q1"), pad("Total"))
-		got := parse(t, pack(oleps.FormatDocumentSummary, codePage(1252), stored{12, pairs}, stored{13, titles})).DocumentSummary()
+		got := parse(t,
+			pack(oleps.FormatDocumentSummary, codePage(1252), stored{12, pairs}, stored{13, titles})).DocumentSummary()
 		equal(t, name, got.Headings, []oleps.Heading{{"Worksheets", 2}, {"Named Ranges", 1}})
-		equal(t, name, [][]string{got.Parts("Worksheets"), got.Parts("Named Ranges"), got.Parts("Charts")}, [][]string{{"", "Q1"}, {"Total"}, nil})
+		equal(t, name, [][]string{got.Parts("Worksheets"), got.Parts("Named Ranges"), got.Parts("Charts")},
+			[][]string{{"", "Q1"}, {"Total"}, nil})
 		equal(t, name+" elsewhere", data(parse(t, pack(testFormat, stored{2, titles})).Sets[0], 2), any(got.PartTitles))
 	}
 }
@@ -94,7 +97,8 @@ func TestMissingCodePage(t *testing.T) {
 		s := must(oleps.Parse(c.stream, &oleps.Options{CodePage: c.option}))(t)
 		equal(t, name, data(s.Sets[0], 2), any(c.want))
 		check(t, s.Sets[0].Put(3, oleps.ValueOf(1)))
-		equal(t, name+" is stated after a change", data(must(oleps.Parse(encode(t, s), &oleps.Options{CodePage: 1250}))(t).Sets[0], 2), any(c.want))
+		equal(t, name+" is stated after a change",
+			data(must(oleps.Parse(encode(t, s), &oleps.Options{CodePage: 1250}))(t).Sets[0], 2), any(c.want))
 	}
 }
 
@@ -106,7 +110,8 @@ func TestUnknownCodePage(t *testing.T) {
 	fails(t, "converting", set.SetCodePage(65001), oxmsg.ErrUnsupported)
 	fails(t, "adding text", set.Put(3, oleps.ValueOf("é")), oxmsg.ErrUnsupported)
 	check(t, set.Put(3, oleps.ValueOf("abc")))
-	equal(t, "stream", encode(t, s), pack(oleps.FormatSummary, codePage(4242), stored{2, lpstr("a\xFFb")}, stored{3, lpstr("abc")}))
+	equal(t, "stream", encode(t, s),
+		pack(oleps.FormatSummary, codePage(4242), stored{2, lpstr("a\xFFb")}, stored{3, lpstr("abc")}))
 }
 
 func TestOdditiesOfRealWriters(t *testing.T) {
@@ -123,8 +128,14 @@ func TestOdditiesOfRealWriters(t *testing.T) {
 		"leftovers beside the type":  {1252, stored{2, le(0x7F000003, 5)}, int32(5)},
 		"true as 1":                  {1252, stored{2, le(0xB, 1)}, true},
 		"empty thumbnail":            {1252, stored{2, le(0x47, 0)}, oleps.Clipboard{Data: []byte{}}},
-		"packed variants":            {1252, stored{2, le(0x100C, 2, 2, "\x07\x00", 3, 9)}, []oleps.Value{oleps.ValueOf(int16(7)), oleps.ValueOf(9)}},
-		"nested variants":            {1252, stored{2, le(0x100C, 1, 0x100C, 1, 3, 9)}, []oleps.Value{oleps.ValueOf([]oleps.Value{oleps.ValueOf(9)})}},
+		"packed variants": {
+			1252, stored{2, le(0x100C, 2, 2, "\x07\x00", 3, 9)},
+			[]oleps.Value{oleps.ValueOf(int16(7)), oleps.ValueOf(9)},
+		},
+		"nested variants": {
+			1252, stored{2, le(0x100C, 1, 0x100C, 1, 3, 9)},
+			[]oleps.Value{oleps.ValueOf([]oleps.Value{oleps.ValueOf(9)})},
+		},
 	} {
 		set := parse(t, pack(testFormat, c.stored, codePage(c.codePage))).Sets[0]
 		equal(t, name, data(set, oleps.ID(c.stored.id)), c.want)
@@ -139,9 +150,10 @@ func TestByteOrder(t *testing.T) {
 	copy(marked, "\xFF\xFE")
 	equal(t, "only the mark reversed", parse(t, marked).Summary().Author, "Ann")
 
-	big := parse(t, le("\xFF\xFE\x00\x00", 0, uuid.Nil, unhex(t, "00000001"), oleps.FormatSummary[:], unhex(t, "00000030"+
-		"00000040"+"00000003"+"0000000100000020"+"0000000400000028"+"0000000E00000038"+
-		"0000000204B00000"+"0000001F00000004"+"0041006E006E0000"+"000000030000000C")))
+	big := parse(t,
+		le("\xFF\xFE\x00\x00", 0, uuid.Nil, unhex(t, "00000001"), oleps.FormatSummary[:], unhex(t, "00000030"+
+			"00000040"+"00000003"+"0000000100000020"+"0000000400000028"+"0000000E00000038"+
+			"0000000204B00000"+"0000001F00000004"+"0041006E006E0000"+"000000030000000C")))
 	equal(t, "big-endian stream", big.Summary(), oleps.Summary{Author: "Ann", Pages: 12})
 	big.CLSID = testFormat
 	equal(t, "changed to little-endian", parse(t, encode(t, big)).Summary(), big.Summary())
@@ -150,7 +162,8 @@ func TestByteOrder(t *testing.T) {
 func TestSetThatSlipped(t *testing.T) {
 	first, second := packSet(codePage(10000), stored{15, lpstr("Example")}), packSet(stored{2, le(3, 7)})
 	copy(first, le(len(first)-3))
-	s := parse(t, le(header(2), oleps.FormatDocumentSummary, 68, oleps.FormatUserDefined, 68+len(first)-3, first, second))
+	s := parse(t,
+		le(header(2), oleps.FormatDocumentSummary, 68, oleps.FormatUserDefined, 68+len(first)-3, first, second))
 	equal(t, "values", []any{data(s.Sets[0], 15), data(s.Sets[1], 2)}, []any{"Example", int32(7)})
 	s.CLSID = testFormat
 	equal(t, "rewritten", contents(parse(t, encode(t, s))), contents(s))

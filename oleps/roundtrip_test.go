@@ -18,9 +18,14 @@ import (
 
 // The types of section 2.2 by number, apart from the indirect ones.
 var (
-	scalarTypes = []oleps.Type{0, 1, 2, 3, 4, 5, 6, 7, 8, 0xA, 0xB, 0xE, 0x10, 0x11, 0x12, 0x13, 0x14, 0x15, 0x16, 0x17, 0x1E, 0x1F, 0x40, 0x41, 0x46, 0x47, 0x48}
-	vectorTypes = []oleps.Type{0xC, 2, 3, 4, 5, 6, 7, 8, 0xA, 0xB, 0x10, 0x11, 0x12, 0x13, 0x14, 0x15, 0x1E, 0x1F, 0x40, 0x47, 0x48}
-	arrayTypes  = []oleps.Type{0xC, 2, 3, 4, 5, 6, 7, 8, 0xA, 0xB, 0xE, 0x10, 0x11, 0x12, 0x13, 0x16, 0x17}
+	scalarTypes = []oleps.Type{
+		0, 1, 2, 3, 4, 5, 6, 7, 8, 0xA, 0xB, 0xE, 0x10, 0x11, 0x12, 0x13, 0x14, 0x15, 0x16, 0x17, 0x1E, 0x1F, 0x40,
+		0x41, 0x46, 0x47, 0x48,
+	}
+	vectorTypes = []oleps.Type{
+		0xC, 2, 3, 4, 5, 6, 7, 8, 0xA, 0xB, 0x10, 0x11, 0x12, 0x13, 0x14, 0x15, 0x1E, 0x1F, 0x40, 0x47, 0x48,
+	}
+	arrayTypes = []oleps.Type{0xC, 2, 3, 4, 5, 6, 7, 8, 0xA, 0xB, 0xE, 0x10, 0x11, 0x12, 0x13, 0x16, 0x17}
 )
 
 func allTypes() []oleps.Type {
@@ -59,7 +64,8 @@ func anyValue(t *rapid.T, typ oleps.Type) oleps.Value {
 	} else if typ&oleps.Array != 0 {
 		count = 1
 		for _, size := range rapid.SliceOfN(rapid.IntRange(0, 3), 1, 3).Draw(t, "sizes") {
-			v.Dimensions = append(v.Dimensions, oleps.Dimension{Size: uint32(size), First: rapid.Int32().Draw(t, "first")})
+			v.Dimensions = append(v.Dimensions,
+				oleps.Dimension{Size: uint32(size), First: rapid.Int32().Draw(t, "first")})
 			count *= size
 		}
 	}
@@ -96,11 +102,14 @@ func anyData(t *rapid.T, typ oleps.Type, n int) any {
 	case oleps.TypeGUID:
 		return draw(t, n, rapid.Make[uuid.UUID]())
 	case oleps.TypeDecimal:
-		return draw(t, n, rapid.Map(rapid.Make[oleps.Decimal](), func(d oleps.Decimal) oleps.Decimal { d.Scale %= 29; return d }))
+		return draw(t, n,
+			rapid.Map(rapid.Make[oleps.Decimal](), func(d oleps.Decimal) oleps.Decimal { d.Scale %= 29; return d }))
 	case oleps.TypeDate:
-		return draw(t, n, rapid.Map(rapid.Int64Range(-59e12, 253e12), func(ms int64) time.Time { return time.UnixMilli(ms).UTC() }))
+		return draw(t, n,
+			rapid.Map(rapid.Int64Range(-59e12, 253e12), func(ms int64) time.Time { return time.UnixMilli(ms).UTC() }))
 	case oleps.TypeFiletime:
-		return draw(t, n, rapid.Map(rapid.Int64Range(-11e16, 2e18), func(ticks int64) time.Time { return time.Unix(ticks/1e7, ticks%1e7*100).UTC() }))
+		return draw(t, n, rapid.Map(rapid.Int64Range(-11e16, 2e18),
+			func(ticks int64) time.Time { return time.Unix(ticks/1e7, ticks%1e7*100).UTC() }))
 	case oleps.TypeString, oleps.TypeUnicode:
 		return draw(t, n, anyText())
 	case oleps.TypeBSTR:
@@ -116,7 +125,9 @@ func anyData(t *rapid.T, typ oleps.Type, n int) any {
 		if typ&oleps.Array != 0 {
 			allowed = arrayTypes[1:]
 		}
-		return draw(t, n, rapid.Custom(func(t *rapid.T) oleps.Value { return anyValue(t, rapid.SampledFrom(allowed).Draw(t, "type")) }))
+		return draw(t, n, rapid.Custom(func(t *rapid.T) oleps.Value {
+			return anyValue(t, rapid.SampledFrom(allowed).Draw(t, "type"))
+		}))
 	}
 	return nil
 }

@@ -76,7 +76,9 @@ func TestSummaryExample(t *testing.T) {
 	// The example's strings have spare zeros, which are written only on request.
 	set := oleps.NewSet(oleps.FormatSummary)
 	check(t, set.SetCodePage(1252))
-	for i, text := range []string{s.Title, s.Subject, s.Author, "\x00\x00\x00", "\x00\x00\x00", s.Template, s.LastAuthor, "66\x00"} {
+	for i, text := range []string{
+		s.Title, s.Subject, s.Author, "\x00\x00\x00", "\x00\x00\x00", s.Template, s.LastAuthor, "66\x00",
+	} {
 		check(t, set.Put(oleps.ID(2+i), oleps.ValueOf(text)))
 	}
 	check(t, set.Put(0x12, oleps.ValueOf(s.Application+"\x00\x00")))
@@ -94,15 +96,26 @@ func TestSummaryExample(t *testing.T) {
 func exampleBag(stream, storage *cfb.Entry) []oleps.Property {
 	return []oleps.Property{
 		{4, "DisplayColour", oleps.Value{Type: oleps.TypeBSTR, Data: "Grey"}},
-		{6, "MyStream", oleps.Value{Type: oleps.TypeVersionedStream, Data: oleps.Indirect{Name: "prop6", Version: bagVersion, Entry: stream}}},
+		{
+			6, "MyStream", oleps.Value{
+				Type: oleps.TypeVersionedStream,
+				Data: oleps.Indirect{Name: "prop6", Version: bagVersion, Entry: stream},
+			},
+		},
 		{7, "Price(GBP)", oleps.ValueOf(oxmsg.Currency(133_1200))},
-		{12, "MyStorage", oleps.Value{Type: oleps.TypeStoredObject, Data: oleps.Indirect{Name: "prop12", Entry: storage}}},
+		{
+			12, "MyStorage",
+			oleps.Value{Type: oleps.TypeStoredObject, Data: oleps.Indirect{Name: "prop12", Entry: storage}},
+		},
 		{0x27, "CaseSensitive", oleps.Value{
 			Type:       oleps.Array | oleps.TypeInt8,
 			Dimensions: []oleps.Dimension{{Size: 3, First: -1}, {Size: 5}},
 			Data:       []int8{3, -8, 20, 23, 18, -121, 69, 41, 37, 17, 51, 86, 121, -94, -100},
 		}},
-		{0x92, "CASESENSITIVE", oleps.ValueOf([]oleps.Value{oleps.ValueOf(uint8(169)), oleps.ValueOf(int64(-7201218164792360791))})},
+		{
+			0x92, "CASESENSITIVE",
+			oleps.ValueOf([]oleps.Value{oleps.ValueOf(uint8(169)), oleps.ValueOf(int64(-7201218164792360791))}),
+		},
 	}
 }
 
@@ -112,7 +125,8 @@ func TestPropertyBagExample(t *testing.T) {
 	read := stream.Set(oleps.FormatPropertyBag)
 	locale, _ := read.Locale()
 	equal(t, "values", slices.Collect(read.All()), exampleBag(nil, nil))
-	equal(t, "header", []any{stream.Version(), stream.CLSID, read.CodePage(), locale, read.CaseSensitive()}, []any{1, bagClass, 1200, uint32(0x08090000), true})
+	equal(t, "header", []any{stream.Version(), stream.CLSID, read.CodePage(), locale, read.CaseSensitive()},
+		[]any{1, bagClass, 1200, uint32(0x08090000), true})
 	equal(t, "written back", encode(t, stream), want)
 
 	set := oleps.NewSet(oleps.FormatPropertyBag)
@@ -143,7 +157,8 @@ func TestAlternateStreamsExample(t *testing.T) {
 	bag, _ := alternate.Bag()
 	equal(t, "class", bag.CLSID, bagClass)
 	equal(t, "stream", string(must(bag.Values["MyStream"].Data.(oleps.Indirect).Entry.Bytes())(t)), "six")
-	equal(t, "storage", otherStreams(t, bag.Values["MyStorage"].Data.(oleps.Indirect).Entry), map[string]string{"state": "of the object"})
+	equal(t, "storage", otherStreams(t, bag.Values["MyStorage"].Data.(oleps.Indirect).Entry),
+		map[string]string{"state": "of the object"})
 
 	written := mapWriter{}
 	check(t, alternate.Write(t.Context(), written))

@@ -21,10 +21,13 @@ func thumbnail() oleps.Clipboard {
 
 func exampleDocumentSummary() oleps.DocumentSummary {
 	return oleps.DocumentSummary{
-		Category: "Plans", PresentationFormat: "A4", Bytes: 1, Lines: 2, Paragraphs: 3, Slides: 4, Notes: 5, HiddenSlides: 6, Clips: 7,
+		Category: "Plans", PresentationFormat: "A4", Bytes: 1, Lines: 2, Paragraphs: 3, Slides: 4, Notes: 5,
+		HiddenSlides: 6, Clips: 7,
 		ScaleCrop: true, Headings: []oleps.Heading{{"Worksheets", 2}}, PartTitles: []string{"Q1", "Totals"},
-		Manager: "Zoë", Company: "Пример", LinksDirty: true, CharactersWithSpaces: 8, Shared: true, HyperlinksChanged: true,
-		ApplicationVersion: 16 << 16, ContentType: "Report", ContentStatus: "Draft", Language: "en", DocumentVersion: "2",
+		Manager: "Zoë", Company: "Пример", LinksDirty: true, CharactersWithSpaces: 8, Shared: true,
+		HyperlinksChanged:  true,
+		ApplicationVersion: 16 << 16, ContentType: "Report", ContentStatus: "Draft", Language: "en",
+		DocumentVersion: "2",
 	}
 }
 
@@ -104,7 +107,8 @@ func TestEditingViews(t *testing.T) {
 	want.Author, want.Title = "", "New"
 	s := must(oleps.ReadStorage(edited(t, root, func(s *oleps.Storage) { check(t, s.SetSummary(want)) }), nil))(t)
 	equal(t, "summary", s.Summary(), want)
-	equal(t, "deleted and kept", []any{data(s.Set(oleps.FormatSummary), 4), data(s.Set(oleps.FormatSummary), 5)}, []any{nil, ""})
+	equal(t, "deleted and kept", []any{data(s.Set(oleps.FormatSummary), 4), data(s.Set(oleps.FormatSummary), 5)},
+		[]any{nil, ""})
 }
 
 func TestAssign(t *testing.T) {
@@ -115,14 +119,21 @@ func TestAssign(t *testing.T) {
 	} {
 		check(t, s.Assign(pair[0], pair[1]))
 	}
-	for _, pair := range [][2]string{{"Pages", "many"}, {"Pages", "4294967296"}, {"EditTime", "2024-05-17"}, {"Saved", "1h"}, {"Due", "0"}, {"Thumbnail", ""}, {"", "x"}} {
+	for _, pair := range [][2]string{
+		{"Pages", "many"}, {"Pages", "4294967296"}, {"EditTime", "2024-05-17"}, {"Saved", "1h"}, {"Due", "0"},
+		{"Thumbnail", ""}, {"", "x"},
+	} {
 		fails(t, pair[0], s.Assign(pair[0], pair[1]), oxmsg.ErrInvalid)
 	}
-	equal(t, "deleted", []bool{s.Unassign("final"), s.Unassign("Due"), s.Unassign("Title"), s.Unassign("Title"), s.Unassign("Other")}, []bool{true, true, true, false, false})
+	equal(t, "deleted", []bool{
+		s.Unassign("final"), s.Unassign("Due"), s.Unassign("Title"), s.Unassign("Title"), s.Unassign("Other"),
+	}, []bool{true, true, true, false, false})
 	got := s.Summary()
-	equal(t, "summary", []any{got.Title, got.Author, got.Pages, got.EditTime, got.Saved.Day()}, []any{"", "Ann", 3, time.Hour, 17})
+	equal(t, "summary", []any{got.Title, got.Author, got.Pages, got.EditTime, got.Saved.Day()},
+		[]any{"", "Ann", 3, time.Hour, 17})
 	equal(t, "custom", s.Custom(), []oleps.Custom{
-		{Name: "Client", Value: oleps.ValueOf("Bo")}, {Name: "Größe", Value: oleps.ValueOf(7)}, {Name: "Ratio", Value: oleps.ValueOf("half")},
+		{Name: "Client", Value: oleps.ValueOf("Bo")}, {Name: "Größe", Value: oleps.ValueOf(7)},
+		{Name: "Ratio", Value: oleps.ValueOf("half")},
 		{Name: "Author", Value: oleps.ValueOf("Cy")}, {Name: "Count", Value: oleps.ValueOf(-1)},
 	})
 }
@@ -154,14 +165,17 @@ func TestNonSimpleSets(t *testing.T) {
 		"e": {Type: oleps.TypeVersionedStream, Data: oleps.Indirect{Entry: stream, Version: bagVersion}},
 	}}
 	root := edited(t, cfb.NewStorage(""), func(s *oleps.Storage) { check(t, s.SetBag(bag)) })
-	equal(t, "elements", childNames(root.Child(bagName)), []string{"prop2", "prop3", "prop4", "prop5", "prop6", "CONTENTS"})
+	equal(t, "elements", childNames(root.Child(bagName)),
+		[]string{"prop2", "prop3", "prop4", "prop5", "prop6", "CONTENTS"})
 	equal(t, "class", root.Child(bagName).CLSID(), bagClass)
 
 	folder := fstest.MapFS{}
 	for path, content := range otherStreams(t, root) {
 		folder[path] = &fstest.MapFile{Data: []byte(content)}
 	}
-	for name, source := range map[string]fs.FS{"entry": root, "wrapped entry": struct{ fs.FS }{root}, "folder": folder} {
+	for name, source := range map[string]fs.FS{
+		"entry": root, "wrapped entry": struct{ fs.FS }{root}, "folder": folder,
+	} {
 		got, _ := must(oleps.ReadStorage(source, nil))(t).Bag()
 		equal(t, name, len(got.Values), len(bag.Values))
 		for key, v := range got.Values {
@@ -176,10 +190,12 @@ func TestNonSimpleSets(t *testing.T) {
 	}
 
 	smaller := edited(t, root, func(s *oleps.Storage) { check(t, s.Set(oleps.FormatPropertyBag).Delete(3)) })
-	equal(t, "after deleting", childNames(smaller.Child(bagName)), []string{"prop2", "prop4", "prop5", "prop6", "CONTENTS"})
+	equal(t, "after deleting", childNames(smaller.Child(bagName)),
+		[]string{"prop2", "prop4", "prop5", "prop6", "CONTENTS"})
 
 	delete(folder, bagName+"/prop2")
-	equal(t, "missing element", kinds(must(oleps.ReadStorage(folder, nil))(t).Warnings()), []oxmsg.WarningKind{oxmsg.Lost})
+	equal(t, "missing element", kinds(must(oleps.ReadStorage(folder, nil))(t).Warnings()),
+		[]oxmsg.WarningKind{oxmsg.Lost})
 	bag.Values["A"] = oleps.Value{}
 	fails(t, "same name twice", new(oleps.Storage).SetBag(bag), oxmsg.ErrInvalid)
 }
@@ -203,7 +219,8 @@ func TestWhatCountsAsASet(t *testing.T) {
 	s := must(oleps.ReadStorage(folder, opts))(t)
 	equal(t, "with any name", len(s.Streams), 2)
 	equal(t, "an application's own set", s.Custom(), nil)
-	equal(t, "warnings", []any{kinds(s.Warnings()), s.Warnings()[0].Path}, []any{[]oxmsg.WarningKind{oxmsg.Lost, oxmsg.Malformed}, documentName})
+	equal(t, "warnings", []any{kinds(s.Warnings()), s.Warnings()[0].Path},
+		[]any{[]oxmsg.WarningKind{oxmsg.Lost, oxmsg.Malformed}, documentName})
 	equal(t, "with standard names", len(must(oleps.ReadStorage(folder, nil))(t).Streams), 1)
 	equal(t, "too large", len(must(oleps.ReadStorage(folder, &oleps.Options{MaxSize: 50}))(t).Streams), 0)
 }
@@ -218,7 +235,8 @@ func TestAlternateStreams(t *testing.T) {
 	equal(t, "control stream", streams[controlName].Data, le(0, 7, testFormat))
 
 	a = must(oleps.ReadAlternate(fstest.MapFS(streams), nil))(t)
-	equal(t, "read", []any{a.State, a.CLSID, a.Summary(), len(a.Warnings())}, []any{uint32(7), testFormat, exampleSummary(), 0})
+	equal(t, "read", []any{a.State, a.CLSID, a.Summary(), len(a.Warnings())},
+		[]any{uint32(7), testFormat, exampleSummary(), 0})
 	a.Remove(oleps.FormatSummary)
 	a.Streams[0].NonSimple = true
 	check(t, a.Write(t.Context(), streams))
@@ -229,14 +247,16 @@ func TestAlternateStreams(t *testing.T) {
 	fails(t, "reserved field", err, oxmsg.ErrCorrupt)
 	delete(streams, controlName)
 	streams["Docf_"+summaryName] = &fstest.MapFile{Data: []byte("no compound file")}
-	equal(t, "warnings", kinds(must(oleps.ReadAlternate(fstest.MapFS(streams), nil))(t).Warnings()), []oxmsg.WarningKind{oxmsg.Lost, oxmsg.Malformed})
+	equal(t, "warnings", kinds(must(oleps.ReadAlternate(fstest.MapFS(streams), nil))(t).Warnings()),
+		[]oxmsg.WarningKind{oxmsg.Lost, oxmsg.Malformed})
 }
 
 func TestScrub(t *testing.T) {
 	root, pool, untidy := document(t, ""), cfb.NewStorage("ObjectPool"), cfb.NewStorage("_2")
 	untidy.Put(
 		cfb.NewStream(summaryName, le(pack(oleps.FormatSummary,
-			stored{0, le(1, 2, 7, "secret\x00")}, stored{18, le(0x1E, 11, "App\x00secret\x00")}, stored{14, le(3, 1, "secret")},
+			stored{0, le(1, 2, 7, "secret\x00")}, stored{18, le(0x1E, 11, "App\x00secret\x00")},
+			stored{14, le(3, 1, "secret")},
 			stored{15, lpstr("secret")}, stored{99, le(0x99, "secret")}), "secret")),
 		cfb.NewStream(documentName, []byte("secret")),
 		cfb.NewStream("\x05Stray", pack(oleps.FormatUserDefined, stored{2, lpstr("secret")})),
@@ -247,16 +267,22 @@ func TestScrub(t *testing.T) {
 	root = rewrite(t, root)
 
 	var paths []string
-	clean := rewrite(t, must(oleps.Scrub(root, &oleps.Options{Warn: func(w oxmsg.Warning) { paths = append(paths, w.Path) }}))(t))
+	clean := rewrite(t,
+		must(oleps.Scrub(root, &oleps.Options{Warn: func(w oxmsg.Warning) { paths = append(paths, w.Path) }}))(t))
 	equal(t, "warnings", paths, []string{"ObjectPool/_2/" + summaryName, "ObjectPool/_2/" + documentName})
-	for _, text := range []string{"secret", "Joe", "Cornelius", "Normal.dotm", "Пример", "Client", "Bookmark1", "Totals"} {
-		if !bytes.Contains(compoundFile(t, root), []byte(text)) || bytes.Contains(compoundFile(t, clean), []byte(text)) {
+	for _, text := range []string{
+		"secret", "Joe", "Cornelius", "Normal.dotm", "Пример", "Client", "Bookmark1", "Totals",
+	} {
+		if !bytes.Contains(compoundFile(t, root), []byte(text)) ||
+			bytes.Contains(compoundFile(t, clean), []byte(text)) {
 			t.Errorf("%q is not in the original alone", text)
 		}
 	}
 	tree := must(oleps.ReadTree(clean, nil))(t)
-	equal(t, "paths", []string{tree[0].Path, tree[1].Path, tree[2].Path}, []string{"", "ObjectPool/_1", "ObjectPool/_2"})
-	equal(t, "nested", tree[1].Summary(), oleps.Summary{Pages: 14, Words: 3557, Characters: 20280, Application: "Microsoft Office Word", Security: 2})
+	equal(t, "paths", []string{tree[0].Path, tree[1].Path, tree[2].Path},
+		[]string{"", "ObjectPool/_1", "ObjectPool/_2"})
+	equal(t, "nested", tree[1].Summary(),
+		oleps.Summary{Pages: 14, Words: 3557, Characters: 20280, Application: "Microsoft Office Word", Security: 2})
 	equal(t, "with leftovers", tree[2].Summary(), oleps.Summary{Pages: 1, Application: "App"})
 	equal(t, "other format", data(tree[2].Set(testFormat), 2), any("kept"))
 	equal(t, "other streams", otherStreams(t, clean), otherStreams(t, root))

@@ -86,7 +86,8 @@ func TestFaultWithoutLossIsOnlyAWarning(t *testing.T) {
 	opts.Warn = func(store source.Item, warnings []oxmsg.Warning) {
 		warned = append(warned, store.Ref.String()+": "+warnings[0].Text)
 	}
-	same(t, "the items", []string{"a.pst/Unlisted items/" + ids[0].String() + ".msg: stray"}, subjects(t, opts, "a.pst"))
+	same(t, "the items", []string{"a.pst/Unlisted items/" + ids[0].String() + ".msg: stray"},
+		subjects(t, opts, "a.pst"))
 	same(t, "the warnings", []string{"a.pst: no folder lists 1 of the items"}, warned)
 }
 

@@ -94,8 +94,9 @@ func TestFilesAsEditorsSaveThem(t *testing.T) {
 func TestErrorsNameTheLine(t *testing.T) {
 	for query, reason := range map[string]string{
 		`"a b`: "quote is not closed", "(a": "bracket is not closed", "a)": "not opened", "a AND": "missing after AND",
-		"OR a": "missing before OR", `"a" b`: `missing before "b"`, "a W/ b": "needs a number", "a w/s b": "needs a number",
-		"a /5 b": "not supported", `"a b"~3`: "not supported", "a NEAR/2 b": "not supported", "pric!": "not supported",
+		"OR a": "missing before OR", `"a" b`: `missing before "b"`, "a W/ b": "needs a number",
+		"a w/s b": "needs a number",
+		"a /5 b":  "not supported", `"a b"~3`: "not supported", "a NEAR/2 b": "not supported", "pric!": "not supported",
 		"not guilty": "in capitals", "*": "no letter", "(a AND b) W/2 c": "not AND or NOT", "契*書": "PRE/n",
 		strings.Repeat("(", 200): "nest",
 	} {

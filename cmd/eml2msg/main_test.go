@@ -29,7 +29,8 @@ func TestMailAndMailboxes(t *testing.T) {
 	fx.Run(t, run, "", 0, "-o", "new", "in/box.mbox")
 	fx.Equal(t, open(t, "new/box/000002.msg").Subject(), "two")
 	fx.Run(t, run, "", 0, fx.Write(t, "ann.vcf", "BEGIN:VCARD\nVERSION:3.0\nFN:Ann\nEND:VCARD\n"),
-		fx.Write(t, "day.ics", "BEGIN:VCALENDAR\nBEGIN:VEVENT\nUID:1\nDTSTART:20260301T093000Z\nEND:VEVENT\nEND:VCALENDAR\n"))
+		fx.Write(t, "day.ics",
+			"BEGIN:VCALENDAR\nBEGIN:VEVENT\nUID:1\nDTSTART:20260301T093000Z\nEND:VEVENT\nEND:VCALENDAR\n"))
 	fx.Equal(t, []string{open(t, "ann.msg").Class(), open(t, "day.msg").Class()},
 		[]string{"IPM.Contact", "IPM.Appointment"})
 

@@ -115,7 +115,8 @@ func TestWhatIsNamedIsTheMailbox(t *testing.T) {
 	b.Add(top, marked("new"))
 	b.Add(b.Folder(top, "Plans"), marked("new"))
 	fx.Write(t, "a.pst", b.Bytes())
-	fx.Write(t, "b.zip", fx.ZIP(t, "Sent/a.msg", string(fx.Save(t, marked("read"))), "old.pst", fx.Tree(t, ".")["a.pst"]))
+	fx.Write(t, "b.zip",
+		fx.ZIP(t, "Sent/a.msg", string(fx.Save(t, marked("read"))), "old.pst", fx.Tree(t, ".")["a.pst"]))
 	fx.Run(t, run, "", 0, "--maildir", "out", "a.pst", "b.zip")
 	fx.Equal(t, foldersIn(t, "out"), []string{".INBOX.Plans", ".Sent", ".old.Inbox.Plans", ".old.Inbox", "."})
 	fx.Run(t, run, "", 0, "--mbox-dir", "boxes", "a.pst", "b.zip")
@@ -229,7 +230,9 @@ func TestDovecotSeesEveryFolder(t *testing.T) {
 	}
 	t.Chdir(t.TempDir())
 	b := teststore.New(teststore.Options{})
-	for _, name := range []string{"Entwürfe", "R&D", "example.com", "..", "a/b", "~ann", "日本語 📬", strings.Repeat("é", 300)} {
+	for _, name := range []string{
+		"Entwürfe", "R&D", "example.com", "..", "a/b", "~ann", "日本語 📬", strings.Repeat("é", 300),
+	} {
 		b.Add(b.Folder(b.Top, name), marked("new"))
 	}
 	fx.Run(t, run, "", 0, "--maildir", "out", fx.Write(t, "a.pst", b.Bytes()))

@@ -54,7 +54,8 @@ func TestCreate(t *testing.T) {
 		"--subject", "Plan",
 		"--html", fx.Write(t, "body.html", "<meta charset=windows-1251>\xc4\xe0 <img src=cid:a.png>"), "--inline",
 		fx.Write(t, "a.png", fx.PNG(1, 1)),
-		"--attach", "body.html", "--attach-object", "a.png", "--attach-message", "mail.msg", "--set", "Keywords=red", "--set", "Keywords=blue")
+		"--attach", "body.html", "--attach-object", "a.png", "--attach-message", "mail.msg", "--set", "Keywords=red",
+		"--set", "Keywords=blue")
 	fx.Contains(t, tell(t, "show", "a.oft"), "Ann <ann@example.com>; bob@example.com", "Bcc:", "red; blue", "draft",
 		"body.html", "(message)", "Inline:      a.png", "Да")
 	fx.Contains(t, tell(t, "show", "--json", "a.oft"), `"template": true`)
@@ -156,7 +157,8 @@ func TestInputsAreNotReplaced(t *testing.T) {
 
 func TestExportAndView(t *testing.T) {
 	inFolder(t)
-	_, said := fx.Run(t, run, "", 0, "export", "-o", "out", "--no-pdf-text", "--dedupe", "global", "--time-zone", "Asia/Tokyo",
+	_, said := fx.Run(t, run, "", 0, "export", "-o", "out", "--no-pdf-text", "--dedupe", "global", "--time-zone",
+		"Asia/Tokyo",
 		"--fields", "TIME_SENT=When", "mail.msg", "mail.msg")
 	fx.Contains(t, said, "budget.xlsx", "absent", "2 inputs: 0 produced, 1 duplicate, 1 exception; 5 documents")
 	fx.Contains(t, fx.Tree(t, "out")["VOL001/DATA/VOL001.csv"], "When", "18:30:00")

@@ -51,7 +51,9 @@ func TestNames(t *testing.T) {
 			t.Errorf("%s is %d, want %d", p.name, got, p.number)
 		}
 	}
-	for label, want := range map[string]int{`"UTF8"`: UTF8, "x-sjis": 932, "CP-1251": 1251, "ISO_8859-2": 28592, "850": 850, "unknown-8bit": 0} {
+	for label, want := range map[string]int{
+		`"UTF8"`: UTF8, "x-sjis": 932, "CP-1251": 1251, "ISO_8859-2": 28592, "850": 850, "unknown-8bit": 0,
+	} {
 		if got, ok := ByName(label); got != want || ok != (want != 0) {
 			t.Errorf("%s is %d, want %d", label, got, want)
 		}
@@ -59,7 +61,9 @@ func TestNames(t *testing.T) {
 }
 
 func TestForLocale(t *testing.T) {
-	for lcid, want := range map[uint32]int{1041: 932, 1031: 1252, 1049: 1251, 1028: 950, 2052: 936, 0x081A: 1250, 0x0C1A: 1251, 0: 0, 0x7F: 0} {
+	for lcid, want := range map[uint32]int{
+		1041: 932, 1031: 1252, 1049: 1251, 1028: 950, 2052: 936, 0x081A: 1250, 0x0C1A: 1251, 0: 0, 0x7F: 0,
+	} {
 		if got := ForLocale(lcid); got != want {
 			t.Errorf("locale %d: got %d, want %d", lcid, got, want)
 		}

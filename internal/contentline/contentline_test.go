@@ -61,7 +61,9 @@ func TestRoundTrip(t *testing.T) {
 		}
 		c := roots[0]
 		binary, _ := c.Get("B").Binary()
-		got := [][]string{{c.Get("T").Text(), c.Get("T").Param("CN"), string(binary)}, c.Get("L").List(), c.Get("F").Fields(0)}
+		got := [][]string{
+			{c.Get("T").Text(), c.Get("T").Param("CN"), string(binary)}, c.Get("L").List(), c.Get("F").Fields(0),
+		}
 		if want := [][]string{{texts[0], param, param}, texts, texts}; !reflect.DeepEqual(got, want) {
 			t.Fatalf("got %q, want %q", got, want)
 		}
@@ -84,11 +86,13 @@ var quirks = []struct{ name, in, want string }{
 
 func TestQuirks(t *testing.T) {
 	for _, q := range quirks {
-		roots, err := Parse([]byte("\ufeffbegin:v\n"+q.in+"\nEND:V\n"), &Options{Warn: func(w oxmsg.Warning) { t.Error(q.name, w) }})
+		roots, err := Parse([]byte("\ufeffbegin:v\n"+q.in+"\nEND:V\n"),
+			&Options{Warn: func(w oxmsg.Warning) { t.Error(q.name, w) }})
 		if err != nil {
 			t.Fatal(err)
 		}
-		if got := written(func(w *Writer) { w.Component(roots[0]) }); string(got) != "BEGIN:V\r\n"+q.want+"\r\nEND:V\r\n" {
+		got := written(func(w *Writer) { w.Component(roots[0]) })
+		if string(got) != "BEGIN:V\r\n"+q.want+"\r\nEND:V\r\n" {
 			t.Errorf("%s: got %q", q.name, got)
 		}
 	}

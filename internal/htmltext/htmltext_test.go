@@ -11,12 +11,13 @@ import (
 
 func TestPlain(t *testing.T) {
 	for page, want := range map[string]string{
-		"<title>T</title><style>p{}</style><p>One\n two &amp; <b>three</b><p>Four<br>five": "One two & three\n\nFour\nfive",
-		"<ol><li>a<ul><li>b</ul><li>c</ol>":                                                "1. a\n* b\n2. c",
-		"<table><tr><td>a<td>b<tr><td>c</table>":                                           "a\tb\nc",
-		`<a href="https://example.com/x">here</a> <a href="#top">top</a>`:                  "here <https://example.com/x> top",
-		`<a href="mailto:ann@example.com">ann@example.com</a>`:                             "ann@example.com",
-		"<pre>a  b\nc</pre><title/>d<script>e</script>":                                    "a  b\nc\nd",
+		"<title>T</title><style>p{}</style><p>One\n" +
+			" two &amp; <b>three</b><p>Four<br>five": "One two & three\n\nFour\nfive",
+		"<ol><li>a<ul><li>b</ul><li>c</ol>":                               "1. a\n* b\n2. c",
+		"<table><tr><td>a<td>b<tr><td>c</table>":                          "a\tb\nc",
+		`<a href="https://example.com/x">here</a> <a href="#top">top</a>`: "here <https://example.com/x> top",
+		`<a href="mailto:ann@example.com">ann@example.com</a>`:            "ann@example.com",
+		"<pre>a  b\nc</pre><title/>d<script>e</script>":                   "a  b\nc\nd",
 	} {
 		if got := Plain(page); got != strings.ReplaceAll(want, "\n", "\r\n") {
 			t.Errorf("Plain(%q) = %q, want %q", page, got, want)
@@ -29,14 +30,16 @@ func TestCharsetDeclarations(t *testing.T) {
 	if got := Charset(page); got != "koi8-r" {
 		t.Errorf("Charset = %q", got)
 	}
-	if got, want := DeclareUTF8(page), `<META content="text/html; CHARSET=utf-8">charset=x<meta charset = 'utf-8'/><meta name=a>`; got != want {
+	if got, want := DeclareUTF8(page),
+		`<META content="text/html; CHARSET=utf-8">charset=x<meta charset = 'utf-8'/><meta name=a>`; got != want {
 		t.Errorf("DeclareUTF8 = %q", got)
 	}
 }
 
 func TestCitations(t *testing.T) {
 	page := `<img src="CID:A%40b"><td style="background:url(cid:c)" background=d.png><img src='cid:e (1).png'>`
-	if got := slices.Sorted(maps.Keys(ContentIDs(page))); !slices.Equal(got, []string{"a%40b", "a@b", "c", "e (1).png"}) {
+	if got := slices.Sorted(maps.Keys(ContentIDs(page))); !slices.Equal(got,
+		[]string{"a%40b", "a@b", "c", "e (1).png"}) {
 		t.Errorf("ContentIDs = %q", got)
 	}
 	if got := Sources(page); !got["d.png"] || len(got) != 3 {

@@ -71,9 +71,11 @@ func TestPlainIsCancelledInsideOneLongToken(t *testing.T) {
 
 func BenchmarkPlain(b *testing.B) {
 	for name, page := range map[string]string{
-		"newsletter":      strings.Repeat(`<tr><td style="color:red"><a href="https://example.com/">News</a> of today`, 1<<14),
+		"newsletter": strings.Repeat(`<tr><td style="color:red"><a href="https://example.com/">News</a> of today`,
+			1<<14),
 		"many attributes": "<a" + manyAttributes(100_000) + ">" + strings.Repeat("<a b>", 100_000),
-		"long link":       `<a href="x:` + strings.Repeat("aaaaaaaaaaaaaaaab", 1<<15) + `c">` + strings.Repeat("aaaaaaaaaaaaaaaab", 1<<16) + "</a>",
+		"long link": `<a href="x:` + strings.Repeat("aaaaaaaaaaaaaaaab", 1<<15) + `c">` +
+			strings.Repeat("aaaaaaaaaaaaaaaab", 1<<16) + "</a>",
 	} {
 		b.Run(name, func(b *testing.B) {
 			b.SetBytes(int64(len(page)))

@@ -78,9 +78,11 @@ func add(t *testing.T, box io.Writer, sender string, date time.Time, message io.
 func TestWriter(t *testing.T) {
 	var box bytes.Buffer
 	date := time.Date(2006, 1, 2, 15, 4, 5, 0, time.FixedZone("", 3600))
-	add(t, &box, "jo@example.com", date, strings.NewReader("From: jo\r\n\r\nFrom here\r\n>>From there\r\n> From\r\nFro"))
+	add(t, &box, "jo@example.com", date,
+		strings.NewReader("From: jo\r\n\r\nFrom here\r\n>>From there\r\n> From\r\nFro"))
 	add(t, &box, "a\nb", time.Time{}, strings.NewReader("A: b\r\n"))
-	const want = "From jo@example.com Mon Jan  2 14:04:05 2006\nFrom: jo\n\n>From here\n>>>From there\n> From\nFro\n\n" +
+	const want = "From jo@example.com Mon Jan  2 14:04:05 2006\nFrom: jo\n\n>From here\n>>>From there\n" +
+		"> From\nFro\n\n" +
 		"From MAILER-DAEMON Thu Jan  1 00:00:00 1970\nA: b\n\n"
 	if box.String() != want {
 		t.Errorf("got %q", box.String())
@@ -90,7 +92,8 @@ func TestWriter(t *testing.T) {
 func TestReader(t *testing.T) {
 	const from = "From jo Mon Jan  2 14:04:05 2006\n"
 	long := strings.Repeat("x", bufferSize) + from + "C: d\n"
-	box := byteOrderMark + from + "A: b\n\nFrom here on\nNote: unquoted\n>From x\n\n\n" + from + "B: c\n" + long + "From - \r\nD: e\r\n\r\n"
+	box := byteOrderMark + from + "A: b\n\nFrom here on\nNote: unquoted\n>From x\n\n\n" + from + "B: c\n" + long +
+		"From - \r\nD: e\r\n\r\n"
 	want := []string{"A: b\n\nFrom here on\nNote: unquoted\nFrom x\n\n", "B: c\n" + long, "D: e\r\n"}
 	if got := split(t, strings.NewReader(box)); !slices.Equal(got, want) {
 		t.Errorf("got %.99q", got)

@@ -18,10 +18,13 @@ import (
 // awkward generates text from the pieces that break headers.
 func awkward() *rapid.Generator[string] {
 	pieces := []string{
-		"a", "Doe", " ", "  ", "\t", ",", ";", ":", ".", "@", "\"", "'", "\\", "(", ")", "<", ">", "%41", "=", "_", "*", "é", "日本語", "😀",
-		"\r\n", "\nBcc: x", "\x00", "\x1b", "\xff", "=?utf-8?q?x?=", "=?", "jo@example.com", "/O=X", strings.Repeat("w", 500), strings.Repeat(" ", 500),
+		"a", "Doe", " ", "  ", "\t", ",", ";", ":", ".", "@", "\"", "'", "\\", "(", ")", "<", ">", "%41", "=", "_", "*",
+		"é", "日本語", "😀",
+		"\r\n", "\nBcc: x", "\x00", "\x1b", "\xff", "=?utf-8?q?x?=", "=?", "jo@example.com", "/O=X",
+		strings.Repeat("w", 500), strings.Repeat(" ", 500),
 	}
-	return rapid.Map(rapid.SliceOfN(rapid.SampledFrom(pieces), 0, 9), func(s []string) string { return strings.Join(s, "") })
+	return rapid.Map(rapid.SliceOfN(rapid.SampledFrom(pieces), 0, 9),
+		func(s []string) string { return strings.Join(s, "") })
 }
 
 // legalField fails unless f holds one legal field, and returns its value.
@@ -70,7 +73,8 @@ func checkName(t rapid.TB, s string) {
 	var f Fields
 	want := []Address{{printable("N" + s), "jo@example.com"}, {"Al", printable("/O=" + s)}}
 	f.Addresses("To", want)
-	if got := ParseAddresses(legalField(t, &f), 0); len(want[1].Email) < 400 && !slices.Equal(got, want) || len(got) < 1 || got[0] != want[0] {
+	got := ParseAddresses(legalField(t, &f), 0)
+	if len(want[1].Email) < 400 && !slices.Equal(got, want) || len(got) < 1 || got[0] != want[0] {
 		t.Fatalf("%q is written as %q and read as %q", want, f.Bytes(), got)
 	}
 }
@@ -92,13 +96,15 @@ func FuzzFields(f *testing.F) {
 }
 
 func FuzzHeader(f *testing.F) {
-	f.Add([]byte("To: a <b@c>, g: \"d\"@e (f);\r\nDate: 2 Jan 06 15:04 EST\nX : =?utf-8?b?w6k=?=\n\xe9; name*0*=a''%41"))
+	f.Add([]byte("To: a <b@c>, g: \"d\"@e (f);\r\nDate: 2 Jan 06 15:04 EST\n" +
+		"X : =?utf-8?b?w6k=?=\n\xe9; name*0*=a''%41"))
 	f.Fuzz(func(t *testing.T, block []byte) {
 		testenv.BoundCost(t, len(block))
 		for _, field := range ParseHeader(string(block)) {
 			var copied, addresses, ids Fields
 			copied.Copy(field, 0)
-			if got, want := DecodeWords(legalField(t, &copied), 0), DecodeWords(field.Value, 0); oneLine(got) != oneLine(want) {
+			got, want := DecodeWords(legalField(t, &copied), 0), DecodeWords(field.Value, 0)
+			if oneLine(got) != oneLine(want) {
 				t.Fatalf("%q is copied as %q", want, got)
 			}
 			addresses.Addresses("To", ParseAddresses(field.Value, 0))
@@ -157,7 +163,9 @@ func TestIsAddressList(t *testing.T) {
 			t.Errorf("%q is refused", s)
 		}
 	}
-	for _, s := range []string{"", "a", "a@b; c@d", "a@b,", "<a>", "a@b <a@b>", `"=?utf-8?q?a?=" <a@b>`, "=?x?q?a?= <a@b>", "g: a@b", "a..b@c"} {
+	for _, s := range []string{
+		"", "a", "a@b; c@d", "a@b,", "<a>", "a@b <a@b>", `"=?utf-8?q?a?=" <a@b>`, "=?x?q?a?= <a@b>", "g: a@b", "a..b@c",
+	} {
 		if IsAddressList(s) {
 			t.Errorf("%q is accepted", s)
 		}
@@ -201,7 +209,8 @@ for case in json.load(open(sys.argv[1], encoding="utf-8")):
 		var f Fields
 		f.Text("Subject", text)
 		f.Params("Content-Type", "a/b", Param{"name", text})
-		f.Addresses("To", []Address{{text, other}, {other, text + "@example.com"}, {"", "jo@" + text}, {text, "jo@example.com"}})
+		f.Addresses("To",
+			[]Address{{text, other}, {other, text + "@example.com"}, {"", "jo@" + text}, {text, "jo@example.com"}})
 		if stored := strings.Trim(text+" <jo@example.com>,"+other+"jo@example.com", blanks); IsAddressList(stored) {
 			f.Copy(Field{Name: "Cc", Value: stored}, 0)
 		}

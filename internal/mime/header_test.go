@@ -22,7 +22,8 @@ func TestParseHeader(t *testing.T) {
 	} {
 		h := ParseHeader(input)
 		if len(h) != 3 || h.Get("SUBJECT") != "one two" || h[1].Name != "subject" || h.Has("Body") ||
-			!slices.Equal(h.Values("received"), []string{"from a\tby b", "from c"}) || !strings.Contains(input, h[0].Raw) {
+			!slices.Equal(h.Values("received"), []string{"from a\tby b", "from c"}) ||
+			!strings.Contains(input, h[0].Raw) {
 			t.Errorf("%s: %q", name, h)
 		}
 	}

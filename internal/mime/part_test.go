@@ -140,7 +140,8 @@ func noise(n int) []byte {
 func TestLargeContent(t *testing.T) {
 	data := noise(3*chunkSize + 1)
 	text := strings.Repeat("text = é and more of it ", chunkSize/8)
-	written := mustWrite(t, NewMultipart("mixed", &Entity{Type: "a/b", Data: iotest.HalfReader(bytes.NewReader(data))}, NewText(TextPlain, text)))
+	written := mustWrite(t, NewMultipart("mixed", &Entity{Type: "a/b", Data: iotest.HalfReader(bytes.NewReader(data))},
+		NewText(TextPlain, text)))
 	for _, input := range []string{
 		written,
 		strings.ReplaceAll(written, crlf, "\r"),
@@ -189,7 +190,8 @@ func section(s string) *io.SectionReader {
 func TestRawContentNeverClashes(t *testing.T) {
 	content := "é"
 	for range 3 {
-		written := mustWrite(t, NewMultipart("mixed", NewText(TextPlain, "a"), &Entity{Type: "a/b", Raw: section(content)}))
+		written := mustWrite(t,
+			NewMultipart("mixed", NewText(TextPlain, "a"), &Entity{Type: "a/b", Raw: section(content)}))
 		checkOutline(t, written, "[a|"+content+"]")
 		if got := mustParse(t, written).Encoding(); got != "8bit" {
 			t.Errorf("the multipart is labelled %q", got)
@@ -199,7 +201,8 @@ func TestRawContentNeverClashes(t *testing.T) {
 }
 
 func TestWriteReportsReadErrors(t *testing.T) {
-	if err := Write(t.Context(), io.Discard, &Entity{Data: iotest.ErrReader(io.ErrUnexpectedEOF)}); !errors.Is(err, io.ErrUnexpectedEOF) {
+	err := Write(t.Context(), io.Discard, &Entity{Data: iotest.ErrReader(io.ErrUnexpectedEOF)})
+	if !errors.Is(err, io.ErrUnexpectedEOF) {
 		t.Errorf("got %v", err)
 	}
 }
@@ -220,7 +223,8 @@ func FuzzWrite(f *testing.F) {
 }
 
 func FuzzParse(f *testing.F) {
-	f.Add("Content-Type: multipart/mixed; boundary=b\n\n--b\nContent-Type: message/rfc822\n\nContent-Transfer-Encoding: uue\n\n#0V%T\n--b--")
+	f.Add("Content-Type: multipart/mixed; boundary=b\n\n--b\nContent-Type: message/rfc822\n\n" +
+		"Content-Transfer-Encoding: uue\n\n#0V%T\n--b--")
 	f.Add("Content-Type: text/plain; format=flowed\r\nContent-Transfer-Encoding: quoted-printable\r\n\r\n> a=20\r\n")
 	f.Fuzz(func(t *testing.T, s string) {
 		testenv.BoundCost(t, len(s))

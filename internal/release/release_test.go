@@ -38,7 +38,8 @@ func (p listed) short() string {
 
 func packages(t *testing.T, flags ...string) []listed {
 	t.Chdir(testenv.Root(t))
-	decoder := json.NewDecoder(bytes.NewReader(testenv.Run(t, "go", append(append([]string{"list", "-json"}, flags...), "./...")...)))
+	decoder := json.NewDecoder(bytes.NewReader(testenv.Run(t, "go",
+		append(append([]string{"list", "-json"}, flags...), "./...")...)))
 	var all []listed
 	for decoder.More() {
 		all = append(all, listed{})
@@ -93,7 +94,8 @@ func signature(s *types.Signature, name types.Qualifier) string {
 		}
 		return types.NewTuple(vars...)
 	}
-	text := types.TypeString(types.NewSignatureType(nil, nil, nil, unnamed(s.Params()), unnamed(s.Results()), s.Variadic()), name)
+	text := types.TypeString(types.NewSignatureType(nil, nil, nil, unnamed(s.Params()), unnamed(s.Results()),
+		s.Variadic()), name)
 	var constraints string
 	for p := range s.TypeParams().TypeParams() {
 		constraints += "[" + types.TypeString(p.Constraint(), name) + "]" //nolint:modernize // there are one or two
@@ -111,7 +113,9 @@ func features(o types.Object) []string {
 	}
 	switch o := o.(type) {
 	case *types.Const:
-		return []string{fmt.Sprintf("const %s %s = %s", o.Name(), types.TypeString(o.Type(), name), o.Val().ExactString())}
+		return []string{
+			fmt.Sprintf("const %s %s = %s", o.Name(), types.TypeString(o.Type(), name), o.Val().ExactString()),
+		}
 	case *types.Var:
 		return []string{"var " + o.Name() + " " + types.TypeString(o.Type(), name)}
 	case *types.Func:
@@ -122,7 +126,8 @@ func features(o types.Object) []string {
 		lines[0] = "type " + o.Name() + " struct"
 		for i := range s.NumFields() {
 			if f := s.Field(i); f.Exported() {
-				lines = append(lines, strings.TrimSpace(fmt.Sprintf("field %s.%s %s %s", o.Name(), f.Name(), types.TypeString(f.Type(), name), s.Tag(i))))
+				lines = append(lines, strings.TrimSpace(fmt.Sprintf("field %s.%s %s %s", o.Name(), f.Name(),
+					types.TypeString(f.Type(), name), s.Tag(i))))
 			}
 		}
 	}
@@ -132,7 +137,8 @@ func features(o types.Object) []string {
 			if types.NewMethodSet(o.Type()).Lookup(f.Pkg(), f.Name()) != nil {
 				receiver = ""
 			}
-			lines = append(lines, fmt.Sprintf("method (%s%s) %s%s", receiver, o.Name(), f.Name(), signature(f.Signature(), name)))
+			lines = append(lines,
+				fmt.Sprintf("method (%s%s) %s%s", receiver, o.Name(), f.Name(), signature(f.Signature(), name)))
 		}
 	}
 	return lines
@@ -146,14 +152,17 @@ func TestAPIStaysAsReleased(t *testing.T) {
 	for _, p := range all {
 		exports[p.ImportPath] = p.Export
 	}
-	loader := importer.ForCompiler(token.NewFileSet(), "gc", func(path string) (io.ReadCloser, error) { return os.Open(exports[path]) })
+	loader := importer.ForCompiler(token.NewFileSet(), "gc",
+		func(path string) (io.ReadCloser, error) { return os.Open(exports[path]) })
 	current := make(map[string]bool)
 	for _, p := range all {
-		if !strings.HasPrefix(p.ImportPath, module) || p.Name == "main" || strings.Contains(p.ImportPath, "/internal/") {
+		if !strings.HasPrefix(p.ImportPath, module) || p.Name == "main" ||
+			strings.Contains(p.ImportPath, "/internal/") {
 			continue
 		}
 		scope := fx.Must(loader.Import(p.ImportPath))(t).Scope()
-		for _, name := range slices.DeleteFunc(scope.Names(), func(name string) bool { return !token.IsExported(name) }) {
+		for _, name := range slices.DeleteFunc(scope.Names(),
+			func(name string) bool { return !token.IsExported(name) }) {
 			for _, line := range features(scope.Lookup(name)) {
 				current[cmp.Or(p.short(), p.Name)+": "+line+"\n"] = true
 			}
@@ -168,9 +177,11 @@ func TestAPIStaysAsReleased(t *testing.T) {
 		delete(current, line)
 	}
 	if *update {
-		fx.Write(t, record, strings.Join(slices.Sorted(slices.Values(slices.AppendSeq(recorded, maps.Keys(current)))), ""))
+		fx.Write(t, record,
+			strings.Join(slices.Sorted(slices.Values(slices.AppendSeq(recorded, maps.Keys(current)))), ""))
 	} else if len(current) > 0 {
-		t.Errorf("record these with \"go test ./internal/release -update\":\n%s", strings.Join(slices.Sorted(maps.Keys(current)), ""))
+		t.Errorf("record these with \"go test ./internal/release -update\":\n%s",
+			strings.Join(slices.Sorted(maps.Keys(current)), ""))
 	}
 }
 

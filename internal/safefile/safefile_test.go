@@ -20,7 +20,8 @@ import (
 func TestClean(t *testing.T) {
 	for name, want := range map[string]string{
 		"plan.pdf": "plan.pdf", "../../etc/passwd": "_.._.._etc_passwd", `C:\a\b.txt`: "C__a_b.txt",
-		"": "_", "..": "_", "trailing. . ": "trailing", "con.txt": "_con.txt", "LPT¹": "_LPT¹", "comma.txt": "comma.txt",
+		"": "_", "..": "_", "trailing. . ": "trailing", "con.txt": "_con.txt", "LPT¹": "_LPT¹",
+		"comma.txt":      "comma.txt",
 		"a\r\nb\x1b.txt": "a__b_.txt", "gpj.\u202eexe": "gpj._exe", ".bashrc": "_.bashrc",
 		strings.Repeat("é", 300) + ".docx": strings.Repeat("é", 97) + ".docx",
 	} {
@@ -85,5 +86,6 @@ func TestReplacingKeepsLinkAndPermissions(t *testing.T) {
 }
 
 func writeText(path, text string) error {
-	return Write(path, Copy(context.Background(), io.NewSectionReader(strings.NewReader(text), 0, int64(len(text)))), nil)
+	return Write(path,
+		Copy(context.Background(), io.NewSectionReader(strings.NewReader(text), 0, int64(len(text)))), nil)
 }

@@ -18,7 +18,8 @@ import (
 func sample() *cfb.Entry {
 	root, inner := cfb.NewStorage(""), cfb.NewStorage("\x03inner")
 	inner.SetCLSID(uuid.MustParse("00020d0b-0000-0000-c000-000000000046"))
-	inner.Put(cfb.NewStream("\x01Ole", []byte("one")), cfb.NewStream("\x02Ole", []byte("two")), cfb.NewStream("Ole", nil))
+	inner.Put(cfb.NewStream("\x01Ole", []byte("one")), cfb.NewStream("\x02Ole", []byte("two")),
+		cfb.NewStream("Ole", nil))
 	root.Put(inner, cfb.NewStream("😀", []byte("a")), cfb.NewStream("😁", []byte("b")),
 		cfb.NewStream("large", bytes.Repeat([]byte("0123456"), 30000)))
 	return root
@@ -43,7 +44,9 @@ func TestSoundFiles(t *testing.T) {
 	withDIFAT := sample()
 	withDIFAT.Put(cfb.NewStream("huge", bytes.Repeat([]byte("abcde"), 4<<20)))
 	limit := mscfb.PathLimit
-	for name, root := range map[string]*cfb.Entry{"empty": cfb.NewStorage(""), "names": sample(), "deep": deep, "DIFAT": withDIFAT} {
+	for name, root := range map[string]*cfb.Entry{
+		"empty": cfb.NewStorage(""), "names": sample(), "deep": deep, "DIFAT": withDIFAT,
+	} {
 		for _, version := range []int{3, 4} {
 			if r := write(t, root, version); Verify(r, r.Size()) != nil {
 				t.Errorf("%s, version %d: %v", name, version, Verify(r, r.Size()))

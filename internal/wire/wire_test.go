@@ -28,7 +28,8 @@ func TestFieldsRoundTrip(t *testing.T) {
 	c := NewCursor(b)
 	first := c.U8()
 	c.Align(4)
-	if first != 1 || c.I16() != -2 || c.GUID() != id || string(c.Sub(int(c.U32())).Terminated(2)) != "a\x00" || c.F64() != 1.5 {
+	if first != 1 || c.I16() != -2 || c.GUID() != id || string(c.Sub(int(c.U32())).Terminated(2)) != "a\x00" ||
+		c.F64() != 1.5 {
 		t.Errorf("a field before offset %d was misread", c.Offset())
 	}
 	if c.Len() != 0 || c.Err() != nil {

@@ -16,7 +16,8 @@ import (
 func TestRequestFromTheInternetKeepsItsUID(t *testing.T) {
 	m := fx.Message{
 		Props: fx.Props{
-			0x001A001F: "IPM.Schedule.Meeting.Request", 0x0037001F: "Plan", 0x0064001F: "SMTP", 0x0065001F: "ann@example.com",
+			0x001A001F: "IPM.Schedule.Meeting.Request", 0x0037001F: "Plan", 0x0064001F: "SMTP",
+			0x0065001F: "ann@example.com",
 		},
 		Recipients: []fx.Props{{0x0C150003: 1, 0x3002001F: "SMTP", 0x3003001F: "cy@example.com"}},
 	}.Open(t)
@@ -35,7 +36,8 @@ func TestRequestFromTheInternetKeepsItsUID(t *testing.T) {
 
 func TestGroupOfAProfileWithoutAnAccount(t *testing.T) {
 	m := fx.Message{Props: fx.Props{
-		0x001A001F: "IPM.DistList", 0x0037001F: "Team", 0x0042001F: "Unknown", 0x0064001F: "UNKNOWN", 0x0065001F: "Unknown",
+		0x001A001F: "IPM.DistList", 0x0037001F: "Team", 0x0042001F: "Unknown", 0x0064001F: "UNKNOWN",
+		0x0065001F: "Unknown",
 	}}.Open(t)
 	const (
 		oneOff  = "\x00\x00\x00\x00\x81\x2B\x1F\xA4\xBE\xA3\x10\x19\x9D\x6E\x00\xDD\x01\x0F\x54\x02\x00\x00\x01\x80"

@@ -76,7 +76,8 @@ func TestCalendarsThatStayFiles(t *testing.T) {
 		"more than fits": {"text/calendar", fmt.Sprintf(event, "RRULE:FREQ=HOURLY\n"), "IPM.Appointment"},
 	} {
 		t.Run(name, func(t *testing.T) {
-			m := parse(t, "Content-Type: multipart/mixed; boundary=b\n\n--b\n\ntext\n--b\nContent-Type: "+c.header+"\n\n"+c.content+"\n--b--\n", nil)
+			m := parse(t, "Content-Type: multipart/mixed; boundary=b\n\n--b\n\ntext\n--b\nContent-Type: "+c.header+
+				"\n\n"+c.content+"\n--b--\n", nil)
 			files := fx.Must(fx.Reopen(t, m).Content())(t).Files
 			fx.Equal(t, []string{m.Class(), strings.ReplaceAll(fx.Text(t, files[0]), "\r", "")},
 				[]string{c.class, c.content})

@@ -213,7 +213,8 @@ func TestReturnedStartOfAMessageIsNoLoss(t *testing.T) {
 		return all
 	}
 	fx.Equal(t, kinds(cut), []oxmsg.WarningKind{oxmsg.Lost})
-	fx.Equal(t, kinds("Content-Type: multipart/mixed; boundary=b\n\n--b\nContent-Type: message/rfc822\n\n"+cut+"\n--b--\n"), []oxmsg.WarningKind{oxmsg.Malformed})
+	fx.Equal(t, kinds("Content-Type: multipart/mixed; boundary=b\n\n--b\nContent-Type: message/rfc822\n\n"+cut+
+		"\n--b--\n"), []oxmsg.WarningKind{oxmsg.Malformed})
 }
 
 func TestAppleDoubleListsOnlyTheFile(t *testing.T) {

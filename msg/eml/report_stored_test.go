@@ -14,7 +14,8 @@ import (
 
 const (
 	exchangeBounce = "Reporting-MTA: dns; mx.example.com\r\n\r\nFinal-recipient: RFC822; cy@example.com\r\n" +
-		"Action: failed\r\nStatus: 5.1.1\r\nX-Supplementary-Info: < #5.1.1 smtp;550 5.1.1 RecipNotFound;\r\n not found>\r\n"
+		"Action: failed\r\nStatus: 5.1.1\r\nX-Supplementary-Info: < #5.1.1 smtp;550 5.1.1 RecipNotFound;\r\n" +
+		" not found>\r\n"
 	exchangeReceipt = "Reporting-MTA: dns; mx.example.com\r\n\r\nFinal-recipient: RFC822; cy@example.com\r\n" +
 		"Action: delivered\r\nStatus: 5.4.0\r\nX-Supplementary-Info: < #2.0.0>\r\n"
 )
@@ -47,7 +48,8 @@ func mailText(t *testing.T, m *msg.Message) string {
 func TestReportStoredAsMailIsAboutThoseInItsStatus(t *testing.T) {
 	bounce := storedAsMail(t, "REPORT.IPM.Note.NDR", "message/delivery-status", exchangeBounce)
 	fx.Equal(t, fx.Must(item.ReadReport(bounce))(t), &item.Report{
-		Outcome: item.OutcomeFailed, Server: "mx.example.com", OriginalMessageID: "<1@example.com>", Recipients: bounced,
+		Outcome: item.OutcomeFailed, Server: "mx.example.com", OriginalMessageID: "<1@example.com>",
+		Recipients:    bounced,
 		OriginalClass: "IPM.Note",
 	})
 	receipt := storedAsMail(t, "REPORT.IPM.Note.DR", "message/delivery-status", exchangeReceipt)
@@ -61,7 +63,8 @@ func TestReportStoredAsMailGoesToItsRows(t *testing.T) {
 
 func TestReadReceiptStoredAsMailNamesItsOriginal(t *testing.T) {
 	m := storedAsMail(t, "REPORT.IPM.Note.IPNRN", "message/disposition-notification",
-		"Final-recipient: RFC822; cy@example.com\r\nDisposition: automatic-action/MDN-sent-automatically; displayed\r\n")
+		"Final-recipient: RFC822; cy@example.com\r\n"+
+			"Disposition: automatic-action/MDN-sent-automatically; displayed\r\n")
 	fx.Equal(t, fx.Must(item.ReadReport(m))(t), &item.Report{
 		Outcome: item.OutcomeRead, OriginalClass: "IPM.Note", OriginalMessageID: "<1@example.com>",
 	})

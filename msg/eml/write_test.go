@@ -99,7 +99,10 @@ func TestExchangeAddressStillParses(t *testing.T) {
 }
 
 func TestTextStaysText(t *testing.T) {
-	for _, text := range []string{"a\r\nBcc: eve@example.com\r\n\r\nb", `..\a/b:*?" `, "=?utf-8?q?x?=", strings.Repeat("長", 400), strings.Repeat("x", 2000)} {
+	for _, text := range []string{
+		"a\r\nBcc: eve@example.com\r\n\r\nb", `..\a/b:*?" `, "=?utf-8?q?x?=", strings.Repeat("長", 400),
+		strings.Repeat("x", 2000),
+	} {
 		m := msg.New()
 		m.SetSubject(text)
 		m.SetFrom(msg.Address{Name: text, Email: "ann@example.com"})
@@ -130,16 +133,19 @@ func TestFilesThatLookLikeMessages(t *testing.T) {
 }
 
 func TestCharsetLabelIsTrue(t *testing.T) {
-	_, contents := outline(t, convert(t, fx.Message{Props: fx.Props{0x1000001E: "\xcf\xf0\xe8\xe2\xe5\xf2", 0x3FF10003: 1049}}.Open(t), nil))
+	_, contents := outline(t,
+		convert(t, fx.Message{Props: fx.Props{0x1000001E: "\xcf\xf0\xe8\xe2\xe5\xf2", 0x3FF10003: 1049}}.Open(t), nil))
 	fx.Equal(t, strings.TrimSpace(contents[0]), "Привет")
 }
 
 func TestUnknownClassWithoutBody(t *testing.T) {
-	_, contents := outline(t, convert(t, fx.Message{Props: fx.Props{0x001A001F: "X.Odd"}, Attachments: []fx.Props{fx.File("a", "kept")}}.Open(t), nil))
+	_, contents := outline(t, convert(t,
+		fx.Message{Props: fx.Props{0x001A001F: "X.Odd"}, Attachments: []fx.Props{fx.File("a", "kept")}}.Open(t), nil))
 	fx.Equal(t, contents[len(contents)-1], "kept")
 }
 
-const signedBody = "--b\r\nContent-Type: text/plain\r\n\r\nodd  spaces \r\n--b\r\nContent-Type: application/pkcs7-signature\r\n\r\nAAAA\r\n--b--\r\n"
+const signedBody = "--b\r\nContent-Type: text/plain\r\n\r\nodd  spaces \r\n--b\r\n" +
+	"Content-Type: application/pkcs7-signature\r\n\r\nAAAA\r\n--b--\r\n"
 
 func TestProtectedMailKeepsItsBytes(t *testing.T) {
 	const contentType = "Content-Type: multipart/signed; protocol=\"application/pkcs7-signature\"; boundary=b\r\n\r\n"
@@ -154,7 +160,9 @@ func TestProtectedMailKeepsItsBytes(t *testing.T) {
 
 	for kind, last := range map[string]string{"signed-data": "\x02", "enveloped-data": "\x03"} {
 		blob := "\x30\x80\x06\x09\x2A\x86\x48\x86\xF7\x0D\x01\x07" + last + "rest"
-		mail := convert(t, fx.Message{Props: fx.Props{0x001A001F: "IPM.Note.SMIME"}, Attachments: []fx.Props{fx.File("x", blob)}}.Open(t), nil)
+		mail := convert(t, fx.Message{
+			Props: fx.Props{0x001A001F: "IPM.Note.SMIME"}, Attachments: []fx.Props{fx.File("x", blob)},
+		}.Open(t), nil)
 		types, contents := outline(t, convert(t, fx.Reopen(t, parse(t, mail, nil)), nil))
 		fx.Equal(t, append(types, contents...), []string{"application/pkcs7-mime", blob})
 		fx.Contains(t, mail, "smime-type="+kind)
@@ -202,9 +210,15 @@ func TestMacBinaryGivesItsDataFork(t *testing.T) {
 func TestAliasThatExchangeResolvedIsOnePerson(t *testing.T) {
 	const to = "To: Ann <a.nn@alias.example>, Bob <bob@example.com>\r\n"
 	row := func(name, email string) fx.Props {
-		return fx.Props{0x0C150003: 1, 0x3001001F: name, 0x3002001F: "EX", 0x3003001F: "/o=Example/cn=" + email[:3], 0x39FE001F: email}
+		return fx.Props{
+			0x0C150003: 1, 0x3001001F: name, 0x3002001F: "EX", 0x3003001F: "/o=Example/cn=" + email[:3],
+			0x39FE001F: email,
+		}
 	}
-	m := fx.Message{Props: fx.Props{0x007D001F: to}, Recipients: []fx.Props{row("Ann", "ann@example.com"), row("Bob", "bob@example.com")}}
+	m := fx.Message{
+		Props:      fx.Props{0x007D001F: to},
+		Recipients: []fx.Props{row("Ann", "ann@example.com"), row("Bob", "bob@example.com")},
+	}
 	fx.Contains(t, convert(t, m.Open(t), nil), to)
 
 	m.Recipients = append([]fx.Props{row("Bob", "namesake@example.com")}, m.Recipients...)
@@ -213,8 +227,11 @@ func TestAliasThatExchangeResolvedIsOnePerson(t *testing.T) {
 
 func TestPictureIsCitedInTheCaseOfItsID(t *testing.T) {
 	out := convert(t, fx.Message{
-		Props:       fx.Props{0x10130102: `<img src="cid:LOGO.png"><img src="cid:Chart@Example">`},
-		Attachments: []fx.Props{fx.File("logo.png", "x"), fx.File("chart.png", "x").With(fx.Props{0x3712001F: "chart@example"})},
+		Props: fx.Props{0x10130102: `<img src="cid:LOGO.png"><img src="cid:Chart@Example">`},
+		Attachments: []fx.Props{
+			fx.File("logo.png", "x"), fx.File("chart.png", "x").With(fx.Props{0x3712001F: "chart@example"}),
+		},
 	}.Open(t), nil)
-	fx.Contains(t, out, `"cid:logo.png"`, `"cid:chart@example"`, "Content-ID: <logo.png>", "Content-ID: <chart@example>")
+	fx.Contains(t, out, `"cid:logo.png"`, `"cid:chart@example"`, "Content-ID: <logo.png>",
+		"Content-ID: <chart@example>")
 }

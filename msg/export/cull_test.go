@@ -57,7 +57,8 @@ func TestDaysAreInclusiveInTheChosenZone(t *testing.T) {
 
 func TestParticipants(t *testing.T) {
 	toCull(t, map[string]string{
-		"a.eml": "From: ann@example.com\nBcc: CY@Example.org\n\n", "b.eml": "From: joann@example.com\nTo: a@notexample.org\n\n",
+		"a.eml": "From: ann@example.com\nBcc: CY@Example.org\n\n",
+		"b.eml": "From: joann@example.com\nTo: a@notexample.org\n\n",
 		"c.eml": "From: dee@uk.example.org\n\n", "d.eml": "From: eve@example.net\nTo: Cy\n\n",
 		"e.msg": string(carrying(t, "inner.eml", "To: cy@example.org\n\n")),
 	})
@@ -92,7 +93,9 @@ func TestFamilyThatCannotBeSearchedIsKeptAndFlagged(t *testing.T) {
 		"scan.msg": string(carrying(t, "a.png", picture)),
 	})
 	opts := &export.Options{ProcessOptions: *thorough(), Cull: export.Culling{Terms: queries(t, "zebra")}}
-	want := []string{"binary.msg not searched", "broken.msg not searched", "pasted.msg not searched", "scan.msg not searched"}
+	want := []string{
+		"binary.msg not searched", "broken.msg not searched", "pasted.msg not searched", "scan.msg not searched",
+	}
 	fx.Equal(t, slices.Compact(kept(t, opts)), want)
 	opts.Pictures = true
 	fx.Equal(t, slices.Compact(kept(t, opts)), want)
@@ -115,7 +118,8 @@ func smallMatter(t *testing.T) *export.Options {
 		"bob/c.eml": "Date: 1 Apr 2024 10:00:00 +0000\n\nzebra", "bob/d.msg": "not one", "bob/notes.txt": "x",
 	})
 	return &export.Options{
-		CustodianFolders: true, Deduplicate: export.Global, Cull: export.Culling{Terms: queries(t, "zebra\nprice\nlion")},
+		CustodianFolders: true, Deduplicate: export.Global,
+		Cull: export.Culling{Terms: queries(t, "zebra\nprice\nlion")},
 	}
 }
 
@@ -141,7 +145,8 @@ func TestDryRunWritesOnlyAnInventory(t *testing.T) {
 	counts := fx.Must(export.DryRun(t.Context(), "out", []string{"in"}, opts))(t)
 	files := fx.Tree(t, "out")
 	fx.Equal(t, slices.Sorted(maps.Keys(files)), []string{
-		"inventory/counts.csv", "inventory/culled.csv", "inventory/exceptions.csv", "inventory/flagged.csv", "inventory/terms.csv",
+		"inventory/counts.csv", "inventory/culled.csv", "inventory/exceptions.csv", "inventory/flagged.csv",
+		"inventory/terms.csv",
 	})
 	bare := func(name string) string { return strings.ReplaceAll(files["inventory/"+name], `"`, "") }
 	fx.Contains(t, bare("counts.csv"), "custodian,ann,2,1,0,0,1,1,", "custodian,bob,3,2,1,1,0,2,", "kind,message,4,2,",

@@ -43,12 +43,17 @@ func TestFamily(t *testing.T) {
 	file := fx.Save(t, fx.Mail())
 	f := family(t, "a.msg", file, nil)
 	fx.Equal(t, outline(f), []string{
-		"-1 a.msg message produced", "0 plan.pdf file produced", "0 budget.xlsx link absent", "0 Earlier.msg message produced", "3 old.txt file produced",
+		"-1 a.msg message produced", "0 plan.pdf file produced", "0 budget.xlsx link absent",
+		"0 Earlier.msg message produced", "3 old.txt file produced",
 	})
-	fx.Contains(t, f.Documents[0].Text, "From: Ann Müller", "Sent: Sun, 1 Mar 2026 09:30:00 UTC", "To: Bob", "Subject: RE: Plan", "Attachments: plan.pdf; budget.xlsx; Earlier", "Grüße")
+	fx.Contains(t, f.Documents[0].Text, "From: Ann Müller", "Sent: Sun, 1 Mar 2026 09:30:00 UTC", "To: Bob",
+		"Subject: RE: Plan", "Attachments: plan.pdf; budget.xlsx; Earlier", "Grüße")
 	old := f.Documents[4]
 	fx.Equal(t, []string{f.Documents[1].Text, old.Text, old.MD5, old.SHA1, old.SHA256},
-		[]string{"", "old", fmt.Sprintf("%x", md5.Sum([]byte("old"))), fmt.Sprintf("%x", sha1.Sum([]byte("old"))), fmt.Sprintf("%x", sha256.Sum256([]byte("old")))})
+		[]string{
+			"", "old", fmt.Sprintf("%x", md5.Sum([]byte("old"))), fmt.Sprintf("%x", sha1.Sum([]byte("old"))),
+			fmt.Sprintf("%x", sha256.Sum256([]byte("old"))),
+		})
 	fx.Equal(t, fx.Must(msg.Read(f.Documents[3].Native, f.Documents[3].Size, nil))(t).Subject(), "Earlier")
 
 	withPictures := family(t, "a.msg", file, &export.ProcessOptions{Pictures: true})
@@ -59,7 +64,8 @@ func TestWhatAttachmentsHold(t *testing.T) {
 	document, locked := cfb.NewStorage(""), cfb.NewStorage("")
 	var sets oleps.Storage
 	fx.Check(t, errors.Join(sets.SetSummary(oleps.Summary{Author: "Zoë", Saved: fx.Date}), sets.Apply(document)))
-	document.Put(cfb.NewStream("WordDocument", nil), fx.Must(oleobj.NewPackage("deep.txt", strings.NewReader("deep"), 4))(t).Clone("_1"))
+	document.Put(cfb.NewStream("WordDocument", nil),
+		fx.Must(oleobj.NewPackage("deep.txt", strings.NewReader("deep"), 4))(t).Clone("_1"))
 	locked.Put(cfb.NewStream("EncryptedPackage", []byte("x")))
 	packed, m := msg.New(), msg.New()
 	packed.AttachBytes("packed.html", []byte("<meta charset=windows-1251><p>\xc4\xe0</p>"))
@@ -72,20 +78,25 @@ func TestWhatAttachmentsHold(t *testing.T) {
 	m.AttachBytes("winmail.dat", winmail.Bytes())
 	f := family(t, "a.msg", fx.Save(t, m), nil)
 	fx.Equal(t, outline(f)[1:], []string{
-		"0 a.doc file produced", "1 deep.txt object produced", "0 b.docx file encrypted", "0 c.eml message produced", "4 d.rtf file produced",
+		"0 a.doc file produced", "1 deep.txt object produced", "0 b.docx file encrypted", "0 c.eml message produced",
+		"4 d.rtf file produced",
 		"0 e.msg file failed", "0 packed.html file produced",
 	})
 	d := f.Documents
 	fx.Equal(t, d[1].Authorship, export.Authorship{Author: "Zoë", Modified: fx.Date})
-	fx.Equal(t, []string{d[2].Text, strings.TrimSpace(d[5].Text), strings.TrimSpace(d[7].Text)}, []string{"deep", "rich", "Да"})
+	fx.Equal(t, []string{d[2].Text, strings.TrimSpace(d[5].Text), strings.TrimSpace(d[7].Text)},
+		[]string{"deep", "rich", "Да"})
 }
 
 func TestPublishedHashes(t *testing.T) {
-	fx.Equal(t, export.MessageHash(" <CALckR-a8UDkRjO4xJyjd_s0GPxQWw@mail.gmail.com> <second@example.com>"), "1de319c276884bd0c9e2f1621ada26cc")
+	fx.Equal(t, export.MessageHash(" <CALckR-a8UDkRjO4xJyjd_s0GPxQWw@mail.gmail.com> <second@example.com>"),
+		"1de319c276884bd0c9e2f1621ada26cc")
 	fx.Equal(t, export.MessageHash("no id"), "")
 	// The fields are as docs/fields.md lists them.
-	const fields = "8:ipm.note10:177235740015:ann@example.com31:bob@example.com\neve@example.com0:0:5:APlan6:Hello!0:0:0:0:0:0:0:"
-	mail := "From: ANN@example.com\nTo: eve@example.com, Bob <bob@example.com>\nDate: 1 Mar 2026 09:30:00 +0000\nSubject: A Plan\n\nHello !\n"
+	const fields = "8:ipm.note10:177235740015:ann@example.com31:bob@example.com\n" +
+		"eve@example.com0:0:5:APlan6:Hello!0:0:0:0:0:0:0:"
+	mail := "From: ANN@example.com\nTo: eve@example.com, Bob <bob@example.com>\nDate: 1 Mar 2026 09:30:00 +0000\n" +
+		"Subject: A Plan\n\nHello !\n"
 	fx.Equal(t, family(t, "a.eml", []byte(mail), nil).Key(), fmt.Sprintf("1:%x", sha256.Sum256([]byte(fields))))
 }
 
@@ -115,7 +126,8 @@ func ExampleProcess() {
 		log.Fatal(err)
 	}
 	defer family.Close()
-	for _, r := range (export.Numbering{Prefix: "ABC", Digits: 4}).Assign(family, 40, export.Origin{Source: "sample.msg"}) {
+	for _, r := range (export.Numbering{Prefix: "ABC", Digits: 4}).Assign(family, 40,
+		export.Origin{Source: "sample.msg"}) {
 		fmt.Println(r.ID, r.Name, r.Native)
 	}
 	// Output:
@@ -135,9 +147,10 @@ func ExampleRun() {
 }
 
 func TestTextAndPicturesThatCouldBeMissed(t *testing.T) {
-	f := family(t, "a.msg", fx.Message{Props: fx.Props{0x10130102: `<a href="cid:scan">scan</a>`}, Attachments: []fx.Props{
-		fx.File("a.csv", "\xf0\xd2").With(fx.Props{0x370E001F: "application/vnd.ms-excel", 0x371B001F: "koi8-r"}),
-		fx.File("scan.png", "x").With(fx.Props{0x3712001F: "scan"}),
-	}}.Bytes(t), nil)
+	f := family(t, "a.msg",
+		fx.Message{Props: fx.Props{0x10130102: `<a href="cid:scan">scan</a>`}, Attachments: []fx.Props{
+			fx.File("a.csv", "\xf0\xd2").With(fx.Props{0x370E001F: "application/vnd.ms-excel", 0x371B001F: "koi8-r"}),
+			fx.File("scan.png", "x").With(fx.Props{0x3712001F: "scan"}),
+		}}.Bytes(t), nil)
 	fx.Equal(t, []string{f.Documents[1].Text, f.Documents[2].Name}, []string{"Пр", "scan.png"})
 }

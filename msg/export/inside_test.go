@@ -20,7 +20,9 @@ import (
 
 // thorough reads all that takes no other process.
 func thorough() *export.ProcessOptions {
-	return &export.ProcessOptions{Documents: &doctext.Options{}, Containers: &export.Containers{Formats: archives.All()}}
+	return &export.ProcessOptions{
+		Documents: &doctext.Options{}, Containers: &export.Containers{Formats: archives.All()},
+	}
 }
 
 // carrying returns a .msg file whose attachments have these names and contents.
@@ -46,7 +48,9 @@ func gzipped(tb testing.TB, content string) string {
 }
 
 func TestOfficeFilesHaveTextAndMetadata(t *testing.T) {
-	for _, name := range []string{"letter.doc", "letter.docx", "letter.odt", "book.xls", "book.xlsx", "talk.ppt", "talk.pptx"} {
+	for _, name := range []string{
+		"letter.doc", "letter.docx", "letter.odt", "book.xls", "book.xlsx", "talk.ppt", "talk.pptx",
+	} {
 		content := sampleDocument(t, name)
 		want := fx.Must(doctext.Read(t.Context(), strings.NewReader(content), int64(len(content)), nil))(t)
 		d := family(t, "a.msg", carrying(t, "misnamed.bin", content), thorough()).Documents[1]
@@ -96,19 +100,24 @@ func TestTextIsFoundUnderAnyName(t *testing.T) {
 
 func TestContainersJoinTheFamilyDepthFirst(t *testing.T) {
 	inner := fx.ZIP(t, "deep.txt", "deep")
-	outer := fx.ZIP(t, "mail/a.msg", string(carrying(t, "inner.zip", inner)), "__MACOSX/._a.msg", "\x00\x05\x16\x07", "b.txt", "b")
+	outer := fx.ZIP(t, "mail/a.msg", string(carrying(t, "inner.zip", inner)), "__MACOSX/._a.msg", "\x00\x05\x16\x07",
+		"b.txt", "b")
 	f := family(t, "a.msg", carrying(t, "outer.zi_", outer, "log.txt.gz", gzipped(t, "log")), thorough())
 	fx.Equal(t, outline(f)[1:], []string{
-		"0 outer.zi_ file produced", "1 a.msg message produced", "2 inner.zip file produced", "3 deep.txt file produced",
+		"0 outer.zi_ file produced", "1 a.msg message produced", "2 inner.zip file produced",
+		"3 deep.txt file produced",
 		"1 ._a.msg file produced", "1 b.txt file produced", "0 log.txt.gz file produced", "7 log.txt file produced",
 	})
 	d := f.Documents
-	fx.Equal(t, []string{d[2].Entry, d[3].Text, d[4].Text, d[8].Text}, []string{"mail/a.msg", "deep.txt\r\n", "deep", "log"})
+	fx.Equal(t, []string{d[2].Entry, d[3].Text, d[4].Text, d[8].Text},
+		[]string{"mail/a.msg", "deep.txt\r\n", "deep", "log"})
 }
 
 func TestFileEmbeddedInADocumentJoinsTheFamily(t *testing.T) {
-	document := fx.ZIP(t, "[Content_Types].xml", "<Types/>", "word/document.xml", "<document><p><t>outer</t></p></document>",
-		"_rels/.rels", `<Relationships><Relationship Type="officeDocument" Target="word/document.xml"/></Relationships>`,
+	document := fx.ZIP(t, "[Content_Types].xml", "<Types/>", "word/document.xml",
+		"<document><p><t>outer</t></p></document>",
+		"_rels/.rels",
+		`<Relationships><Relationship Type="officeDocument" Target="word/document.xml"/></Relationships>`,
 		"word/embeddings/book.xlsx", sampleDocument(t, "book.xlsx"))
 	f := family(t, "a.docx", []byte(document), thorough())
 	fx.Equal(t, outline(f), []string{"-1 a.docx file produced", "0 book.xlsx object produced"})
@@ -135,10 +144,12 @@ func TestArchiveCannotSpendTheBudgetOfALaterAttachment(t *testing.T) {
 
 func TestFilesThatAreNotWhole(t *testing.T) {
 	sessionKey := "\x8c\x0d\x04\x09\x03\x02saltsalt\xff\xd2\x20" + strings.Repeat("x", 32)
-	armoured := "-----BEGIN PGP MESSAGE-----\r\nVersion: 1\r\n\r\n" + base64.StdEncoding.EncodeToString([]byte(sessionKey))
+	armoured := "-----BEGIN PGP MESSAGE-----\r\nVersion: 1\r\n\r\n" +
+		base64.StdEncoding.EncodeToString([]byte(sessionKey))
 	locked := fx.ZIPWith(t, func(h *zip.FileHeader) { h.Flags |= uint16(len(h.Name) & 1) }, "open", "x", "locked1", "x")
 	lockedODF := fx.ZIP(t, "mimetype", "application/vnd.oasis.opendocument.text", "content.xml", "x",
-		"META-INF/manifest.xml", `<m:manifest><m:file-entry m:full-path="content.xml"><m:encryption-data/></m:file-entry></m:manifest>`)
+		"META-INF/manifest.xml",
+		`<m:manifest><m:file-entry m:full-path="content.xml"><m:encryption-data/></m:file-entry></m:manifest>`)
 	for _, c := range []struct {
 		name, content string
 		want          export.Status
@@ -182,7 +193,10 @@ func TestStubIsAnExceptionAndKeepsItsHash(t *testing.T) {
 
 func TestMessageHasTheWordsThatItsReaderSees(t *testing.T) {
 	for _, c := range []struct{ plain, page, want string }{
-		{"Use another viewer.", "<p>The <b>zebra</b>", "The zebra\r\n\r\n[Only in the plain-text body]\r\nUse another viewer."},
+		{
+			"Use another viewer.", "<p>The <b>zebra</b>",
+			"The zebra\r\n\r\n[Only in the plain-text body]\r\nUse another viewer.",
+		},
 		{"The *zebra*", "<p>The <b>zebra</b>", "The *zebra*"},
 		{"Thanks J", `Thanks <span style="font-family:Wingdings">J</span>`, "Thanks ☺"},
 	} {

@@ -41,7 +41,8 @@ func collection(t *testing.T) {
 	fx.Write(t, "in/ann/broken.msg", "junk")
 	fx.Write(t, "in/ann/notes.txt", "not mail")
 	fx.Write(t, "in/ann/unnamed", note("=?utf-8?q?=3Dcmd=0Aline_=C3=BE_=C2=AE_=14?="))
-	fx.Write(t, "in/bob/box.mbox", "From a Sun Mar  1 09:30:00 2026\n"+note("one")+"\nFrom a Sun Mar  1 09:30:00 2026\n"+note("two"))
+	fx.Write(t, "in/bob/box.mbox",
+		"From a Sun Mar  1 09:30:00 2026\n"+note("one")+"\nFrom a Sun Mar  1 09:30:00 2026\n"+note("two"))
 	fx.Write(t, "in/bob/cut.zip", "PK\x03\x04")
 	fx.Write(t, "in/bob/mail.zip", zipOf(t, "../up.msg", string(mail), "inner.zip", zipOf(t, "deep.eml", note("deep"))))
 }
@@ -58,34 +59,50 @@ func records(t *testing.T, out string) []export.Record {
 func TestVolume(t *testing.T) {
 	collection(t)
 	counts := fx.Must(export.Run(t.Context(), "out", []string{"in"}, &export.Options{
-		Numbering: export.Numbering{Prefix: "A", Start: 8, Digits: 2}, CustodianFolders: true, Deduplicate: export.Global,
+		Numbering: export.Numbering{Prefix: "A", Start: 8, Digits: 2}, CustodianFolders: true,
+		Deduplicate:    export.Global,
 		ProcessOptions: export.ProcessOptions{Location: time.FixedZone("Far", -10*3600)},
-		Fields:         []export.Field{{Name: "firstbates", Heading: "ID"}, {Name: "SUBJECT"}, {Name: "DATE_SENT"}, {Name: "ALL_CUSTODIANS"}, {Name: "LINK"}},
+		Fields: []export.Field{
+			{Name: "firstbates", Heading: "ID"}, {Name: "SUBJECT"}, {Name: "DATE_SENT"}, {Name: "ALL_CUSTODIANS"},
+			{Name: "LINK"},
+		},
 	}))(t)
-	fx.Equal(t, counts, export.Counts{Inputs: 9, Produced: 4, Duplicates: 2, Exceptions: 3, Damaged: 2, Documents: 11, Ignored: 1, ExceptionDocuments: 3})
+	fx.Equal(t, counts, export.Counts{
+		Inputs: 9, Produced: 4, Duplicates: 2, Exceptions: 3, Damaged: 2, Documents: 11, Ignored: 1,
+		ExceptionDocuments: 3,
+	})
 	files := fx.Tree(t, "out")
 	var got []string
 	for _, r := range records(t, "out") {
-		got = append(got, fmt.Sprintf("%s<%s ..%s %s %s %d", r.ID, r.ParentID, r.FamilyEnd, r.Source, r.Status, len(r.Duplicates)))
+		got = append(got,
+			fmt.Sprintf("%s<%s ..%s %s %s %d", r.ID, r.ParentID, r.FamilyEnd, r.Source, r.Status, len(r.Duplicates)))
 		if r.Native != "" {
 			fx.Equal(t, fmt.Sprintf("%x", sha256.Sum256([]byte(files[string(r.Native)]))), r.SHA256)
 		}
 	}
 	fx.Equal(t, got, []string{
-		"A08< ..A12 in/ann/a.MSG produced 2", "A09<A08 ..A12 in/ann/a.MSG produced 2", "A10<A08 ..A12 in/ann/a.MSG absent 2",
-		"A11<A08 ..A12 in/ann/a.MSG produced 2", "A12<A11 ..A12 in/ann/a.MSG produced 2", "A13< ..A13 in/ann/broken.msg failed 0",
-		"A14< ..A14 in/ann/unnamed produced 0", "A15< ..A15 in/bob/box.mbox/000001.eml produced 0", "A16< ..A16 in/bob/box.mbox/000002.eml produced 0",
+		"A08< ..A12 in/ann/a.MSG produced 2", "A09<A08 ..A12 in/ann/a.MSG produced 2",
+		"A10<A08 ..A12 in/ann/a.MSG absent 2",
+		"A11<A08 ..A12 in/ann/a.MSG produced 2", "A12<A11 ..A12 in/ann/a.MSG produced 2",
+		"A13< ..A13 in/ann/broken.msg failed 0",
+		"A14< ..A14 in/ann/unnamed produced 0", "A15< ..A15 in/bob/box.mbox/000001.eml produced 0",
+		"A16< ..A16 in/bob/box.mbox/000002.eml produced 0",
 		"A17< ..A17 in/bob/cut.zip failed 0", "A18< ..A18 in/bob/mail.zip/inner.zip/deep.eml produced 0",
 	})
 	fx.Equal(t, files["VOL001/NATIVES/0001/A13.msg"], "junk")
 	fx.Contains(t, files["VOL001/TEXT/0001/A08.txt"], "28 Feb 2026 23:30:00 Far")
-	fx.Contains(t, files["VOL001/DATA/VOL001.dat"], "\uFEFFþIDþ\x14þSUBJECTþ", "\r\nþA08þ\x14þRE: Plan für Märzþ\x14þ02/28/2026þ\x14þann; bobþ\x14þVOL001\\NATIVES\\0001\\A08.msgþ\r\n", "þ=cmd®line þþ (R)  þ")
+	fx.Contains(t, files["VOL001/DATA/VOL001.dat"], "\uFEFFþIDþ\x14þSUBJECTþ",
+		"\r\nþA08þ\x14þRE: Plan für Märzþ\x14þ02/28/2026þ\x14þann; bobþ\x14þVOL001\\NATIVES\\0001\\A08.msgþ\r\n",
+		"þ=cmd®line þþ (R)  þ")
 	fx.Contains(t, files["VOL001/DATA/VOL001.csv"], "\"'=cmd\nline þ ® \x14\"")
-	fx.Contains(t, files["VOL001/DATA/exceptions.csv"], "A10", "absent", "A13", "not an Outlook message", "A14", "the DAT cannot hold", "A17")
-	fx.Contains(t, files["VOL001/DATA/duplicates.csv"], `"in/ann/again.msg","ann","A08"`, `"in/bob/mail.zip/../up.msg","bob","A08"`)
+	fx.Contains(t, files["VOL001/DATA/exceptions.csv"], "A10", "absent", "A13", "not an Outlook message", "A14",
+		"the DAT cannot hold", "A17")
+	fx.Contains(t, files["VOL001/DATA/duplicates.csv"], `"in/ann/again.msg","ann","A08"`,
+		`"in/bob/mail.zip/../up.msg","bob","A08"`)
 	fx.Contains(t, files["VOL001/DATA/ignored.csv"], "notes.txt")
 
-	counts = fx.Must(export.Run(t.Context(), "in/out", []string{"in"}, &export.Options{CustodianFolders: true, Deduplicate: export.PerCustodian, AllFiles: true}))(t)
+	counts = fx.Must(export.Run(t.Context(), "in/out", []string{"in"},
+		&export.Options{CustodianFolders: true, Deduplicate: export.PerCustodian, AllFiles: true}))(t)
 	fx.Equal(t, []int64{counts.Inputs, counts.Duplicates, counts.Ignored}, []int64{10, 1, 0})
 }
 
@@ -138,7 +155,9 @@ func TestAnotherExportIsNeverMixedIn(t *testing.T) {
 func TestArchiveThatExpandsTooFar(t *testing.T) {
 	t.Chdir(t.TempDir())
 	fx.Write(t, "a.zip", zipOf(t, "a.eml", note(strings.Repeat(" ", 3<<20))))
-	fx.Must(export.Run(t.Context(), "out", []string{"a.zip"}, &export.Options{ProcessOptions: export.ProcessOptions{Read: msg.Options{Limits: oxmsg.Limits{Expansion: 2}}}}))(t)
+	fx.Must(export.Run(t.Context(), "out", []string{"a.zip"}, &export.Options{
+		ProcessOptions: export.ProcessOptions{Read: msg.Options{Limits: oxmsg.Limits{Expansion: 2}}},
+	}))(t)
 	fx.Contains(t, records(t, "out")[0].Reason, "--max-expansion")
 }
 
@@ -149,7 +168,9 @@ func TestMailIsNeverOverlooked(t *testing.T) {
 	fx.Write(t, "mail/Inbox", from+note("one")+"\n"+from+note("two"))
 	fx.Write(t, "mail/store", "!BDN")
 	counts := fx.Must(export.Run(t.Context(), ".", []string{"mail"}, nil))(t)
-	fx.Equal(t, counts, export.Counts{Inputs: 3, Produced: 2, Exceptions: 1, Damaged: 1, Documents: 3, Ignored: 1, ExceptionDocuments: 1})
+	fx.Equal(t, counts, export.Counts{
+		Inputs: 3, Produced: 2, Exceptions: 1, Damaged: 1, Documents: 3, Ignored: 1, ExceptionDocuments: 1,
+	})
 	fx.Check(t, os.Chtimes("mail/store", time.Time{}, time.Now().Add(time.Hour)))
 	_, err := export.Run(t.Context(), ".", []string{"mail"}, nil)
 	fx.Fails(t, err, oxmsg.ErrInvalid, "inputs have changed")

@@ -59,7 +59,8 @@ func TestDialectTimes(t *testing.T) {
 }
 
 func TestDialectProperties(t *testing.T) {
-	m := readOne(t, calendar(event(nineOClock+`TZID:UTC LOCATION:Hall\nBerlin ORGANIZER:mailto:ann@example.com RESOURCES:Easel
+	m := readOne(t,
+		calendar(event(nineOClock+`TZID:UTC LOCATION:Hall\nBerlin ORGANIZER:mailto:ann@example.com RESOURCES:Easel
 		CONTACT:Bob CONTACT:Carol X-MICROSOFT-CDO-OWNERAPPTID:-7 X-MICROSOFT-CDO-IMPORTANCE:2 X-MICROSOFT-CDO-APPT-SEQUENCE:4
 		X-MICROSOFT-CDO-BUSYSTATUS:WORKINGELSEWHERE X-MICROSOFT-SCHEDULINGSERVICEUPDATEURL:https://example.com/update
 		X-MICROSOFT-LOCATIONS:[{"LocationUri":"https://example.com/map"}]`)))

@@ -89,7 +89,10 @@ func holdsAll(t tester, a, b *msg.Message) {
 		for p := range x.Props().All() {
 			p, _ = x.Props().Get(p.ID)
 			number, tagged := p.ID.Number()
-			derived := slices.Contains([]prop.ID{prop.MessageFlags.ID(), prop.HasAttachments.ID(), prop.Rowid.ID(), prop.AttachNumber.ID(), prop.AttachMethod.ID()}, p.ID)
+			derived := slices.Contains([]prop.ID{
+				prop.MessageFlags.ID(), prop.HasAttachments.ID(), prop.Rowid.ID(), prop.AttachNumber.ID(),
+				prop.AttachMethod.ID(),
+			}, p.ID)
 			if derived || p.Value.Type() == prop.TypeObject || tagged && number >= 0x8000 || !p.Value.Type().Known() {
 				continue
 			}

@@ -29,19 +29,22 @@ var legacy = stream(
 	attribute(1, 0x18004, "RE: \xcf\xeb\xe0\xed\x00"), attribute(1, 0x2800C, "\xc4\xe0\x00"),
 	attribute(1, 0x38005, "\xd4\x07\x02\x00\x11\x00\x0b\x00\x19\x00\x23\x00\x02\x00"),
 	attribute(1, 0x4800D, "\x01\x00"), attribute(1, 0x68007, "\x21"), attribute(1, 0x18009, "012D\x00"),
-	attribute(1, 0x69004, u32(1, 3, 0x0C150003, 2, 0x3001001E)+sized("\xdf\xed\x00")+u32(0x3003001E)+sized("jan@example.com\x00")),
+	attribute(1, 0x69004,
+		u32(1, 3, 0x0C150003, 2, 0x3001001E)+sized("\xdf\xed\x00")+u32(0x3003001E)+sized("jan@example.com\x00")),
 	file("\xcf\xeb\xe0\xed.txt", "plan"),
 	file("LONGNA~1.TXT", "long"), attribute(2, 0x69005, u32(1, 0x3707001F)+sized("l\x00.\x00t\x00\x00\x00")),
 )
 
 func TestAttributes(t *testing.T) {
 	m := read(t, legacy, strict)
-	same(t, []any{m.Class(), m.Subject(), prop.NormalizedSubject.Or(m, ""), prop.Body.Or(m, "")}, []any{"IPM.Schedule.Meeting.Resp.Pos", "RE: План", "План", "Да"})
+	same(t, []any{m.Class(), m.Subject(), prop.NormalizedSubject.Or(m, ""), prop.Body.Or(m, "")},
+		[]any{"IPM.Schedule.Meeting.Resp.Pos", "RE: План", "План", "Да"})
 	same(t, m.From(), msg.Address{Name: "Ann", Email: "ann@example.com"})
 	same(t, prop.ReceivedRepresentingEmailAddress.Or(m, ""), "bo@example.com")
 	same(t, m.Addresses(msg.Cc), []msg.Address{{Name: "Ян", Email: "jan@example.com"}})
 	same(t, m.Date(), time.Date(2004, 2, 17, 11, 25, 35, 0, time.UTC))
-	same(t, []any{prop.Importance.Or(m, 0), m.IsRead(), prop.SearchKey.Or(m, nil)}, []any{int32(2), true, []byte{1, 0x2D}})
+	same(t, []any{prop.Importance.Or(m, 0), m.IsRead(), prop.SearchKey.Or(m, nil)},
+		[]any{int32(2), true, []byte{1, 0x2D}})
 	same(t, names(m), []string{"План.txt", "l.t"})
 	same(t, content(t, m.Attachments()[1]), "long")
 	lint(t, m)
@@ -72,8 +75,10 @@ func everything(t tester) *msg.Message {
 	m.AddRecipients(msg.To, msg.Address{Name: "Ann", Email: "ann@example.com"}, msg.Address{Email: "bo@example.com"})
 	when, id := time.Date(2020, 1, 2, 3, 4, 5, 0, time.UTC), uuid.UUID{1, 2, 3, 15: 4}
 	for i, v := range []prop.Value{
-		prop.Of(int16(-2)), prop.Of(int32(-3)), prop.Of(int64(-4)), prop.Of(float32(1.5)), prop.Of(2.5), prop.Of(oxmsg.Currency(5)),
-		prop.Of(prop.FloatingTime(6)), prop.Of(prop.ErrorCode(7)), prop.Of(true), prop.Of("x"), prop.Of(when), prop.Of(id), prop.Of([]byte{1}),
+		prop.Of(int16(-2)), prop.Of(int32(-3)), prop.Of(int64(-4)), prop.Of(float32(1.5)), prop.Of(2.5),
+		prop.Of(oxmsg.Currency(5)),
+		prop.Of(prop.FloatingTime(6)), prop.Of(prop.ErrorCode(7)), prop.Of(true), prop.Of("x"), prop.Of(when),
+		prop.Of(id), prop.Of([]byte{1}),
 		prop.Of([]int16{1, 2, 3}), prop.Of([]int64{1}), prop.Of([]string{"a", "", "ccc"}), prop.Of([]time.Time{when}),
 		prop.Of([]uuid.UUID{id, id}), prop.Of([][]byte{{1}, {}, {2, 3}}), prop.Of([]int32{}),
 	} {
@@ -105,7 +110,8 @@ func TestEverythingComesBack(t *testing.T) {
 
 func TestOLE1Object(t *testing.T) {
 	object := u32(0x501, 2, 6) + "Thing\x00" + u32(0, 0, 6) + "native" + u32(0x501, 0)
-	m := read(t, stream(rendering(2), attribute(2, 0x6800F, object), rendering(2), attribute(2, 0x6800F, "no object")), strict)
+	m := read(t,
+		stream(rendering(2), attribute(2, 0x6800F, object), rendering(2), attribute(2, 0x6800F, "no object")), strict)
 	same(t, m.Attachments()[0].Method(), msg.MethodStorage)
 	same(t, content(t, m.Attachments()[1]), "no object")
 	lint(t, m)
@@ -156,7 +162,8 @@ func TestDamage(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			m := read(t, c.data, nil)
-			same(t, []any{names(m), content(t, m.Attachments()[1]), hasLost(m)}, []any{[]string{"a.txt", "b.txt"}, "second", c.lost})
+			same(t, []any{names(m), content(t, m.Attachments()[1]), hasLost(m)},
+				[]any{[]string{"a.txt", "b.txt"}, "second", c.lost})
 			_, err := tnef.Read(t.Context(), bytes.NewReader(c.data), int64(len(c.data)), strict)
 			same(t, errors.Is(err, oxmsg.ErrCorrupt), c.lost)
 		})
@@ -191,7 +198,8 @@ func TestErrors(t *testing.T) {
 	cancel()
 	try := func(ctx context.Context, data []byte, extra int64, limits oxmsg.Limits, want error) {
 		t.Helper()
-		if _, err := tnef.Read(ctx, bytes.NewReader(data), int64(len(data))+extra, &msg.Options{Limits: limits}); !errors.Is(err, want) {
+		_, err := tnef.Read(ctx, bytes.NewReader(data), int64(len(data))+extra, &msg.Options{Limits: limits})
+		if !errors.Is(err, want) {
 			t.Errorf("got %v, want %v", err, want)
 		}
 	}

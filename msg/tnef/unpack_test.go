@@ -54,7 +54,8 @@ func TestUnpackFindsItByType(t *testing.T) {
 	m := msg.New()
 	m.AttachBytes("ATT00001.xyz", legacy).SetMediaType("application/vnd.ms-tnef")
 	m = unpack(t, m)
-	same(t, []any{names(m), m.Subject(), prop.DisplayCc.Or(m, "")}, []any{[]string{"План.txt", "l.t"}, "RE: План", "Ян"})
+	same(t, []any{names(m), m.Subject(), prop.DisplayCc.Or(m, "")},
+		[]any{[]string{"План.txt", "l.t"}, "RE: План", "Ян"})
 	lint(t, m)
 }
 
@@ -68,8 +69,10 @@ func TestUnpackItem(t *testing.T) {
 	m := unpack(t, mailWith("See the plan.\r\n <<plan.txt>>", write(t, in)))
 	voting, err := item.ReadVoting(m)
 	must(t, err)
-	same(t, []any{m.Class(), prop.Location.Or(m, ""), prop.Importance.Or(m, 0), voting.Options}, []any{in.Class(), "Room 1", int32(2), []string{"Yes", "No"}})
-	same(t, []any{m.Subject(), m.From().Email, m.Addresses(msg.To)[0].Email, names(m)}, []any{"Outer", "ann@example.com", "bo@example.com", []string{"plan.txt"}})
+	same(t, []any{m.Class(), prop.Location.Or(m, ""), prop.Importance.Or(m, 0), voting.Options},
+		[]any{in.Class(), "Room 1", int32(2), []string{"Yes", "No"}})
+	same(t, []any{m.Subject(), m.From().Email, m.Addresses(msg.To)[0].Email, names(m)},
+		[]any{"Outer", "ann@example.com", "bo@example.com", []string{"plan.txt"}})
 	lint(t, m)
 }
 
@@ -83,16 +86,36 @@ func TestUnpackBodies(t *testing.T) {
 		wantText, file string
 		wantFormat     msg.Format
 	}{
-		"no body":          {wantText: "See the plan.", wantFormat: msg.FormatRTF},
-		"its plain text":   {text: "See the\r\nplan.", wantText: "See the\r\nplan.", wantFormat: msg.FormatRTF},
-		"another text":     {text: "FYI", wantText: "FYI", wantFormat: msg.FormatText, file: "body.rtf"},
-		"with a footer":    {text: "See the plan. Footer", outer: confirm, wantText: "See the plan. Footer", wantFormat: msg.FormatRTF},
-		"HTML outside":     {outer: func(m *msg.Message) { m.SetBody("Hi", "<p>Hi") }, wantText: "Hi", wantFormat: msg.FormatHTML, file: "body.rtf"},
-		"HTML inside":      {text: "Hi", inner: func(m *msg.Message) { m.SetHTML("<b>Hi</b>") }, wantText: "Hi", wantFormat: msg.FormatHTML},
-		"other HTML":       {text: "Ho", inner: func(m *msg.Message) { m.SetHTML("<b>Hi</b>") }, wantText: "Ho", wantFormat: msg.FormatText, file: "body.html"},
-		"longer text":      {text: "Hi", inner: func(m *msg.Message) { m.SetText("Hi there") }, wantText: "Hi there", wantFormat: msg.FormatText},
-		"shorter text":     {text: "Hi there", inner: func(m *msg.Message) { m.SetText("Hi") }, wantText: "Hi there", wantFormat: msg.FormatText},
-		"other plain text": {text: "Ho", inner: func(m *msg.Message) { m.SetText("Hi") }, wantText: "Ho", wantFormat: msg.FormatText, file: "body.txt"},
+		"no body":        {wantText: "See the plan.", wantFormat: msg.FormatRTF},
+		"its plain text": {text: "See the\r\nplan.", wantText: "See the\r\nplan.", wantFormat: msg.FormatRTF},
+		"another text":   {text: "FYI", wantText: "FYI", wantFormat: msg.FormatText, file: "body.rtf"},
+		"with a footer": {
+			text: "See the plan. Footer", outer: confirm, wantText: "See the plan. Footer", wantFormat: msg.FormatRTF,
+		},
+		"HTML outside": {
+			outer: func(m *msg.Message) { m.SetBody("Hi", "<p>Hi") }, wantText: "Hi", wantFormat: msg.FormatHTML,
+			file: "body.rtf",
+		},
+		"HTML inside": {
+			text: "Hi", inner: func(m *msg.Message) { m.SetHTML("<b>Hi</b>") }, wantText: "Hi",
+			wantFormat: msg.FormatHTML,
+		},
+		"other HTML": {
+			text: "Ho", inner: func(m *msg.Message) { m.SetHTML("<b>Hi</b>") }, wantText: "Ho",
+			wantFormat: msg.FormatText, file: "body.html",
+		},
+		"longer text": {
+			text: "Hi", inner: func(m *msg.Message) { m.SetText("Hi there") }, wantText: "Hi there",
+			wantFormat: msg.FormatText,
+		},
+		"shorter text": {
+			text: "Hi there", inner: func(m *msg.Message) { m.SetText("Hi") }, wantText: "Hi there",
+			wantFormat: msg.FormatText,
+		},
+		"other plain text": {
+			text: "Ho", inner: func(m *msg.Message) { m.SetText("Hi") }, wantText: "Ho", wantFormat: msg.FormatText,
+			file: "body.txt",
+		},
 	} {
 		t.Run(name, func(t *testing.T) {
 			in := inner(t)
@@ -106,7 +129,8 @@ func TestUnpackBodies(t *testing.T) {
 			m = unpack(t, m)
 			got, err := m.Content()
 			must(t, err)
-			same(t, []any{strings.TrimSpace(got.Text), got.Format, names(m)}, []any{c.wantText, c.wantFormat, strings.Fields(c.file + " plan.txt")})
+			same(t, []any{strings.TrimSpace(got.Text), got.Format, names(m)},
+				[]any{c.wantText, c.wantFormat, strings.Fields(c.file + " plan.txt")})
 		})
 	}
 }
@@ -147,5 +171,6 @@ func TestUnpackNested(t *testing.T) {
 func TestUnpackKeepsDamagedStream(t *testing.T) {
 	data := stream(file("a.txt", "first"), file("b.txt", "second"))
 	m := unpack(t, mailWith("Hello", data[:len(data)-4]))
-	same(t, []any{names(m), hasLost(m), m.Warnings()[0].Path}, []any{[]string{"winmail.dat", "a.txt", "b.txt"}, true, "winmail.dat"})
+	same(t, []any{names(m), hasLost(m), m.Warnings()[0].Path},
+		[]any{[]string{"winmail.dat", "a.txt", "b.txt"}, true, "winmail.dat"})
 }

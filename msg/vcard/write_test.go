@@ -156,10 +156,13 @@ func TestReadCardsPassLint(t *testing.T) {
 }
 
 func TestAnyTextStaysText(t *testing.T) {
-	pieces := rapid.SliceOfN(rapid.SampledFrom([]string{"a", "é", "語", " ", ",", ";", ":", `\`, `\n`, `"`, "^", "=", "\r\n", "\r\nEND:VCARD\r\n"}), 0, 6)
+	pieces := rapid.SliceOfN(rapid.SampledFrom([]string{
+		"a", "é", "語", " ", ",", ";", ":", `\`, `\n`, `"`, "^", "=", "\r\n", "\r\nEND:VCARD\r\n",
+	}), 0, 6)
 	testenv.Property(t, func(t *rapid.T) {
 		c := &item.Contact{}
-		fillTexts(reflect.ValueOf(c).Elem(), "", func(name string) string { return "<" + strings.Join(pieces.Draw(t, name), "") + ">" })
+		fillTexts(reflect.ValueOf(c).Elem(), "",
+			func(name string) string { return "<" + strings.Join(pieces.Draw(t, name), "") + ">" })
 		m := authored(t, c)
 		same(t, contactOf(t, readWhole(t, write(t, m, 3))), contactOf(t, m))
 	})
