@@ -45,7 +45,8 @@ func (p *productionFlags) apply(opts *export.Options, readFile func(string) ([]b
 		return nil
 	}
 	if opts.Containers.InputsOnly {
-		return cli.Usagef("--withhold does not go with --no-containers, as a closed archive may hold a withheld document")
+		return cli.Usagef("--withhold does not go with --no-containers, " +
+			"as a closed archive may hold a withheld document")
 	}
 	file, err := readFile(p.withhold)
 	if err != nil {

@@ -27,7 +27,8 @@ func TestOnlyRealDeclarationsNameTheCharset(t *testing.T) {
 }
 
 func TestCodePageSkipsDeclarationsThatCannotServe(t *testing.T) {
-	page := `<meta charset=unicode><meta charset=nonsense><meta http-equiv=Content-Type content="text/html; charset=gbk">`
+	page := `<meta charset=unicode><meta charset=nonsense><meta http-equiv=Content-Type content="text/html;` +
+		` charset=gbk">`
 	if got := CodePage([]byte(page)); got != 936 {
 		t.Errorf("CodePage = %d, want 936", got)
 	}

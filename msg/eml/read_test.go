@@ -164,7 +164,8 @@ func TestDeepMailComesBack(t *testing.T) {
 }
 
 func TestOnlyPicturesThatShowAreHidden(t *testing.T) {
-	const page = `<img src="cid:a"><img src="cid:b"><object data="cid:c"></object><a href="cid:d">d</a><img src="cid:e"><img src="cid:f">`
+	const page = `<img src="cid:a"><img src="cid:b"><object data="cid:c"></object><a href="cid:d">d</a>` +
+		`<img src="cid:e"><img src="cid:f">`
 	part := func(mediaType, name, id, content string) string {
 		return "\n--b\nContent-Type: " + mediaType + "; name=" + name + "\nContent-ID: <" + id + ">\n\n" + content
 	}

@@ -77,7 +77,8 @@ func writeHeader(f *mime.Fields, m *msg.Message, limits oxmsg.Limits) error {
 
 // own writes one of ownFields, given the first that is stored or an empty one.
 func (h *headerWriter) own(name string, stored mime.Field) {
-	switch m := h.m; name {
+	m := h.m
+	switch name {
 	case "From":
 		h.originator(stored, m.From())
 	case "Sender":

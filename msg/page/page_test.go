@@ -49,14 +49,19 @@ func TestAllParts(t *testing.T) {
 
 func TestFormattingStays(t *testing.T) {
 	for html, want := range map[string]string{
-		`<body bgcolor=red><font color=blue face="A B">a</font>`: `<div style="background-color:red;"><font color="blue" face="A B">a</font></div>`,
+		`<body bgcolor=red><font color=blue face="A B">a</font>`: "" +
+			`<div style="background-color:red;"><font color="blue" face="A B">a</font></div>`,
 		`<p style="COLOR: rgb(1,2,3); mso-x:1; width:attr(x)">a`: `<div><p style="color:rgb(1,2,3);">a</p></div>`,
 		`<style><!-- p.a, body {margin: 0} @media print { b {color:red} } --></style>`: "<style>.oxmsg-1 " +
 			"p.a,.oxmsg-1>div{margin:0;}\n@media  print{.oxmsg-1 b{color:red;}\n}\n</style><div></div>",
-		`<p style='font-family:"\5B8B\4F53";background:url(data:image/gif;base64,AAAA)'>`: `<div><p style="font-family:&#34;宋体&#34;;background-image:url(data:image/gif;base64,AAAA);"></p></div>`,
-		`<table><td colspan=2><o:p>a</o:p>`:                                               `<div><table><tbody><tr><td colspan="2">a</td></tr></tbody></table></div>`,
-		`<a href=" https://example.com/?a&b">a</a>`:                                       `<div><a href="https://example.com/?a&amp;b" rel="noopener noreferrer">a</a></div>`,
-		`<img src="data:image/gif;base64,AAAA" alt="">`:                                   `<div><img src="data:image/gif;base64,AAAA" alt=""></div>`,
+		`<p style='font-family:"\5B8B\4F53";background:url(data:image/gif;base64,AAAA)'>`: "" +
+			`<div><p style="font-family:&#34;宋体&#34;;background-image:url(data:image/gif;base64,AAAA);"></p></div>`,
+		`<table><td colspan=2><o:p>a</o:p>`: "" +
+			`<div><table><tbody><tr><td colspan="2">a</td></tr></tbody></table></div>`,
+		`<a href=" https://example.com/?a&b">a</a>`: "" +
+			`<div><a href="https://example.com/?a&amp;b" rel="noopener noreferrer">a</a></div>`,
+		`<img src="data:image/gif;base64,AAAA" alt="">`: "" +
+			`<div><img src="data:image/gif;base64,AAAA" alt=""></div>`,
 	} {
 		fx.Equal(t, bodyOf(t, html), want)
 	}

@@ -23,8 +23,10 @@ import (
 
 const preamble = `{\rtf1\ansi` + fonts + `{\colortbl;\red255\green0\blue0;\red0\green0\blue64;}` +
 	`{\*\listtable{\list{\listlevel\levelnfc0\levelstartat1{\leveltext\'02\'00.;}{\levelnumbers\'01;}\li720}` +
-	`{\listlevel\levelnfc4{\leveltext\'04\'00.\'01);}\li1440}{\listlevel\levelnfc23{\leveltext\'01\u-3913 ?;}\li2160}\listid7}}` +
-	`{\*\listoverridetable{\listoverride\listid7\ls1}{\listoverride\listid7{\lfolevel\listoverridestartat\levelstartat5}\ls2}}`
+	`{\listlevel\levelnfc4{\leveltext\'04\'00.\'01);}\li1440}{\listlevel\levelnfc23{\leveltext\'01\u-3913 ?;` +
+	`}\li2160}\listid7}}` +
+	`{\*\listoverridetable{\listoverride\listid7\ls1}{\listoverride\listid7` +
+	`{\lfolevel\listoverridestartat\levelstartat5}\ls2}}`
 
 func render(t *testing.T, body string) *rtf.Page {
 	t.Helper()
@@ -64,7 +66,8 @@ func TestRenderStructure(t *testing.T) {
 		},
 		{
 			"unsafe links",
-			`{\field{\*\fldinst HYPERLINK "javascript:x"}{\fldrslt a}}{\field{\*\fldinst HYPERLINK "file://h/s"}{\fldrslt b}}`, `<p>ab</p>`,
+			`{\field{\*\fldinst HYPERLINK "javascript:x"}{\fldrslt a}}{\field{\*\fldinst HYPERLINK "file://h/s"}` +
+				`{\fldrslt b}}`, `<p>ab</p>`,
 		},
 		{"symbols", `{\field{\*\fldinst SYMBOL 74 \\f "Wingdings" \\s 10}{\fldrslt}}{\f2 p}`, `<p>☺π</p>`},
 		{"footnote", `a{\chftn{\footnote\pard\chftn b}}c`, `<p>a<sup>1</sup>c</p><hr><p><sup>1</sup>b</p>`},
@@ -93,7 +96,8 @@ func TestRenderStructure(t *testing.T) {
 		{"markers alone", `{\listtext -\tab}a\par{\listtext 1)\tab}b\par`, `<ul><li>a</li></ul><ol><li>b</li></ol>`},
 
 		{"table", cells + `a\par b\cell\cell\row c\cell d\cell\row\pard e`,
-			`<table><tr><td><p>a</p><p>b</p></td><td><p><br></p></td></tr><tr><td><p>c</p></td><td><p>d</p></td></tr></table><p>e</p>`},
+			`<table><tr><td><p>a</p><p>b</p></td><td><p><br></p></td></tr><tr><td><p>c</p></td><td><p>d</p></td>` +
+				`</tr></table><p>e</p>`},
 		{"wide cell", cells + `a\cell b\cell\row\trowd\cellx2000 c\cell\row`,
 			`<table><tr><td><p>a</p></td><td><p>b</p></td></tr><tr><td colspan="2"><p>c</p></td></tr></table>`},
 		{
@@ -116,8 +120,9 @@ func TestRenderStructure(t *testing.T) {
 
 func TestRenderStyles(t *testing.T) {
 	for body, want := range map[string]string{
-		`\f0\fs21 a`:                     `<p style="margin:0;font-family:'Arial',sans-serif;font-size:10.5pt">a`,
-		`a\cf1\highlight2\fs40\caps b`:   `<span style="font-size:20pt;background-color:#000040;color:#ff0000;text-transform:uppercase">b`,
+		`\f0\fs21 a`: `<p style="margin:0;font-family:'Arial',sans-serif;font-size:10.5pt">a`,
+		`a\cf1\highlight2\fs40\caps b`: `<span style="font-size:20pt;background-color:#000040;color:#ff0000;` +
+			`text-transform:uppercase">b`,
 		`\highlight2 a`:                  `background-color:#000040;color:#ffffff">a`,
 		`\uldb a`:                        `<u style="text-decoration-style:double">`,
 		`\qc\li720\fi-360\sb20\sa40 a`:   `margin:1pt 0 2pt 36pt;text-indent:-18pt;text-align:center`,
@@ -126,9 +131,13 @@ func TestRenderStyles(t *testing.T) {
 		`\brdrt\brdrs\brdrw20\brdrcf1 a`: `border-top:1pt solid #ff0000`,
 		`\box\brdrdot\shading5000 a`:     `border:0.75pt dotted #000000;background-color:#7f7f7f`,
 		`\ls1\ilvl1 a`:                   `list-style-type:'1.a) '`,
-		`\trowd\trgaph100\trqc\clbrdrl\brdrdb\brdrw20\clcbpat1\clvertalc\cellx2200 a\cell\row`: `width:100pt;padding:0 5pt 0 5pt;vertical-align:middle;border-left:3pt double #000000;background-color:#ff0000`,
-		`{\*\background{\shp{\*\shpinst{\sp{\sn fillColor}{\sv 16776960}}}}}a`:                 `<body style="background-color:#00ffff">`,
-		`{\fonttbl{\f9 x'"><\\&y;}}\f9 a`:                                                      `font-family:'x\27 \22 \3e \3c \5c \26 y'`,
+		`\trowd\trgaph100\trqc\clbrdrl\brdrdb\brdrw20\clcbpat1\clvertalc\cellx2200 a\cell\row`: "" +
+			`width:100pt;padding:0 5pt 0 5pt;vertical-align:middle;border-left:3pt double #000000;` +
+			`background-color:#ff0000`,
+		`{\*\background{\shp{\*\shpinst{\sp{\sn fillColor}{\sv 16776960}}}}}a`: "" +
+			`<body style="background-color:#00ffff">`,
+		`{\fonttbl{\f9 x'"><\\&y;}}\f9 a`: "" +
+			`font-family:'x\27 \22 \3e \3c \5c \26 y'`,
 	} {
 		if got := render(t, body).HTML(nil); !strings.Contains(got, want) {
 			t.Errorf("%s: no %s in\n%s", body, want, got)
@@ -172,7 +181,8 @@ func TestRenderPictures(t *testing.T) {
 		t.Errorf("got %v", page.Pictures)
 	}
 	got := structure(page.HTML(&rtf.Sources{Picture: func(n int) string { return fmt.Sprint("cid:", n) }}))
-	want := `<p><img src="cid:0" alt="&quot;a&quot;" width="50" height="50"><span><img src="cid:0" alt="" width="4" height="2"></span>` +
+	want := `<p><img src="cid:0" alt="&quot;a&quot;" width="50" height="50"><span>` +
+		`<img src="cid:0" alt="" width="4" height="2"></span>` +
 		`<img src="cid:1" alt="" width="1" height="1">[image003.wmf]<img src="cid:0" alt="" width="20" height="10"></p>`
 	if got != want {
 		t.Errorf("got  %s\nwant %s", got, want)
@@ -280,7 +290,8 @@ func FuzzRender(f *testing.F) {
 	f.Add([]byte(preamble + `\ls1{\listtext 1.}a\par\trowd\clvmrg\cellx9\intbl\itap2\cf1 b\nestcell\nestrow\cell\row}`))
 	f.Add(
 		[]byte(
-			`{\rtf1{\field{\*\fldinst HYPERLINK "http://a"}{\fldrslt b}}{\footnote c}{\*\pn\pnlvlbody{\pntxta .}}\objattph }`))
+			`{\rtf1{\field{\*\fldinst HYPERLINK "http://a"}{\fldrslt b}}{\footnote c}{\*\pn\pnlvlbody` +
+				`{\pntxta .}}\objattph }`))
 	f.Add([]byte(`{\rtf1{\shp{\sp{\sn pib}{\sv{\pict\dibitmap0 ` + bitmap +
 		`}}}{\shptxt a}}{\object{\*\objdata 0105}{\result{\pict\wmetafile8 ` + drawing + `}}}}`))
 	f.Fuzz(func(t *testing.T, document []byte) {
