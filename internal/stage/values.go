@@ -1,7 +1,6 @@
 package stage
 
 import (
-	"context"
 	"crypto/sha256"
 	"encoding/hex"
 	"encoding/json"
@@ -125,22 +124,4 @@ type Links struct {
 func Unwritten(s Summary, place Place) *Entry {
 	s.Documents, s.Numbers, s.Messages = 0, 0, nil
 	return &Entry{Summary: s, Place: place}
-}
-
-// Write is the third stage for a driver that has not kept the family open. It
-// opens the input again only if there is something to write.
-func Write(ctx context.Context, stages Stages, in Input, planned Summary, place Place) (*Entry, error) {
-	if place.Number == 0 {
-		return Unwritten(planned, place), nil
-	}
-	family, err := stages.Describe(ctx, in)
-	if err != nil {
-		return nil, err
-	}
-	defer family.Close()
-	now := family.Summary()
-	if now.SHA256 != planned.SHA256 || now.Documents != planned.Documents || now.Numbers != planned.Numbers {
-		return nil, fmt.Errorf("%s: %w", in.Source, source.ErrChanged)
-	}
-	return family.Write(ctx, place)
 }

@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"bytes"
 	"context"
+	"encoding/gob"
 	"encoding/json"
 	"io"
 	"iter"
@@ -59,15 +60,20 @@ func driveApart(t *testing.T, out string, paths []string, opts *export.Options) 
 
 	describer := stagesOf(t, site, opts)
 	var entries []*stage.Entry
-	var inputs []stage.Input // one for each entry
+	var contents [][]byte // one for each entry
+	var descriptions bytes.Buffer
+	encoder, decoder := gob.NewEncoder(&descriptions), gob.NewDecoder(&descriptions)
 	for e, err := range describer.Earlier(ctx) {
 		fx.Check(t, err)
-		entries, inputs = append(entries, stored(t, e)), append(inputs, stage.Input{})
+		entries, contents = append(entries, stored(t, e)), append(contents, nil)
 	}
 	for item, listing := range describer.Sources().Walk(ctx, paths...) {
 		in := stored(t, fx.Must(describer.Input(item, listing))(t))
 		family := fx.Must(describer.Describe(ctx, in))(t)
-		entries, inputs = append(entries, &stage.Entry{Summary: stored(t, family.Summary())}), append(inputs, in)
+		var content bytes.Buffer
+		fx.Check(t, family.Save(ctx, encoder, &content))
+		entries = append(entries, &stage.Entry{Summary: stored(t, family.Summary())})
+		contents = append(contents, content.Bytes())
 		fx.Check(t, family.Close())
 	}
 
@@ -91,10 +97,11 @@ func driveApart(t *testing.T, out string, paths []string, opts *export.Options) 
 	for part := range plan.Parts {
 		for planned, err := range plan.Planned(ctx, part) {
 			fx.Check(t, err)
-			e, in := &planned.Entry, inputs[0]
-			inputs = inputs[1:]
+			e, content := &planned.Entry, contents[0]
+			contents = contents[1:]
 			if !e.Earlier {
-				e = stored(t, fx.Must(stage.Write(ctx, writer, in, e.Summary, e.Place))(t))
+				family := fx.Must(writer.Restore(decoder, bytes.NewReader(content)))(t)
+				e = stored(t, fx.Must(family.Write(ctx, e.Place))(t))
 				written = append(written, e)
 			}
 			fx.Check(t, reporter.Report(writers, e, stored(t, planned.Links)))

@@ -8,6 +8,7 @@ import (
 	"iter"
 	"time"
 
+	"github.com/aws/aws-sdk-go-v2/service/s3"
 	"gocloud.dev/blob"
 	"gocloud.dev/gcerrors"
 
@@ -63,6 +64,18 @@ func (f Folder) put(ctx context.Context, name string, ifAbsent bool, fill func(i
 	return requestError(name, err)
 }
 
+// ReadOptions keep the library for S3 from logging each answer that has no checksum, as that
+// to a range has not.
+func ReadOptions() *blob.ReaderOptions {
+	return &blob.ReaderOptions{BeforeRead: func(as func(any) bool) error {
+		var adjust *[]func(*s3.Options)
+		if as(&adjust) {
+			*adjust = append(*adjust, func(o *s3.Options) { o.DisableLogOutputChecksumValidationSkipped = true })
+		}
+		return nil
+	}}
+}
+
 // Open reads a file.
 func (f Folder) Open(ctx context.Context, name string) (io.ReadCloser, error) {
 	return f.OpenRange(ctx, name, 0, -1)
@@ -70,7 +83,7 @@ func (f Folder) Open(ctx context.Context, name string) (io.ReadCloser, error) {
 
 // OpenRange reads part of a file. A negative length is all the rest.
 func (f Folder) OpenRange(ctx context.Context, name string, offset, length int64) (io.ReadCloser, error) {
-	r, err := f.bucket.NewRangeReader(ctx, f.prefix+name, offset, length, nil)
+	r, err := f.bucket.NewRangeReader(ctx, f.prefix+name, offset, length, ReadOptions())
 	if err != nil {
 		return nil, requestError(name, err)
 	}

@@ -125,7 +125,7 @@ func (o *object) block(index int64) (*block, error) {
 func (o *object) fetch(b *block, offset int64) error {
 	ctx, cancel := context.WithTimeout(o.ctx, blockTimeout)
 	defer cancel()
-	r, err := o.bucket.NewRangeReader(ctx, o.key, offset, blockSize, nil)
+	r, err := o.bucket.NewRangeReader(ctx, o.key, offset, blockSize, ReadOptions())
 	if err != nil {
 		// A range is refused if it starts at the end, as any does in an empty object.
 		now, errNow := o.bucket.Attributes(ctx, o.key)

@@ -14,6 +14,7 @@ import (
 
 	"gocloud.dev/blob"
 
+	"github.com/oxmsg/oxmsg/cluster/internal/storage"
 	"github.com/oxmsg/oxmsg/internal/parallel"
 )
 
@@ -114,6 +115,12 @@ func (t *trial) compareBucket(ctx context.Context, prefix string) error {
 		names = append(names, strings.TrimPrefix(object.Key, prefix))
 	}
 	t.say("comparing %d files", len(names))
-	read := func(name string) ([]byte, error) { return t.bucket.ReadAll(ctx, prefix+name) }
+	read := func(name string) ([]byte, error) { return t.download(ctx, prefix+name) }
 	return compare(ctx, t.path("local"), names, read)
+}
+
+func (t *trial) download(ctx context.Context, key string) ([]byte, error) {
+	var content bytes.Buffer
+	err := t.bucket.Download(ctx, key, &content, storage.ReadOptions())
+	return content.Bytes(), err
 }

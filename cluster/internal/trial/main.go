@@ -67,12 +67,11 @@ func (t *trial) say(format string, args ...any) {
 func (t *trial) path(name string) string { return filepath.Join(t.work, name) }
 
 func (t *trial) run(ctx context.Context) error {
-	steps := []func(context.Context) error{
-		t.startServers, t.makeCollection, t.exportLocally, t.upload, t.exportWithFaults, t.checkSecrecy,
-	}
+	steps := []func(context.Context) error{t.startServers, t.makeCollection, t.exportLocally, t.upload, t.exportWithFaults}
 	if !*short {
 		steps = append(steps, t.exportToFolder, t.cancelAndResume, t.exportDeadlyFile)
 	}
+	steps = append(steps, t.checkSecrecy)
 	for _, step := range steps {
 		if err := step(ctx); err != nil {
 			return err
@@ -169,6 +168,9 @@ func (t *trial) disturb(ctx context.Context, export *process) error {
 
 func (t *trial) sayCPU(over string) {
 	cpu := t.workers.stop()
+	if *short { // most of it is then the start of the processes
+		return
+	}
 	t.say("CPU time over %s: workers %.1f s, msgtool export %.1f s, ratio %.2f",
 		over, cpu.Seconds(), t.localCPU.Seconds(), cpu.Seconds()/t.localCPU.Seconds())
 }
@@ -259,7 +261,7 @@ func (t *trial) exportDeadlyFile(ctx context.Context) error {
 	if err := p.waitForVolume(ctx); err != nil {
 		return err
 	}
-	list, err := t.bucket.ReadAll(ctx, "survived/VOL001/DATA/exceptions.csv")
+	list, err := t.download(ctx, "survived/VOL001/DATA/exceptions.csv")
 	if err != nil {
 		return err
 	}
