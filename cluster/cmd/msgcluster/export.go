@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"os"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -130,21 +129,15 @@ func (e *exporter) spec(args []string) (*job.Spec, *export.Options, error) {
 }
 
 // checkSite finds a mistyped name, and options that do not fit the folder, before any job starts.
-func checkSite(ctx context.Context, at storage.Location, spec *job.Spec, opts *export.Options) (finished bool, _ error) {
+// It reports whether the volume is finished.
+func checkSite(ctx context.Context, at storage.Location, spec *job.Spec, opts *export.Options) (bool, error) {
 	store, err := storage.OpenStore(ctx, blob.DefaultURLMux(), nil, spec.Inputs)
 	if err != nil {
 		return false, err
 	}
 	defer store.Close()
-	for _, name := range spec.Roots() {
-		if store == nil {
-			_, err = os.Stat(name)
-		} else {
-			_, err = store.Stat(ctx, name)
-		}
-		if err != nil {
-			return false, err
-		}
+	if err := spec.CheckRoots(ctx, store); err != nil {
+		return false, err
 	}
 	out, err := storage.OpenOutput(ctx, blob.DefaultURLMux(), at)
 	if err != nil {

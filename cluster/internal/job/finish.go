@@ -79,7 +79,12 @@ func (a *attempt) finish(ctx context.Context) (result, error) {
 		}
 		return heads, err
 	}
-	if err := a.stages.Finish(ctx, flatten(fetch(ctx, x.Earlier, len(x.Batches), get))); err != nil {
+	stages, err := a.freshStages(ctx)
+	if err != nil {
+		return result{}, err
+	}
+	defer stages.Close()
+	if err := stages.Finish(ctx, flatten(fetch(ctx, x.Earlier, len(x.Batches), get))); err != nil {
 		return result{}, err
 	}
 	return a.counts(ctx)
@@ -98,7 +103,7 @@ func (a *attempt) revisit(ctx context.Context) (result, error) {
 }
 
 func (a *attempt) counts(ctx context.Context) (result, error) {
-	stages, err := a.freshStages(ctx)
+	stages, err := export.Stages(ctx, a.site, a.opts)
 	if err != nil {
 		return result{}, err
 	}

@@ -33,7 +33,7 @@ type site struct {
 	worker  *Worker
 	keys    smime.Options
 	// started is told of each attempt, and may be nil.
-	started func(env *testsuite.TestWorkflowEnvironment, t Task)
+	started func(Task)
 	// twice does each task twice.
 	twice bool
 	// told has all that a server and a log would have been told.
@@ -142,7 +142,7 @@ func (r runs) RegisterActivityWithOptions(_ any, options activity.RegisterOption
 	r.TestWorkflowEnvironment.RegisterActivityWithOptions(func(ctx context.Context, t Task) (result, error) {
 		t.Run = r.id
 		if r.site.started != nil {
-			r.site.started(r.TestWorkflowEnvironment, t)
+			r.site.started(t)
 		}
 		if r.site.twice {
 			if _, err := r.site.worker.do(ctx, t); err != nil {

@@ -12,8 +12,6 @@ import (
 	"sync/atomic"
 	"testing"
 
-	"go.temporal.io/sdk/testsuite"
-
 	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/internal/cli"
 	fx "github.com/oxmsg/oxmsg/internal/fixture"
@@ -190,7 +188,7 @@ func TestFolderOfAnotherProgramIsLeftAlone(t *testing.T) {
 func TestInputThatIsRemovedEndsTheJob(t *testing.T) {
 	s := newSite(t)
 	s.collect()
-	s.started = func(_ *testsuite.TestWorkflowEnvironment, task Task) {
+	s.started = func(task Task) {
 		if task.Step == stepStart {
 			_ = os.Remove(s.path("in/mail/ann/plan.msg"))
 		}
@@ -237,6 +235,39 @@ func TestStoppedJobStartsAnewIfTheInputsDiffer(t *testing.T) {
 	fx.Check(t, os.Remove(s.path("in/mail/ann/Inbox.mbox")))
 	s.local(s.path("in/mail"), relative)
 	fx.Must(s.cluster("test://out", "test://in/mail", relative))(t)
+	s.wantLocalVolume("out")
+}
+
+func TestAttemptThatWakesAfterItsJobLeavesTheVolumeAlone(t *testing.T) {
+	s := newSite(t)
+	s.collect()
+	s.local(s.path("in/mail"), relative)
+	late := &attempt{worker: s.worker}
+	s.started = func(task Task) {
+		if task.Step == stepStart {
+			late.Task, late.session = task, fx.Must(s.worker.open(t.Context(), task))(t)
+		}
+	}
+	fx.Must(s.cluster("test://out", "test://in/mail", relative))(t)
+	defer late.close()
+	_, err := late.claim(t.Context(), &index{Digest: "any"})
+	fx.Fails(t, err, oxmsg.ErrInvalid)
+	s.wantLocalVolume("out")
+}
+
+func TestFolderThatAWorkerLacksIsNoException(t *testing.T) {
+	s := newSite(t)
+	s.collect()
+	s.local(s.path("in/mail"))
+	var attempts atomic.Int32
+	s.started = func(task Task) {
+		if task.Step == stepList && attempts.Add(1) == 1 {
+			fx.Check(t, os.Rename(s.path("in"), s.path("away")))
+		} else if task.Step == stepList {
+			fx.Check(t, os.Rename(s.path("away"), s.path("in")))
+		}
+	}
+	fx.Must(s.cluster(s.path("out"), s.path("in/mail")))(t)
 	s.wantLocalVolume("out")
 }
 

@@ -49,6 +49,9 @@ func (a *attempt) list(ctx context.Context) (result, error) {
 	if a.stages.Finished() {
 		return result{Finished: true}, nil
 	}
+	if err := a.spec.CheckRoots(ctx, a.store); err != nil { // this worker may lack a mount
+		return result{}, err
+	}
 	chunks := cutter[stage.Input]{most: a.spec.BatchSize, put: func(i int, files []stage.Input) error {
 		return store(ctx, a.runFiles(), chunkFile(i), files)
 	}}

@@ -24,6 +24,7 @@ type session struct {
 	store  *storage.Store
 	site   stage.Site
 	stages stage.Stages
+	wrap   func(stage.Stages) stage.Stages
 
 	// users and retired belong to the lock of the sessions.
 	users   int
@@ -37,7 +38,7 @@ type session struct {
 var errUnfit = errors.New("this worker lacks a program or an option that the job needs")
 
 func (w *Worker) open(ctx context.Context, t Task) (_ *session, err error) {
-	s := &session{run: t.Run, flags: NewFlags(), reader: w.Cache.Reader(t.Run)}
+	s := &session{run: t.Run, flags: NewFlags(), reader: w.Cache.Reader(t.Run), wrap: w.wrap}
 	defer func() {
 		if err != nil {
 			s.close()
@@ -61,15 +62,16 @@ func (w *Worker) open(ctx context.Context, t Task) (_ *session, err error) {
 	if s.stages, err = s.freshStages(ctx); err != nil {
 		return nil, err
 	}
-	if w.wrap != nil {
-		s.stages = w.wrap(s.stages)
-	}
 	return s, nil
 }
 
 // freshStages know the export as it is, and not as it was when the session was opened.
 func (s *session) freshStages(ctx context.Context) (stage.Stages, error) {
-	return export.Stages(ctx, s.site, s.opts)
+	stages, err := export.Stages(ctx, s.site, s.opts)
+	if err != nil || s.wrap == nil {
+		return stages, err
+	}
+	return s.wrap(stages), nil
 }
 
 // close reports no error, as all that was written has been closed by its task.

@@ -172,6 +172,22 @@ func (s *Spec) Roots() []string {
 	return roots
 }
 
+// CheckRoots fails if an input is not there, which would become a numbered exception. The store
+// is nil for the disk.
+func (s *Spec) CheckRoots(ctx context.Context, store *storage.Store) (err error) {
+	for _, name := range s.Roots() {
+		if store == nil {
+			_, err = os.Stat(name)
+		} else {
+			_, err = store.Stat(ctx, name)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 func (s *Spec) encode() []byte {
 	data, _ := json.Marshal(s) // it has nothing that JSON cannot hold
 	return data

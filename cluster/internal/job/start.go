@@ -3,8 +3,10 @@ package job
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io/fs"
 
+	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/internal/stage"
 )
 
@@ -86,10 +88,27 @@ func (a *attempt) claim(ctx context.Context, x *index) (folder string, err error
 	if old.Digest == x.Digest && !ranOnOneMachine {
 		return old.Folder, nil
 	}
+	if err := a.checkUnfinished(ctx); err != nil {
+		return "", err
+	}
 	for _, name := range [...]string{stage.WorkName + "/" + claimFile, stage.JournalName, a.opts.Volume} {
 		if err := a.out.RemoveAll(ctx, name); err != nil {
 			return "", err
 		}
 	}
 	return a.Run, store(ctx, a.out.Work, claimFile, claim{x.Digest, a.Run})
+}
+
+// checkUnfinished stops an attempt that was given up for dead, and wakes when its job is done and
+// the claim is gone.
+func (a *attempt) checkUnfinished(ctx context.Context) error {
+	stages, err := a.freshStages(ctx)
+	if err != nil {
+		return err
+	}
+	defer stages.Close()
+	if stages.Finished() {
+		return fmt.Errorf("%w: another run has finished the volume", oxmsg.ErrInvalid)
+	}
+	return nil
 }

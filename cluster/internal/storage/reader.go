@@ -31,7 +31,7 @@ type Reader struct {
 // objects are expected not to change.
 func (c *Cache) Reader(scope string) *Reader { return &Reader{cache: c, scope: scope} }
 
-// Fault returns the first request that has failed, or nil. A decoder may pass over an error and
+// Fault returns the first read that has failed, or nil. A decoder may pass over an error and
 // keep what it made of it, so nothing that was decoded since then is to be trusted.
 func (r *Reader) Fault() error {
 	if err := r.first.Load(); err != nil {
@@ -102,7 +102,7 @@ func (o *object) failed(err error) error {
 	if errors.Is(err, fs.ErrNotExist) && o.first != nil {
 		err = &fs.PathError{Op: "read", Path: o.name, Err: source.ErrChanged}
 	}
-	if IsFault(err) || o.first != nil {
+	if o.first != nil { // no decoder sees an error in opening
 		o.reader.first.CompareAndSwap(nil, &err)
 	}
 	return err
