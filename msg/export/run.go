@@ -67,9 +67,10 @@ type run struct {
 	// changes counts how often each input has changed while it was read.
 	changes map[string]int
 
-	// planner belongs to the job whose turn it is, and totals to the one that is done.
-	planner *stage.Planner
-	totals  *totals
+	// planner belongs to the job whose turn it is, and the others to the one that is done.
+	planner   *stage.Planner
+	totals    *totals
+	container containerWatch
 }
 
 func (r *run) workers() int { return cmp.Or(r.opts.Workers, runtime.GOMAXPROCS(0)) }
@@ -138,6 +139,9 @@ func (r *run) writeVolume(ctx context.Context) error {
 		}
 		// The families after it may have the wrong numbers, so go on as after a kill.
 		r.changes[changed]++
+	}
+	if err := r.container.end(); err != nil {
+		return err
 	}
 	return r.reports.write(ctx, r.site.Sink, r.afterEarlier(ctx, r.journal.entries), r.planner)
 }
@@ -216,6 +220,9 @@ func (r *run) work(ctx context.Context, j job) (*stage.Entry, error) {
 }
 
 func (r *run) commit(j job, e *stage.Entry) error {
+	if err := r.container.pass(j.Item); err != nil {
+		return err
+	}
 	if err := r.journal.append(e, j.Item.Changed.Unix()); err != nil {
 		return err
 	}
