@@ -98,7 +98,7 @@ func (e *editor) rtf(document, place string) (edited string, matches int, err er
 	if document == "" {
 		return "", 0, nil
 	}
-	text, err := readRTF([]byte(document), e.rtfOptions())
+	text, err := e.readRTF([]byte(document))
 	if err != nil {
 		return "", 0, err
 	}

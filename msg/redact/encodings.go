@@ -166,8 +166,11 @@ func runEnd(text string, at int) int {
 		for at < len(text) && (isAlphanumeric(text[at]) || strings.IndexByte("+/-_", text[at]) >= 0) {
 			at++
 		}
+		if at-line < shortestLine {
+			return at
+		}
 		rest := strings.TrimLeft(text[at:], "\r\n")
-		if at-line < shortestLine || len(rest) == len(text)-at || rest == "" {
+		if len(rest) == len(text)-at || rest == "" {
 			return at
 		}
 		at = len(text) - len(rest)

@@ -17,6 +17,7 @@ const opaque = 1
 func fold(text string, withSources bool) *view {
 	v := &view{text: make([]byte, 0, len(text))}
 	var one []byte
+	var recent *foldCache
 	for i := 0; i < len(text); {
 		if c := text[i]; c < utf8.RuneSelf && !withSources {
 			v.text = append(v.text, foldASCII(c))
@@ -24,15 +25,44 @@ func fold(text string, withSources bool) *view {
 			continue
 		}
 		r, size := utf8.DecodeRuneInString(text[i:])
+		if recent == nil && size > 1 && len(text) >= worthCaching {
+			recent = new(foldCache)
+		}
 		if withSources {
-			one = appendFolded(one[:0], r)
+			one = recent.appendFolded(one[:0], r)
 			v.add(string(one), i, i+size)
 		} else {
-			v.text = appendFolded(v.text, r)
+			v.text = recent.appendFolded(v.text, r)
 		}
 		i += size
 	}
 	return v
+}
+
+// worthCaching is the size of a text from which a foldCache saves time.
+const worthCaching = 4 << 10
+
+// A foldCache remembers the folded forms of recent characters. It may be nil.
+type foldCache [512]struct {
+	r      rune
+	size   int8
+	folded [utf8.UTFMax]byte
+}
+
+func (c *foldCache) appendFolded(out []byte, r rune) []byte {
+	if c == nil || r < utf8.RuneSelf {
+		return appendFolded(out, r)
+	}
+	entry := &c[int(r)%len(c)]
+	if entry.r == r {
+		return append(out, entry.folded[:entry.size]...)
+	}
+	start := len(out)
+	out = appendFolded(out, r)
+	if len(out)-start <= len(entry.folded) {
+		entry.r, entry.size = r, int8(copy(entry.folded[:], out[start:]))
+	}
+	return out
 }
 
 func foldASCII(c byte) byte {

@@ -118,7 +118,6 @@ func (m *matcher) literal(text string, accept func(text string, s span, t term) 
 			}
 			if sources == nil {
 				sources = fold(text, true)
-				const pieceCost = 32
 				m.work.Spend(pieceCost * len(sources.pieces))
 			}
 			if s := wholeCharacters(text, sources.sourceSpan(span{at, end})); accept(text, s, t) {

@@ -293,7 +293,7 @@ func TestWordThatIsAlsoMarkup(t *testing.T) {
 func TestWordThatIsAlsoAFieldOfRTF(t *testing.T) {
 	m := msg.New()
 	m.SetHTML(`<a href="https://example.com/">A link</a>`)
-	m = redacted(t, m, redact.Options{Text: []string{"link"}, Replacement: "#"})
+	m = redacted(t, m, redact.Options{Text: []string{"link", "Arial"}, Replacement: "#"})
 	fixture.Equal(t, fixture.Must(m.HTML())(t), `<a href="https://example.com/">A #</a>`)
 }
 

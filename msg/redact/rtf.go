@@ -1,6 +1,7 @@
 package redact
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -24,9 +25,13 @@ type rtfGroup struct {
 	destination string
 }
 
-func readRTF(document []byte, opts *rtf.Options) (*rtfText, error) {
+func (j *job) readRTF(document []byte) (*rtfText, error) {
 	t := &rtfText{groups: map[int]*rtfGroup{}}
-	return t, rtf.Runs(document, opts, func(r rtf.Run) {
+	err := rtf.Runs(document, j.rtfOptions(), func(r rtf.Run) {
+		const runCost = 2 * pieceCost // it is in two views
+		if !j.work.Spend(runCost) {
+			return
+		}
 		if r.Binary {
 			t.binary = append(t.binary, r)
 			return
@@ -41,6 +46,7 @@ func readRTF(document []byte, opts *rtf.Options) (*rtfText, error) {
 			t.shown.add(r.Text, r.Start, r.End)
 		}
 	})
+	return t, cmp.Or(err, j.work.Err())
 }
 
 // isContent reports whether a group holds a picture or an object.
@@ -56,9 +62,11 @@ func (g *rtfGroup) keywordEnd() int {
 }
 
 // dropTags leaves the tags of encapsulated HTML to the search of that HTML, which can
-// tell markup from words.
+// tell markup from words. The fonts are there only for other readers.
 func (t *rtfText) dropTags() {
-	t.order = slices.DeleteFunc(t.order, func(g *rtfGroup) bool { return g.destination == "htmltag" })
+	t.order = slices.DeleteFunc(t.order, func(g *rtfGroup) bool {
+		return g.destination == "htmltag" || g.destination == "fonttbl"
+	})
 }
 
 // nothing takes the place of text in RTF, and ends any control word before it.

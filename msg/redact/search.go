@@ -176,7 +176,7 @@ func (m *matcher) inMarkup(page string) bool {
 
 // rtf searches a document twice: by its tokens, and as its readers decode it.
 func (s *searcher) rtf(document []byte, place string) error {
-	text, err := readRTF(document, s.rtfOptions())
+	text, err := s.readRTF(document)
 	if err != nil {
 		return err
 	}

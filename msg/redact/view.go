@@ -24,6 +24,9 @@ type piece struct {
 	literal bool
 }
 
+// pieceCost is what a piece takes of the budget.
+const pieceCost = 32
+
 // add appends what a span of the source decodes to.
 func (v *view) add(text string, start, end int) {
 	if text == "" {
