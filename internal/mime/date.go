@@ -14,15 +14,20 @@ import (
 func ParseDate(s string) (time.Time, bool) { return scanDate(s).result() }
 
 // ParseUserDate is [ParseDate] for a date that somebody typed. It refuses one
-// such as 03/04/2026, which can be read in two ways.
+// such as 03/04/2026, which can be read in two ways, and one with a number that it
+// cannot place, as in 2026-03-01 9h30.
 func ParseUserDate(s string) (time.Time, bool) {
 	if t, err := time.Parse(time.RFC3339, s); err == nil && t.Year() > 1601 {
 		return t, true
 	}
-	if d := scanDate(s); d.month != 0 || len(d.numbers[0]) == 4 {
-		return d.result()
+	d := scanDate(s)
+	if d.month == 0 && len(d.numbers[2]) == 4 && strings.Contains(s, d.numbers[0]+"."+d.numbers[1]+"."+d.numbers[2]) {
+		d.numbers[0], d.numbers[2] = d.numbers[2], d.numbers[0] // with dots, the day comes first
 	}
-	return time.Time{}, false
+	if d.month == 0 && len(d.numbers[0]) != 4 || d.hasSpare && !d.hasClock {
+		return time.Time{}, false
+	}
+	return d.result()
 }
 
 func scanDate(s string) *dateParser {
@@ -32,6 +37,9 @@ func scanDate(s string) *dateParser {
 		switch c := s[0]; {
 		case c == '(':
 			_, n = comment(s)
+		case textutil.HasPrefixFold(s, "a.m.") || textutil.HasPrefixFold(s, "p.m."):
+			n = len("a.m.")
+			d.word(s[:1] + "M")
 		case isLetter(c):
 			n = runLength(s, isLetter)
 			d.word(s[:n])
@@ -52,6 +60,7 @@ type dateParser struct {
 	clock               [3]int
 	offset              int // in minutes
 	hasClock, hasOffset bool
+	hasSpare            bool // a number after the date that is not the time
 }
 
 var namedZones = [...]struct {
@@ -84,6 +93,8 @@ func (d *dateParser) word(w string) {
 		*hour += 12
 	case strings.EqualFold(w, "AM") && *hour == 12:
 		*hour = 0
+	case strings.EqualFold(w, "noon") && !d.hasClock:
+		*hour, d.hasClock = 12, true
 	case !d.hasOffset:
 		for _, zone := range namedZones {
 			if strings.EqualFold(w, zone.name) {
@@ -97,8 +108,13 @@ func (d *dateParser) word(w string) {
 func (d *dateParser) number(s string) int {
 	n := runLength(s, isDigit)
 	dateDone := d.count == 3 || d.count == 2 && d.month != 0
-	if d.hasClock || n == len(s) || s[n] != ':' && (s[n] != '.' || !dateDone) {
-		if !dateDone {
+	rest := strings.Replace(strings.TrimPrefix(s[n:min(len(s), n+4)], " "), ".", "", 1)
+	isHour := n <= 2 && (dateDone || d.count == 0) &&
+		(textutil.HasPrefixFold(rest, "AM") || textutil.HasPrefixFold(rest, "PM"))
+	if d.hasClock || n == len(s) || !isHour && s[n] != ':' && (s[n] != '.' || !dateDone) {
+		if dateDone {
+			d.hasSpare = true
+		} else {
 			d.numbers[d.count] = s[:n]
 			d.count++
 		}
