@@ -116,13 +116,17 @@ func (s *source) present(offset, n int64) int64 { return max(0, min(n, s.size-of
 
 // view returns as many of the n bytes at offset as the file has. They are read
 // into *buf unless they are in memory: through the pages only if their neighbours
-// are wanted too.
+// are wanted too. They last until the next read, so only the parser may call this.
 func (s *source) view(offset, n int64, buf *[]byte, neighbours bool) ([]byte, error) {
 	if n = s.present(offset, n); n == 0 {
 		return nil, nil
 	}
 	if s.inMemory() {
 		return s.data[offset : offset+n], nil
+	}
+	if neighbours && offset%pageSize+n <= pageSize {
+		data, err := s.cached(offset)
+		return data[:min(int64(len(data)), n)], err
 	}
 	if int64(cap(*buf)) < n {
 		*buf = make([]byte, n)

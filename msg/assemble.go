@@ -126,7 +126,7 @@ func payForObject(limits oxmsg.Limits, properties int) error {
 func payForValues(limits oxmsg.Limits, props []prop.Property) error {
 	var cost int64
 	for i := range props {
-		cost += mapi.ValueCost(props[i])
+		cost += mapi.ValueCost(&props[i])
 	}
 	return limits.Spend(oxmsg.LimitWork, cost)
 }

@@ -2,6 +2,7 @@ package mime
 
 import (
 	"strings"
+	"unicode/utf8"
 
 	"github.com/oxmsg/oxmsg/internal/textutil"
 )
@@ -347,9 +348,14 @@ func addrSpec(s string) string {
 	return string(out)
 }
 
-func isAtomByte(c byte) bool {
-	return isLetter(c) || isDigit(c) || strings.IndexByte("!#$%&'*+-/=?^_`{|}~", c) >= 0
-}
+func isAtomByte(c byte) bool { return atomBytes[c] }
+
+var atomBytes = func() (table [256]bool) {
+	for c := range byte(utf8.RuneSelf) {
+		table[c] = isLetter(c) || isDigit(c) || strings.IndexByte("!#$%&'*+-/=?^_`{|}~", c) >= 0
+	}
+	return table
+}()
 
 // isDotAtom reports whether s is atoms joined by single dots.
 func isDotAtom(s string) bool {

@@ -50,7 +50,7 @@ func (f *Fields) Text(name, value string) {
 
 // IDs adds a field of message identifiers, and gives bare ones their brackets.
 func (f *Fields) IDs(name, value string) {
-	ids := strings.Fields(strings.NewReplacer("><", "> <", ">,", "> ").Replace(value))
+	ids := strings.Fields(strings.ReplaceAll(strings.ReplaceAll(value, "><", "> <"), ">,", "> "))
 	if !strings.ContainsAny(value, "<>") {
 		for i, id := range ids {
 			ids[i] = "<" + id + ">"

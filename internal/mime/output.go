@@ -11,8 +11,9 @@ import (
 )
 
 const (
-	// flushAt is how much output is gathered for one write.
-	flushAt = 128 << 10
+	// flushAt is how much output is gathered for one write. Linux takes a file far
+	// quicker in pieces that start and end at multiples of a large power of two.
+	flushAt = 256 << 10
 	// lineBytes is how many bytes make one line of base64.
 	lineBytes = foldAt / 4 * 3
 	// blockLines is how many lines are read at once, and batchLines how many
@@ -57,17 +58,20 @@ func (o *output) fail(err error) {
 	}
 }
 
-func (o *output) flush() {
+func (o *output) flush() { o.flushFirst(len(o.buf)) }
+
+// flushFirst writes the first n bytes of the buffer, and keeps the rest.
+func (o *output) flushFirst(n int) {
 	o.fail(o.ctx.Err())
-	if o.err == nil && len(o.buf) > 0 {
-		_, o.err = o.w.Write(o.buf)
+	if o.err == nil && n > 0 {
+		_, o.err = o.w.Write(o.buf[:n])
 	}
-	o.buf = o.storage[:0]
+	o.buf = append(o.storage[:0], o.buf[n:]...)
 }
 
 func (o *output) flushIfFull() {
 	if len(o.buf) >= flushAt {
-		o.flush()
+		o.flushFirst(len(o.buf) / flushAt * flushAt)
 	}
 }
 
@@ -129,8 +133,8 @@ func (o *output) base64(r io.Reader) {
 			base64.StdEncoding.Encode(o.batch[:], data[:size])
 			o.buf = appendBase64Lines(o.buf, o.batch[:base64.StdEncoding.EncodedLen(size)])
 			data = data[size:]
+			o.flushIfFull()
 		}
-		o.flushIfFull()
 	}
 }
 
@@ -140,7 +144,7 @@ func appendBase64Lines(dst, encoded []byte) []byte {
 		n := len(dst)
 		dst = dst[:n+foldAt+len(crlf)]
 		line := (*[foldAt + len(crlf)]byte)(dst[n:])
-		copy(line[:], encoded[:foldAt])
+		copyLine((*[foldAt]byte)(line[:]), (*[foldAt]byte)(encoded))
 		line[foldAt], line[foldAt+1] = '\r', '\n'
 		encoded = encoded[foldAt:]
 	}
@@ -148,6 +152,16 @@ func appendBase64Lines(dst, encoded []byte) []byte {
 		dst = append(append(dst, encoded...), crlf...)
 	}
 	return dst
+}
+
+// copyLine moves pieces that fit in a register, which spares a call for each line.
+func copyLine(dst, src *[foldAt]byte) {
+	type piece = [16]byte
+	*(*piece)(dst[0:]) = piece(src[0:])
+	*(*piece)(dst[16:]) = piece(src[16:])
+	*(*piece)(dst[32:]) = piece(src[32:])
+	*(*piece)(dst[48:]) = piece(src[48:])
+	*(*piece)(dst[foldAt-16:]) = piece(src[foldAt-16:])
 }
 
 // cutLine returns the first line of s without its LF or CRLF.

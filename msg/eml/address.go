@@ -110,6 +110,9 @@ func (h *headerWriter) addressField(stored mime.Field, list []mime.Address, unch
 // merge completes the stored entries with what the properties know of the same
 // people, and adds those that they lack.
 func merge(stored []mime.Address, people []msg.Address) (merged []mime.Address, changed bool) {
+	if len(stored) == 1 && len(people) == 1 && stored[0] == mailbox(people[0]) && isInternet(stored[0].Email) {
+		return stored, false
+	}
 	index := make(map[string]int, 2*len(stored)) // by address and by name
 	for i, a := range slices.Backward(stored) {
 		index[mapi.NameKey(a.Name)], index[mapi.NameKey(a.Email)] = i, i

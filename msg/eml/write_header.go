@@ -33,6 +33,7 @@ func indexOfField(names []string, field mime.Field) int { return slices.IndexFun
 type headerWriter struct {
 	*mime.Fields
 	m      *msg.Message
+	from   msg.Address
 	stored mime.Header
 	added  mime.Header // the names of other fields that came from properties
 }
@@ -45,7 +46,7 @@ func writeHeader(f *mime.Fields, m *msg.Message, limits oxmsg.Limits) error {
 		return err
 	}
 	f.Grow(len(text) + room)
-	h := headerWriter{Fields: f, m: m, stored: stored}
+	h := headerWriter{Fields: f, m: m, from: m.From(), stored: stored}
 	var done [len(ownFields)]bool
 	for _, field := range h.stored {
 		switch i := indexOfField(ownFields[:], field); {
@@ -80,9 +81,9 @@ func (h *headerWriter) own(name string, stored mime.Field) {
 	m := h.m
 	switch name {
 	case "From":
-		h.originator(stored, m.From())
+		h.originator(stored, h.from)
 	case "Sender":
-		if sender := m.Sender(); sender != m.From() {
+		if sender := m.Sender(); sender != h.from {
 			h.originator(stored, sender)
 		} else {
 			h.originator(stored, msg.Address{})
@@ -296,6 +297,9 @@ func (h *headerWriter) named() {
 		if !ok || name.Set != prop.SetInternetHeaders || name.Text == "" {
 			continue
 		}
+		if isReserved(mime.Field{Name: name.Text}) {
+			continue
+		}
 		if present == nil {
 			present = h.names()
 		}
@@ -308,15 +312,19 @@ func (h *headerWriter) named() {
 	}
 }
 
-// names returns, in lower case, the fields that a named property must not add.
+// isReserved reports whether a named property must never add a field.
+func isReserved(field mime.Field) bool {
+	return indexOfField(ownFields[:], field) >= 0 || indexOfField(staleFields[:], field) >= 0 ||
+		field.Is("AcceptLanguage") // Exchange's spelling of Accept-Language
+}
+
+// names returns, in lower case, those of the stored and the added fields.
 func (h *headerWriter) names() map[string]bool {
-	names := make(map[string]bool, len(h.stored)+len(ownFields)+len(staleFields))
-	names["acceptlanguage"] = true // Exchange's spelling of Accept-Language
-	for _, field := range slices.Concat(h.stored, h.added) {
-		names[strings.ToLower(field.Name)] = true
-	}
-	for _, name := range slices.Concat(ownFields[:], staleFields[:]) {
-		names[strings.ToLower(name)] = true
+	names := make(map[string]bool, len(h.stored)+len(h.added))
+	for _, header := range [...]mime.Header{h.stored, h.added} {
+		for _, field := range header {
+			names[strings.ToLower(field.Name)] = true
+		}
 	}
 	return names
 }

@@ -2,11 +2,9 @@ package item
 
 import (
 	"cmp"
-	"fmt"
 	"strings"
 	"time"
 
-	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/msg"
 	"github.com/oxmsg/oxmsg/msg/internal/mapi"
 	"github.com/oxmsg/oxmsg/msg/prop"
@@ -145,8 +143,7 @@ func IsAppointment(m *msg.Message) bool {
 // pattern or zone is a warning on the message.
 func ReadAppointment(m *msg.Message) (*Appointment, error) {
 	if !IsAppointment(m) {
-		return nil, fmt.Errorf("%w: the class is %q, not %s or %s", oxmsg.ErrFormat, m.Class(), classAppointment,
-			classMeeting)
+		return nil, &classError{found: m.Class(), wanted: classAppointment + " or " + classMeeting}
 	}
 	a, err := loadAppointment(m)
 	if err != nil {

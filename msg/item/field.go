@@ -103,8 +103,18 @@ func requireClass(m *msg.Message, class string) error {
 	if m.IsClass(class) {
 		return nil
 	}
-	return fmt.Errorf("%w: the class is %q, not %s", oxmsg.ErrFormat, m.Class(), class)
+	return &classError{found: m.Class(), wanted: class}
 }
+
+// A classError says that a view does not fit a message. Callers try one view after
+// another, so its text is made only on demand.
+type classError struct{ found, wanted string }
+
+func (e *classError) Error() string {
+	return fmt.Sprintf("%v: the class is %q, not %s", oxmsg.ErrFormat, e.found, e.wanted)
+}
+
+func (e *classError) Unwrap() error { return oxmsg.ErrFormat }
 
 // finished returns a view unless reading its message has failed.
 func finished[T any](m *msg.Message, view *T) (*T, error) {

@@ -59,7 +59,7 @@ func (d *decoder) build() {
 func (d *decoder) payForValues(h prop.Holder) bool {
 	var cost int64
 	for p := range h.Props().All() {
-		cost += mapi.ValueCost(p)
+		cost += mapi.ValueCost(&p)
 	}
 	return d.pay(cost)
 }

@@ -6,7 +6,7 @@ import "github.com/oxmsg/oxmsg/msg/prop"
 // fixed cost of a property. A subject, a list of names or an index is decoded, split
 // and written out several times, which counts once it is longer than usual. Only a
 // compressed file can have more of such values than its budget pays for.
-func ValueCost(p prop.Property) int64 {
+func ValueCost(p *prop.Property) int64 {
 	const usualLength, perCharacter = 2 << 10, 32
 	length := p.Value.Size()
 	if p.Value.Type().Element() == prop.TypeString {
