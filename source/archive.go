@@ -75,7 +75,7 @@ func (s *Set) newArchiveContainer(format Format, archive Archive, limits oxmsg.L
 	a.list, a.incomplete = archive.Entries()
 	a.incomplete = asCorrupt(a.incomplete)
 	err := limits.Check(oxmsg.LimitEntries, int64(len(a.list)))
-	if int64(len(a.list)) > s.mostEntries(limits) {
+	if most := s.mostEntries(limits); int64(len(a.list)) > most || hasTooManyFolders(a.list, most) {
 		err = overLimit(limits, oxmsg.LimitWork)
 	}
 	if IsIOError(a.incomplete) || isContextError(a.incomplete) {

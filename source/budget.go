@@ -6,6 +6,7 @@ import (
 	"math/bits"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/oxmsg/oxmsg"
 )
@@ -147,6 +148,37 @@ func (s *Set) mostEntries(limits oxmsg.Limits) int64 {
 	}
 	limits.Work = s.opts.Read.Limits.Work // without the allowance for a small entry
 	return limits.Left(oxmsg.LimitWork) / entryWork
+}
+
+// hasTooManyFolders reports whether the paths of an archive that may have a number of
+// entries name more than twice as many folders. Unpacking creates each of them.
+func hasTooManyFolders(entries []Entry, mostEntries int64) bool {
+	var slashes int64
+	for _, e := range entries {
+		slashes += int64(strings.Count(e.Path, "/"))
+	}
+	if slashes/2 <= mostEntries {
+		return false
+	}
+	type folder struct {
+		parent int
+		name   string
+	}
+	numbers := make(map[folder]int)
+	for _, e := range entries {
+		parent := 0
+		for name, rest, found := strings.Cut(e.Path, "/"); found; name, rest, found = strings.Cut(rest, "/") {
+			f := folder{parent, name}
+			if numbers[f] == 0 {
+				numbers[f] = len(numbers) + 1
+			}
+			if int64(len(numbers))/2 > mostEntries {
+				return true
+			}
+			parent = numbers[f]
+		}
+	}
+	return false
 }
 
 // mostMessages is mostEntries for a mailbox of a given size. Its messages can be

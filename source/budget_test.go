@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -98,6 +99,18 @@ func TestNestingIsLimited(t *testing.T) {
 func TestMailboxOfTinyMessagesEndsAtTheBudget(t *testing.T) {
 	got := outcomes(t, oxmsg.Limits{Work: 3}, "a.mbox", strings.Repeat("From \nA:\n", 5000))
 	same(t, "the end of the listing", []string{"000512.eml", "a.mbox refused"}, got[len(got)-2:])
+}
+
+func TestFoldersOfAnArchiveAreCounted(t *testing.T) {
+	deep := strings.Repeat("a/", 50)
+	var shared, separate []string
+	for i := range 30 {
+		shared = append(shared, deep+strconv.Itoa(i)+".eml", "Subject: a\n")
+		separate = append(separate, strconv.Itoa(i)+"/"+deep+"a.eml", "Subject: a\n")
+	}
+	limits := oxmsg.Limits{Work: 1}
+	same(t, "files in one folder", 30, len(outcomes(t, limits, "a.zip", fx.ZIP(t, shared...))))
+	same(t, "1,500 folders", []string{"a.zip refused"}, outcomes(t, limits, "a.zip", fx.ZIP(t, separate...)))
 }
 
 func TestLargeMailboxOfShortMessagesPasses(t *testing.T) {

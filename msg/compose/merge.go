@@ -15,6 +15,7 @@ import (
 	"github.com/oxmsg/oxmsg/internal/codepage"
 	"github.com/oxmsg/oxmsg/internal/csvtable"
 	"github.com/oxmsg/oxmsg/msg"
+	"github.com/oxmsg/oxmsg/msg/internal/layout"
 )
 
 // MergeOptions adjust [Merge] and [Fill].
@@ -175,6 +176,10 @@ func (m *merger) check(row csvtable.Row) error {
 			return err
 		}
 		recipients += len(addresses)
+	}
+	if recipients > layout.MostChildren {
+		return fmt.Errorf("%w: the row has %d recipients, and a .msg file may have at most %d",
+			oxmsg.ErrInvalid, recipients, layout.MostChildren)
 	}
 	if recipients == 0 && m.positions["To"] >= 0 && len(m.blank.Addresses(msg.To)) == 0 {
 		return fmt.Errorf("%w: the row has no recipient", oxmsg.ErrInvalid)

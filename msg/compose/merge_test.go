@@ -126,6 +126,12 @@ func TestMistakesStopAMergeBeforeItStarts(t *testing.T) {
 	fixture.Fails(t, err, fs.ErrNotExist, "line 3", "c.txt")
 }
 
+func TestRowWithTooManyRecipientsStopsAMergeBeforeItStarts(t *testing.T) {
+	csv := "Name,To\nAnn,ann@example.com\nAll," + strings.Repeat("a@example.com;", 2049)
+	_, err := compose.Merge(t.Context(), letter(), []byte(csv), folder)
+	fixture.Fails(t, err, oxmsg.ErrInvalid, "line 3", "2049 recipients")
+}
+
 func TestRepeatedValueIsBounded(t *testing.T) {
 	m := msg.New()
 	m.SetText(strings.Repeat("{{A}}", 10_000))
