@@ -128,9 +128,10 @@ func (s *server) start(config Config) error {
 			files = files.WithReadOnlyDirMount(config.FontFolders[i], place)
 		}
 	}
+	ctx := experimental.WithMemoryAllocator(context.Background(), experimental.MemoryAllocatorFunc(newLinearMemory))
 	start := func(engine wazero.RuntimeConfig) (err error) {
 		s.pool, err = webassembly.Init(webassembly.Config{
-			MaxTotal: 1, RuntimeConfig: engine, FSConfig: files,
+			Context: ctx, MaxTotal: 1, RuntimeConfig: engine, FSConfig: files,
 			Stdout: io.Discard, Stderr: io.Discard, RandomSource: zeros{},
 		})
 		return err
