@@ -1,6 +1,7 @@
 package mime
 
 import (
+	"context"
 	"strings"
 	"unicode/utf8"
 
@@ -20,10 +21,19 @@ type Address struct {
 // without any gives its name. Semicolons separate entries as commas do.
 // Names are decoded as by [DecodeWords].
 func ParseAddresses(s string, fallbackCodePage int) []Address {
+	list, _ := ReadAddresses(context.Background(), s, fallbackCodePage) // which is never done
+	return list
+}
+
+// ReadAddresses is [ParseAddresses] for a field that may be long. Its only error is
+// the context's.
+func ReadAddresses(ctx context.Context, s string, fallbackCodePage int) ([]Address, error) {
 	// Raw text comes first, as the second byte of a character can be a backslash.
 	p := addressParser{codePage: fallbackCodePage}
-	p.parse(DecodeRaw(s, fallbackCodePage))
-	return p.list
+	if err := p.parse(ctx, DecodeRaw(s, fallbackCodePage)); err != nil {
+		return nil, err
+	}
+	return p.list, nil
 }
 
 // ParsePhrases reads a list of phrases, as the Keywords field has.
@@ -69,8 +79,12 @@ type entry struct {
 	quoted   bool
 }
 
-func (p *addressParser) parse(s string) {
-	for s != "" {
+func (p *addressParser) parse(ctx context.Context, s string) error {
+	const stepsBetweenLooks = 4096
+	for step := 1; s != ""; step++ {
+		if step%stepsBetweenLooks == 0 && ctx.Err() != nil {
+			return ctx.Err()
+		}
 		e, n := &p.entry, 1
 		switch c := s[0]; {
 		case c == '"':
@@ -104,6 +118,7 @@ func (p *addressParser) parse(s string) {
 		s = s[n:]
 	}
 	p.endEntry(';')
+	return nil
 }
 
 func (e *entry) add(phrase, spec string) {

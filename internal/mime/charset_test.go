@@ -1,6 +1,7 @@
 package mime
 
 import (
+	"context"
 	"errors"
 	"strings"
 	"testing"
@@ -88,5 +89,13 @@ func TestMailInUTF32(t *testing.T) {
 		if got := p.Header.Get("Subject"); got != subject {
 			t.Errorf("code page %d: the subject is %.40q, of %d bytes", cp, got, len(got))
 		}
+	}
+}
+
+func TestLongAddressListNoticesCancellation(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	if _, err := ReadAddresses(ctx, strings.Repeat("a@b,", 10_000), 0); !errors.Is(err, context.Canceled) {
+		t.Errorf("got the error %v, want that of the context", err)
 	}
 }

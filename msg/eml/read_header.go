@@ -53,7 +53,8 @@ func firstID(value string) string {
 func (r *reader) people(h mime.Header, name string) []msg.Address {
 	var all []msg.Address
 	for _, value := range h.Values(name) {
-		for _, a := range mime.ParseAddresses(value, r.codePage) {
+		list, _ := mime.ReadAddresses(r.ctx, value, r.codePage) // the next step reports a cancellation
+		for _, a := range list {
 			nobody := a.Email == "" && strings.HasPrefix(strings.ToLower(a.Name), "undisclosed")
 			if p := person(a); !nobody && !p.IsZero() {
 				all = append(all, p)

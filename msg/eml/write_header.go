@@ -49,6 +49,9 @@ func writeHeader(f *mime.Fields, m *msg.Message, limits oxmsg.Limits) error {
 	h := headerWriter{Fields: f, m: m, from: m.From(), stored: stored}
 	var done [len(ownFields)]bool
 	for _, field := range h.stored {
+		if err := limits.Spend(oxmsg.LimitWork, 0); err != nil { // which notices a cancellation
+			return err
+		}
 		switch i := indexOfField(ownFields[:], field); {
 		case i < 0 && indexOfField(staleFields[:], field) < 0:
 			h.Copy(field, 0)
