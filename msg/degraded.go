@@ -18,6 +18,7 @@ import (
 
 // restoredSubject returns the stored subject with what only the headers have kept.
 func (m *Message) restoredSubject(subject string) string {
+	subject = m.unshifted(subject)
 	lossy, encoded := mayBeDegraded(m, prop.Subject, subject), strings.Contains(subject, "=?")
 	if !lossy && !encoded {
 		return subject
@@ -36,7 +37,8 @@ func (m *Message) restoredSubject(subject string) string {
 	}
 	// The prefix may be in the reader's language, or be new.
 	prefix := subjectPrefix(subject)
-	for _, pair := range [...][2]string{{"", sent}, {prefix, sent}, {prefix, sent[len(subjectPrefix(sent)):]}} {
+	bare := sent[len(subjectPrefix(sent)):]
+	for _, pair := range [...][2]string{{"", sent}, {prefix, sent}, {prefix, bare}, {leadingTag(subject), sent}} {
 		if restored, ok := restore(subject[len(pair[0]):], pair[1], m.CodePage()); ok {
 			return pair[0] + restored
 		}
@@ -44,9 +46,26 @@ func (m *Message) restoredSubject(subject string) string {
 	return subject
 }
 
+// leadingTag returns a mark such as "[External]" that a server has put before a subject.
+func leadingTag(subject string) string {
+	if !strings.HasPrefix(subject, "[") {
+		return ""
+	}
+	return subject[:strings.IndexByte(subject, ']')+1]
+}
+
+// unshifted decodes ISO-2022-JP that an importer has stored as if it were ASCII.
+func (m *Message) unshifted(text string) string {
+	if m.authored || !strings.Contains(text, "\x1b$") || !codepage.IsISO2022JP([]byte(text)) {
+		return text
+	}
+	return codepage.Decode(codepage.ISO2022JP, []byte(text))
+}
+
 // restoredName returns the display name of a, which h stores under key, without
 // encoded words and with what only the headers have kept.
 func (m *Message) restoredName(a Address, h prop.Holder, key prop.Key[string]) string {
+	a.Name = m.unshifted(a.Name)
 	encoded := strings.Contains(a.Name, "=?")
 	if a.Name == "" || !encoded && !mayBeDegraded(h, key, a.Name) {
 		return a.Name

@@ -76,3 +76,16 @@ func TestNamesAgainstTheHeaders(t *testing.T) {
 	}
 	fx.Equal(t, got, []string{"Иван", "Paweł", "Julia", "????", "????", "Łucja", "Zoë"})
 }
+
+func TestSubjectIsRestoredAfterTheTagOfAServer(t *testing.T) {
+	m := fx.Message{Props: fx.Props{
+		0x3FFD0003: 1252, 0x0037001E: "[External] ??", 0x007D001E: "Subject: =?utf-8?B?5Lya6K2w?=\r\n",
+	}}.Open(t)
+	fx.Equal(t, m.Subject(), "[External] 会議")
+}
+
+func TestISO2022JPThatWasStoredAsUnicodeIsDecoded(t *testing.T) {
+	const shifted = "\x1b$B2q5D\x1b(B"
+	m := fx.Message{Props: fx.Props{0x0037001F: shifted, 0x0C1A001F: shifted}}.Open(t)
+	fx.Equal(t, []string{m.Subject(), m.From().Name}, []string{"会議", "会議"})
+}
