@@ -97,6 +97,9 @@ type Document struct {
 	// Text is UTF-8. Lines end with a line feed, tabs part the cells of a sheet, and
 	// a form feed ends each page of a PDF or a picture.
 	Text string
+	// Hyphens are the offsets in the Text of a PDF at which a word was joined across the
+	// end of a line. The hyphen may have been the word's own, as in "price-fixing".
+	Hyphens []int
 	// Hidden says which hidden content the document has. Text includes it.
 	Hidden Hidden
 	// Encrypted means that the content needs a password or a licence, and so there
@@ -136,7 +139,7 @@ type File struct {
 // A PDFReader reads PDF files. Package pdf has one.
 type PDFReader interface {
 	// ReadPDF is [Read] for a PDF file. Its options are never nil, and their limits
-	// have a budget.
+	// have a budget. In place of [Document.Hyphens], its text has U+00AD.
 	ReadPDF(ctx context.Context, r *io.SectionReader, opts *Options) (*Document, error)
 }
 
@@ -216,6 +219,8 @@ func hasLatePDFHeader(head []byte) bool {
 	return at >= 0 && at <= 1024 && bytes.Contains(head[at:], []byte(" obj"))
 }
 
+const softHyphen = "\u00AD"
+
 func (x *extraction) pdf(r *io.SectionReader) error {
 	if x.opts.PDF == nil {
 		return fmt.Errorf("%w: a PDF document, and Options.PDF is not set", oxmsg.ErrUnsupported)
@@ -225,8 +230,16 @@ func (x *extraction) pdf(r *io.SectionReader) error {
 		return err
 	}
 	x.doc = doc
-	x.text.add(doc.Text)
-	return nil
+	text := doc.Text
+	for {
+		before, after, found := strings.Cut(text, softHyphen)
+		x.text.add(before)
+		const offsetCost = 32
+		if !found || !x.work.Spend(offsetCost) {
+			return nil
+		}
+		doc.Hyphens, text = append(doc.Hyphens, len(x.text.buffer)), after
+	}
 }
 
 // A watchedReader keeps the first error of its input, which the decoders above

@@ -39,7 +39,7 @@ func (x *extraction) finish() error {
 		return err
 	}
 	if d.Text = x.text.String(); strings.TrimSpace(d.Text) == "" {
-		d.Text = ""
+		d.Text, d.Hyphens = "", nil
 	}
 	for _, value := range []*string{&d.Title, &d.Subject, &d.Keywords, &d.Author, &d.LastAuthor} {
 		*value = textutil.Squeeze(strings.Map(printable, *value))

@@ -31,19 +31,15 @@ type Tesseract struct {
 	Languages string
 	// Timeout is how long one page may take. The default is two minutes.
 	Timeout time.Duration
-	// Pages is how many pages of one document are read. The default is 1,000.
-	Pages int
+	// MaxPages is how many pages of one document are read. The default is 1,000.
+	MaxPages int
 }
 
 const (
 	defaultOCRTimeout = 2 * time.Minute
-	defaultOCRPages   = 1000
 	mostOCRPixels     = 20_000_000
 	smallestOCRSide   = 16 // pixels; a picture that is smaller has no legible word
 )
-
-// MaxPages returns how many pages of one document are to be read.
-func (t *Tesseract) MaxPages() int { return cmp.Or(t.Pages, defaultOCRPages) }
 
 func (t *Tesseract) command(ctx context.Context, args ...string) *exec.Cmd {
 	cmd := exec.CommandContext(ctx, cmp.Or(t.Program, "tesseract"), args...)
@@ -133,8 +129,8 @@ func (x *extraction) recognize(r *io.SectionReader) (read, missing []int, err er
 
 func (x *extraction) recognizePage(picture *raster.Picture, index int) error {
 	x.ocrPages++
-	if x.ocrPages > x.opts.OCR.MaxPages() {
-		return fmt.Errorf("%w: OCR stops after %d pages", oxmsg.ErrUnsupported, x.opts.OCR.MaxPages())
+	if most := cmp.Or(x.opts.OCR.MaxPages, raster.DefaultOCRPages); x.ocrPages > most {
+		return fmt.Errorf("%w: OCR stops after %d pages", oxmsg.ErrUnsupported, most)
 	}
 	page, err := picture.Page(index)
 	if err != nil {

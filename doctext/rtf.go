@@ -2,6 +2,7 @@ package doctext
 
 import (
 	"bytes"
+	"errors"
 	"io"
 
 	"github.com/oxmsg/oxmsg"
@@ -11,7 +12,7 @@ import (
 
 func (x *extraction) richText(r *io.SectionReader) error {
 	x.doc.Format = RTF
-	if err := x.opts.Limits.Spend(oxmsg.LimitWork, r.Size()); err != nil {
+	if err := x.opts.Limits.Check(oxmsg.LimitWork, r.Size()); err != nil { // its readers do the spending
 		return err
 	}
 	data := make([]byte, r.Size())
@@ -67,7 +68,10 @@ func (x *extraction) richTextExtras(data []byte) error {
 
 func (x *extraction) richTextScans(data []byte) error {
 	page, err := rtf.Render(data, &rtf.Options{Limits: x.opts.Limits})
-	if err != nil {
+	if errors.Is(err, oxmsg.ErrLimit) { // the text is whole without them
+		x.doc.NeedsOCR = []int{1}
+		return nil
+	} else if err != nil {
 		return err
 	}
 	s := x.newScans()

@@ -22,6 +22,7 @@ import (
 	"github.com/oxmsg/oxmsg/doctext"
 	"github.com/oxmsg/oxmsg/internal/filetype"
 	"github.com/oxmsg/oxmsg/internal/pdfium"
+	"github.com/oxmsg/oxmsg/internal/raster"
 	"github.com/oxmsg/oxmsg/internal/wire"
 )
 
@@ -118,8 +119,7 @@ func (x *extraction) page(index int) error {
 	if err != nil {
 		return err
 	}
-	// A form feed of the page's own would pass for its end.
-	x.text.WriteString(strings.ReplaceAll(page.Text, "\f", " "))
+	x.text.WriteString(strings.Map(pageCharacter, page.Text))
 	if page.HasComments {
 		x.doc.Hidden |= doctext.Comments
 	}
@@ -136,11 +136,21 @@ func (x *extraction) page(index int) error {
 	return err
 }
 
+func pageCharacter(r rune) rune {
+	switch r {
+	case '\f': // which would pass for the page's end
+		return ' '
+	case '\x02', '\uFFFE': // PDFium's marks for a hyphen at the end of a line
+		return '\u00AD'
+	}
+	return r
+}
+
 func (x *extraction) recognize(index int, size pdfium.Size) error {
 	const dpi, mostPixels = 300, 20_000_000
 	x.ocrPages++
-	if x.ocrPages > x.opts.OCR.MaxPages() {
-		return fmt.Errorf("%w: OCR stops after %d pages", oxmsg.ErrUnsupported, x.opts.OCR.MaxPages())
+	if most := cmp.Or(x.opts.OCR.MaxPages, raster.DefaultOCRPages); x.ocrPages > most {
+		return fmt.Errorf("%w: OCR stops after %d pages", oxmsg.ErrUnsupported, most)
 	}
 	width, height := size.Pixels(dpi, mostPixels)
 	pixels, err := x.file.Render(x.ctx, index, width, height)

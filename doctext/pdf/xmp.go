@@ -6,6 +6,7 @@ import (
 	"compress/zlib"
 	"encoding/xml"
 	"io"
+	"maps"
 	"regexp"
 	"slices"
 	"strings"
@@ -60,8 +61,8 @@ func findPacket(file []byte, limits oxmsg.Limits) packet {
 		return nil
 	}
 	var found []packet
-	for _, stream := range streams {
-		if p := readPacket(stream, limits); p.first("format") == "application/pdf" || p["Producer"] != nil {
+	for _, number := range slices.Sorted(maps.Keys(streams)) {
+		if p := readPacket(streams[number], limits); p.first("format") == "application/pdf" || p["Producer"] != nil {
 			found = append(found, p)
 		}
 	}

@@ -8,6 +8,9 @@ import (
 	"github.com/oxmsg/oxmsg/internal/wire"
 )
 
+// DefaultOCRPages is how many pages of one document are recognised, unless a program says otherwise.
+const DefaultOCRPages = 1000
+
 // MayBeScan reports whether a picture has the pixels for a page or a screen of words,
 // which a logo or a banner has not. It decodes none, and is false for any other file.
 func MayBeScan(r *io.SectionReader, limits oxmsg.Limits) bool {

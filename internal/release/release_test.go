@@ -85,6 +85,19 @@ func TestImportsFollowTheLayers(t *testing.T) {
 	}
 }
 
+func TestHeavyReadersAreLinkedOnlyWhenAskedFor(t *testing.T) {
+	light := []string{"msg", "msg/eml", "msg/export", "doctext", "terms", "source/archives", "cmd/msg2eml", "cmd/eml2msg"}
+	for _, p := range packages(t) {
+		deps := strings.Join(p.Deps, " ")
+		if slices.Contains(light, p.short()) || p.short() == "doctext/xlsx" {
+			fx.Lacks(t, deps, "pdfium", "wazero")
+		}
+		if slices.Contains(light, p.short()) || p.short() == "doctext/pdf" {
+			fx.Lacks(t, deps, "excelize")
+		}
+	}
+}
+
 // signature leaves out the names of parameters, which callers do not depend on.
 func signature(s *types.Signature, name types.Qualifier) string {
 	unnamed := func(tuple *types.Tuple) *types.Tuple {

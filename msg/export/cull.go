@@ -167,7 +167,7 @@ func (c *Culling) byTerms(f *Family) finding {
 	hit, searched := false, true
 	for i := range f.Documents {
 		d := &f.Documents[i]
-		d.TermHits = c.Terms.Match(d.Text, d.Name, d.Title, d.Author, d.LastAuthor)
+		d.TermHits = c.Terms.Match(d.Text, d.hyphenated(), d.Name, d.Title, d.Author, d.LastAuthor)
 		hit, searched = hit || len(d.TermHits) > 0, searched && d.isSearchable()
 	}
 	switch {
@@ -177,6 +177,22 @@ func (c *Culling) byTerms(f *Family) finding {
 		return finding{doubt: "not searched"}
 	}
 	return finding{culled: "it has none of the terms"}
+}
+
+// hyphenated returns the other reading of a text whose words were joined across lines, or "".
+func (d *Document) hyphenated() string {
+	if len(d.hyphens) == 0 {
+		return ""
+	}
+	var text strings.Builder
+	done := 0
+	for _, at := range d.hyphens {
+		text.WriteString(d.Text[done:at])
+		text.WriteByte('-')
+		done = at
+	}
+	text.WriteString(d.Text[done:])
+	return text.String()
 }
 
 // isSearchable reports whether all words of a document are in its text.

@@ -165,6 +165,8 @@ type Document struct {
 	threadKeys     []stage.Key
 	checksum       uint32 // of the bytes that were hashed
 
+	// hyphens are the offsets in Text at which a word was joined across lines.
+	hyphens []int
 	// message is what a message was read as, and isText is set for a text file.
 	message *msg.Message
 	isText  bool
@@ -193,7 +195,12 @@ func (f *Family) Key() string { return cmp.Or(f.Documents[0].ContentHash, f.Docu
 // date returns the one date that stands for the whole family, or the zero time.
 func (f *Family) date() time.Time {
 	top := &f.Documents[0]
-	return cmp.Or(top.Sent, top.Received, top.Start, top.Modified, top.Created)
+	for _, t := range []time.Time{top.Sent, top.Received, top.Start, top.Modified, top.Created} {
+		if !t.IsZero() && t.Unix() != 0 { // which a program writes that has no date
+			return t
+		}
+	}
+	return time.Time{}
 }
 
 // offsets says how far each document's first number is from the family's. One more

@@ -11,6 +11,7 @@ import (
 	"strings"
 	"time"
 	"unicode"
+	"unicode/utf8"
 
 	"github.com/oxmsg/oxmsg/internal/stage"
 	"github.com/oxmsg/oxmsg/msg"
@@ -127,12 +128,16 @@ func sortedLines(lines []string) string {
 }
 
 func withoutSpace(text string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsSpace(r) {
-			return -1
+	kept := make([]byte, 0, len(text))
+	for _, r := range text {
+		switch {
+		case r > ' ' && r < utf8.RuneSelf: // by far the most
+			kept = append(kept, byte(r))
+		case !unicode.IsSpace(r):
+			kept = utf8.AppendRune(kept, r)
 		}
-		return r
-	}, text)
+	}
+	return string(kept)
 }
 
 // words keeps where each word ends, but not how lines are broken.

@@ -143,6 +143,7 @@ func (p *processor) readDocument(i int, head []byte, limits oxmsg.Limits) (isDoc
 
 func (d *Document) setContent(doc *doctext.Document) {
 	d.Text, d.Hidden = doc.Text, doc.Hidden.String()
+	d.hyphens = doc.Hyphens
 	d.NeedsOCR, d.OCR = len(doc.NeedsOCR) > 0, len(doc.Recognized) > 0
 	// An Office file without a word has something else, such as a pasted scan.
 	d.searched = doc.Text != "" || doc.Format == doctext.PDF || doc.Format == doctext.Picture

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/oxmsg/oxmsg/doctext/pdf"
 	fx "github.com/oxmsg/oxmsg/internal/fixture"
 	"github.com/oxmsg/oxmsg/internal/testenv"
 	"github.com/oxmsg/oxmsg/msg/export"
@@ -61,4 +62,22 @@ func TestClosedArchiveWithAPasswordIsEncrypted(t *testing.T) {
 	opts.Containers.InputsOnly = true
 	f := family(t, "a.msg", carrying(t, "a.7z", sample("locked.7z"), "b.7z", sample("solid.7z")), opts)
 	fx.Equal(t, outline(f)[1:], []string{"0 a.7z file encrypted", "0 b.7z file produced"})
+}
+
+func TestHyphenAtTheEndOfALineIsSearchedBothWays(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it may have to compile PDFium")
+	}
+	page := fx.PDFText(72, 100, "A kick-") + fx.PDFText(72, 86, "back and price-") + fx.PDFText(72, 72, "fixing")
+	toCull(t, map[string]string{"a.msg": string(carrying(t, "a.pdf", string(fx.PDF("", nil, fx.PDFPage{Content: page}))))})
+	engine := &pdf.Engine{}
+	defer engine.Close()
+	opts := &export.Options{ProcessOptions: *thorough(), Cull: export.Culling{Terms: queries(t, "kickback\nprice fixing")}}
+	opts.Documents.PDF = engine
+	fx.Equal(t, kept(t, opts), []string{"a.msg", "a.msg kickback,price fixing"})
+}
+
+func TestStartOfTheClockIsNoDate(t *testing.T) {
+	toCull(t, map[string]string{"a.eml": "Date: 1 Jan 1970 00:00:00 +0000\n\n"})
+	fx.Equal(t, kept(t, &export.Options{Cull: export.Culling{Since: "2024-01-01"}}), []string{"a.eml not dated"})
 }
