@@ -157,3 +157,9 @@ func TestAuthorWithoutADerivedAddressIsNoEdit(t *testing.T) {
 	got := fx.Must(read(t, strings.ReplaceAll(document, `"email": "ann@example.com",`, "")))(t)
 	fx.Equal(t, write(t, got, nil), document)
 }
+
+func TestItemWithoutASubjectKeepsThatOfTheMessage(t *testing.T) {
+	for _, view := range []string{`"appointment": {"start": "2026-03-01", "end": "2026-03-02"}`, `"task": {}`} {
+		fx.Equal(t, fx.Must(read(t, `{"subject": "Plan", `+view+`}`))(t).Subject(), "Plan")
+	}
+}

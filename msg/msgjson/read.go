@@ -163,6 +163,9 @@ func (dec decoder) message(m *msg.Message, d *document) error {
 			}
 		}
 	}
+	if !d.isFull() && d.Subject != nil && *d.Subject != "" && m.Subject() == "" {
+		m.SetSubject(*d.Subject) // an item without a subject of its own has cleared it
+	}
 	return nil
 }
 
