@@ -8,27 +8,27 @@ import (
 	"io"
 
 	"github.com/oxmsg/oxmsg/internal/cli"
+	"github.com/oxmsg/oxmsg/internal/help"
 	"github.com/oxmsg/oxmsg/msg"
 	"github.com/oxmsg/oxmsg/source"
 )
 
-const help = `Convert .eml, .emlx, .ics and .vcf files to Outlook .msg files, and those in
+var page = help.Page{
+	Name:    "eml2msg",
+	Summary: "Convert Internet mail to Outlook messages",
+	Usage:   "[flags] FILE|FOLDER...",
+	Text: `Convert .eml, .emlx, .ics and .vcf files to Outlook .msg files, and those in
 mailboxes, Maildirs and archives (ZIP, 7z, RAR, tar and gzip).
 
-Usage:
-  eml2msg [flags] FILE|FOLDER...
-
-Examples:
-  eml2msg mail.eml            write mail.msg in the current folder
+The exit status is 0 if all was converted, 1 if an input failed or was only
+partly recovered, and 2 for wrong usage.`,
+	Examples: `  eml2msg mail.eml            write mail.msg in the current folder
   eml2msg -o out archive      write archive/a/b.eml to out/a/b.msg
   eml2msg -o out inbox.mbox   write out/inbox/000001.msg and so on
   eml2msg -o out in.zip       write a/b.eml of in.zip to out/in/a/b.msg
   eml2msg ann.vcf             write the contact ann.msg
-  eml2msg --draft offer.eml   write a message that Outlook opens for sending
-
-The exit status is 0 if all was converted, 1 if an input failed or was only
-partly recovered, and 2 for wrong usage.
-`
+  eml2msg --draft offer.eml   write a message that Outlook opens for sending`,
+}
 
 func main() { cli.Main("eml2msg", run) }
 
@@ -44,7 +44,7 @@ func run(ctx context.Context, env *cli.Env, args []string) error {
 	flags.BoolVar(&c.Source.Draft, "draft", false, "write drafts, which Outlook opens for editing and sending")
 	flags.BoolVar(&c.Source.KeepTNEF, "keep-tnef", false, "leave a winmail.dat attached, and do not unpack it")
 	cli.AddReadFlags(flags, &c.Source.Read)
-	if done, err := cli.Parse(env, flags, args, help); done {
+	if done, err := cli.Parse(env, flags, args, page); done {
 		return err
 	}
 	return c.Run(ctx, env, flags.Args())

@@ -12,29 +12,29 @@ import (
 
 	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/internal/cli"
+	"github.com/oxmsg/oxmsg/internal/help"
 	"github.com/oxmsg/oxmsg/msg"
 	"github.com/oxmsg/oxmsg/msg/eml"
 	"github.com/oxmsg/oxmsg/source"
 )
 
-const help = `Convert Outlook .msg and .oft files to .eml, and the items in .pst and .ost files
+var page = help.Page{
+	Name:    "msg2eml",
+	Summary: "Convert Outlook messages and stores to Internet mail",
+	Usage:   "[flags] FILE|FOLDER...",
+	Text: `Convert Outlook .msg and .oft files to .eml, and the items in .pst and .ost files
 and archives (ZIP, 7z, RAR, tar and gzip).
 
-Usage:
-  msg2eml [flags] FILE|FOLDER...
-
-Examples:
-  msg2eml mail.msg                 write mail.eml in the current folder
+The exit status is 0 if all was converted, 1 if an input failed or was only
+partly recovered, and 2 for wrong usage.`,
+	Examples: `  msg2eml mail.msg                 write mail.eml in the current folder
   msg2eml -o out archive           write archive/a/b.msg to out/a/b.eml
   msg2eml -o out a.pst             write out/a/Inbox/2097188.eml and so on
   msg2eml --mbox all.mbox *.msg    append to a mailbox
   msg2eml --maildir Maildir a.pst  move a store, with its folders and flags
   msg2eml --mbox-dir out a.pst     write out/Inbox.mbox and so on
-  msg2eml - < mail.msg             from standard input to standard output
-
-The exit status is 0 if all was converted, 1 if an input failed or was only
-partly recovered, and 2 for wrong usage.
-`
+  msg2eml - < mail.msg             from standard input to standard output`,
+}
 
 func main() { cli.Main("msg2eml", run) }
 
@@ -54,9 +54,12 @@ func run(ctx context.Context, env *cli.Env, args []string) error {
 	flags.BoolVar(&write.AttachRTF, "attach-rtf", false, "also attach the stored RTF body, as body.rtf")
 	flags.BoolVar(&write.NativeMessages, "keep-msg", false, "attach embedded messages as .msg files")
 	flags.BoolVar(&write.KeepTNEF, "keep-tnef", false, "leave a winmail.dat attached, and do not unpack it")
+	help.Group(flags, "Mailboxes", "mbox", "mbox-dir", "maildir")
+	help.Fold(flags, "Content", "attach-rtf", "keep-msg", "keep-tnef")
+	help.Fold(flags, "msgconvert", "outfile")
 	keys.AddFlags(flags)
 	cli.AddReadFlags(flags, &c.Source.Read)
-	if done, err := cli.Parse(env, flags, args, help); done {
+	if done, err := cli.Parse(env, flags, args, page); done {
 		return err
 	}
 	outputs := []string{c.Output, *outfile, *mailbox, *mailboxes, *maildir}

@@ -14,6 +14,7 @@ import (
 
 	"github.com/oxmsg/oxmsg/internal/cli"
 	"github.com/oxmsg/oxmsg/internal/codepage"
+	"github.com/oxmsg/oxmsg/internal/help"
 	"github.com/oxmsg/oxmsg/internal/htmltext"
 	"github.com/oxmsg/oxmsg/internal/mime"
 	"github.com/oxmsg/oxmsg/msg"
@@ -64,13 +65,18 @@ func (t *tool) addChangeFlags(cmd *cobra.Command) *changes {
 	f.StringArrayVar(&c.set, "set", nil, "set a property, as `NAME=VALUE` or NAME/TYPE=VALUE; repeat it for a list")
 	f.BoolVar(&c.force, "force", false, "change read-only properties and signed content, and replace a damaged file")
 	f.StringVar(&c.class, "class", "", "set the message class, such as IPM.Post")
-	f.StringVar(&c.state, "state", "", "make the message a `draft`, sent or received")
+	f.StringVar(&c.state, "state", "", "give the message this `state`: draft, sent or received")
 	f.BoolVar(&c.template, "template", false, "save as a template, whatever the file's name")
 	f.Var(&c.codePage, "8bit", "save strings as 8-bit text in this code `page`")
 	f.BoolVar(&c.unicode, "unicode", false, "save strings as Unicode")
 	cmd.MarkFlagsMutuallyExclusive("text", "text-file", "rtf-file")
 	cmd.MarkFlagsMutuallyExclusive("html", "html-file", "rtf-file")
 	cmd.MarkFlagsMutuallyExclusive("8bit", "unicode")
+	help.Group(cmd.Flags(), "People", "from", "to", "cc", "bcc", "reply-to")
+	help.Group(cmd.Flags(), "Body and files", "text", "html", "attach", "inline", "attach-message")
+	help.Fold(cmd.Flags(), "Content", "text-file", "html-file", "rtf-file", "attach-object", "attach-link")
+	help.Fold(cmd.Flags(), "Properties", "modified", "message-id", "category", "class", "set")
+	help.Fold(cmd.Flags(), "Saving", "template", "8bit", "unicode", "force")
 	return c
 }
 

@@ -10,6 +10,7 @@ import (
 
 	"github.com/oxmsg/oxmsg/internal/cli"
 	"github.com/oxmsg/oxmsg/internal/exportflags"
+	"github.com/oxmsg/oxmsg/internal/subcommands"
 	"github.com/oxmsg/oxmsg/msg/export"
 	"github.com/oxmsg/oxmsg/source"
 )
@@ -30,9 +31,10 @@ files. --since, --until, --participant and --terms keep or leave out whole famil
 Run the same command again to resume an export that was stopped. With other --fields
 it writes the load files of a finished one anew, and needs no INPUT. Give another
 --volume to add new inputs to the same folder: the numbers go on, and the earlier
-volumes stay as they are.
-
-The fields are: ` + strings.Join(export.FieldNames(), ", ") + ".",
+volumes stay as they are.`,
+		Annotations: map[string]string{
+			subcommands.More: "The fields are: " + strings.Join(export.FieldNames(), ", ") + ".",
+		},
 		Example: `  msgtool export -o matter mail
   msgtool export -o matter --prefix ABC --custodian-folders --dedupe global --time-zone Europe/London collection
   msgtool export -o matter --since 2024-01-01 --participant @example.com --terms terms.txt --dry-run collection

@@ -10,6 +10,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/oxmsg/oxmsg/internal/cli"
+	"github.com/oxmsg/oxmsg/internal/help"
+	"github.com/oxmsg/oxmsg/internal/subcommands"
 	"github.com/oxmsg/oxmsg/msg"
 	"github.com/oxmsg/oxmsg/msg/smime"
 )
@@ -34,16 +36,13 @@ func run(ctx context.Context, env *cli.Env, args []string) error {
 
 A FILE may be - for standard input, and -o - writes to standard output. The exit
 status is 0 if all was done, 1 if an input failed or was only partly recovered,
-and 2 for wrong usage.`,
+and 2 for wrong usage. "msgtool COMMAND --help" describes a command.`,
 		Example: `  msgtool show mail.msg
   msgtool extract -o parts mail.msg
   msgtool create -o plan.msg --to ann@example.com --subject Plan --attach plan.pdf`,
-		Version:       cli.Version(),
-		SilenceErrors: true,
-		SilenceUsage:  true,
 	}
-	root.SetVersionTemplate("msgtool {{.Version}}\n")
 	root.PersistentFlags().BoolVarP(&env.Verbose, "verbose", "v", false, "show every warning")
+	help.Fold(root.PersistentFlags(), help.Reading, "verbose")
 	var keys cli.Keys
 	keys.AddFlags(root.PersistentFlags())
 	keys.AddTrustFlag(root.PersistentFlags())
@@ -54,33 +53,8 @@ and 2 for wrong usage.`,
 		t.propsCommand(), t.objectsCommand(), t.viewCommand(), t.exportCommand(), t.verifyCommand(),
 		t.listCommand(), t.unpackCommand(),
 	)
-
-	// Any error before a subcommand starts is about the command line.
-	started := false
-	root.PersistentPreRunE = func(cmd *cobra.Command, _ []string) error {
-		if err := cmd.ValidateRequiredFlags(); err != nil {
-			return err
-		}
-		err := cmd.ValidateFlagGroups()
-		started = err == nil
-		if started {
-			t.smime, err = keys.Load()
-		}
+	return subcommands.Run(ctx, env, root, args, func() (err error) {
+		t.smime, err = keys.Load()
 		return err
-	}
-	for _, cmd := range root.Commands() {
-		cmd.Version, cmd.Flags().SortFlags = root.Version, false
-	}
-	if len(args) == 0 {
-		return cli.Usagef("name a command")
-	}
-	root.SetArgs(args)
-	root.SetIn(env.Stdin)
-	root.SetOut(env.Stdout)
-	root.SetErr(env.Stderr)
-	err := root.ExecuteContext(ctx)
-	if err != nil && !started {
-		return cli.Usagef("%v", err)
-	}
-	return err
+	})
 }

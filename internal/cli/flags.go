@@ -9,6 +9,7 @@ import (
 
 	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/internal/codepage"
+	"github.com/oxmsg/oxmsg/internal/help"
 	"github.com/oxmsg/oxmsg/msg"
 )
 
@@ -16,6 +17,7 @@ import (
 func AddReadFlags(flags *pflag.FlagSet, opts *msg.Options) {
 	flags.BoolVar(&opts.Strict, "strict", false, "fail on an input that gives any warning")
 	flags.Var((*CodePage)(&opts.CodePage), "codepage", "read 8-bit text in this code `page`, such as 1251 or shift_jis")
+	help.Fold(flags, help.Reading, "strict", "codepage")
 	l := &opts.Limits
 	for _, f := range [...]struct {
 		limit oxmsg.Limit
@@ -31,6 +33,7 @@ func AddReadFlags(flags *pflag.FlagSet, opts *msg.Options) {
 		{oxmsg.LimitWork, &l.Work, "build at most `N` times a file's size in memory"},
 	} {
 		flags.IntVar(f.field, f.limit.Flag(), f.limit.Default(), f.usage+"; -1 for no limit")
+		help.Fold(flags, help.Limits, f.limit.Flag())
 	}
 }
 
@@ -61,18 +64,25 @@ func NewFlags(env *Env) *pflag.FlagSet {
 	return flags
 }
 
+// AddVersionFlag adds --version.
+func AddVersionFlag(flags *pflag.FlagSet) *bool {
+	wanted := flags.Bool("version", false, "show the version")
+	help.Fold(flags, help.About, "version")
+	return wanted
+}
+
 // Parse reads the command line of a command without subcommands. It answers
-// --help, with the given text before the flags, and --version; then it reports
-// that the command is done.
-func Parse(env *Env, flags *pflag.FlagSet, args []string, help string) (done bool, err error) {
-	wantHelp := flags.BoolP("help", "h", false, "show this help")
-	wantVersion := flags.Bool("version", false, "show the version")
+// --help, with the page and the flags, and --version; then it reports that the
+// command is done.
+func Parse(env *Env, flags *pflag.FlagSet, args []string, page help.Page) (done bool, err error) {
+	request := help.AddFlags(flags)
+	wantVersion := AddVersionFlag(flags)
 	switch err := flags.Parse(withTwoDashes(flags, args)); {
 	case err != nil:
 		return true, Usagef("%v", err)
-	case *wantHelp:
-		_, err = fmt.Fprintf(env.Stdout, "%s\nFlags:\n%s", help, flags.FlagUsagesWrapped(100))
-		return true, err
+	case request.Made:
+		page.Flags = flags
+		return true, request.Write(env.Stdout, &page)
 	case *wantVersion:
 		_, err = fmt.Fprintln(env.Stdout, env.Name, Version())
 		return true, err

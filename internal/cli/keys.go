@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/oxmsg/oxmsg/internal/cms"
+	"github.com/oxmsg/oxmsg/internal/help"
 	"github.com/oxmsg/oxmsg/msg/smime"
 )
 
@@ -29,12 +30,14 @@ func (k *Keys) AddFlags(flags *pflag.FlagSet) {
 	flags.StringArrayVar(&k.keys, "key", nil, "the private key of each --cert, unless that `file` has it too")
 	flags.StringArrayVar(&k.passwordFiles, "password-file", nil,
 		"the first line of this `file` is the password of a --cert or --key; may be repeated")
+	help.Fold(flags, help.Keys, "cert", "key", "password-file")
 }
 
 // AddTrustFlag adds --trust.
 func (k *Keys) AddTrustFlag(flags *pflag.FlagSet) {
 	flags.StringArrayVar(&k.Roots, "trust", nil,
 		"trust signers whose certificates lead to one in this PEM, DER or .p7b `file`")
+	help.Fold(flags, help.Keys, "trust")
 }
 
 // Load reads the files that the flags name.

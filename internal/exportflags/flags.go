@@ -13,6 +13,7 @@ import (
 
 	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/internal/cli"
+	"github.com/oxmsg/oxmsg/internal/help"
 	"github.com/oxmsg/oxmsg/msg"
 	"github.com/oxmsg/oxmsg/msg/export"
 	"github.com/oxmsg/oxmsg/msg/smime"
@@ -53,7 +54,18 @@ func Add(set *pflag.FlagSet) *Flags {
 	set.BoolVar(&o.TextBOM, "text-bom", false, "start each text file with a byte order mark")
 	f.content.add(set)
 	f.production.add(set)
+	group(set)
 	return f
+}
+
+// group arranges the flags in the help.
+func group(set *pflag.FlagSet) {
+	help.Group(set, "Culling", "since", "until", "participant", "folder", "terms")
+	help.Group(set, "Production", "withhold", "images", "legend")
+	help.Fold(set, "Numbers", "start", "digits")
+	help.Fold(set, "Load files", "fields", "relative-sources", "text-bom")
+	help.Fold(set, "Content", "inline", "all-files", "no-document-text", "no-pdf-text", "no-containers", "ocr-languages")
+	help.Fold(set, "Printing", "paper", "browser", "print-timeout", "max-pages")
 }
 
 // Options returns what the parsed flags ask for.

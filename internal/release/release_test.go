@@ -69,7 +69,9 @@ func TestImportsFollowTheLayers(t *testing.T) {
 				t.Errorf("%s imports %s", p.ImportPath, imported)
 			}
 		}
-		servesCommands := p.short() == "internal/cli" || p.short() == "internal/exportflags"
+		servesCommands := slices.Contains([]string{
+			"internal/cli", "internal/exportflags", "internal/help", "internal/subcommands",
+		}, p.short())
 		if p.Name != "main" && !servesCommands {
 			fx.Lacks(t, strings.Join(p.Deps, " "), "spf13", "x/term", "internal/cli")
 		}

@@ -23,6 +23,8 @@ import (
 	"github.com/oxmsg/oxmsg/cluster/internal/storage"
 	"github.com/oxmsg/oxmsg/internal/cli"
 	"github.com/oxmsg/oxmsg/internal/exportflags"
+	"github.com/oxmsg/oxmsg/internal/help"
+	"github.com/oxmsg/oxmsg/internal/subcommands"
 )
 
 func main() { cli.Main("msgcluster", run) }
@@ -50,36 +52,15 @@ wrong usage.`,
 		Example: `  msgcluster worker
   msgcluster export -o s3://matter/out --dedupe global s3://matter/collection
   msgcluster status s3://matter/out`,
-		Version:       cli.Version(),
-		SilenceErrors: true,
-		SilenceUsage:  true,
 	}
-	root.SetVersionTemplate("msgcluster {{.Version}}\n")
 	f := root.PersistentFlags()
 	f.StringVar(&t.address, "address", "", "the `host:port` of the Temporal server")
 	f.StringVar(&t.namespace, "namespace", "", "the Temporal `namespace`")
 	f.StringVar(&t.profile, "profile", "", "the `name` of a profile in temporal.toml")
 	f.StringVar(&t.queue, "task-queue", "oxmsg", "the `name` of the queue that jobs and workers meet at")
+	help.Group(f, "Temporal", "address", "namespace", "profile", "task-queue")
 	root.AddCommand(t.workerCommand(), t.exportCommand(), t.statusCommand(), t.cancelCommand())
-
-	// Any error before a subcommand starts is about the command line.
-	started := false
-	root.PersistentPreRunE = func(cmd *cobra.Command, _ []string) error {
-		err := cmd.ValidateRequiredFlags()
-		started = err == nil
-		return err
-	}
-	if len(args) == 0 {
-		return cli.Usagef("name a command")
-	}
-	root.SetArgs(args)
-	root.SetOut(env.Stdout)
-	root.SetErr(env.Stderr)
-	err := root.ExecuteContext(ctx)
-	if err != nil && !started {
-		return cli.Usagef("%v", err)
-	}
-	return exportflags.UsageIfInvalid(err)
+	return exportflags.UsageIfInvalid(subcommands.Run(ctx, env, root, args, nil))
 }
 
 // dial connects to Temporal, whose library then logs what is at least as grave as level.
