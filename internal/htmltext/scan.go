@@ -105,8 +105,15 @@ func ReplaceContentIDs(page string, urls map[string]string) string {
 // Sources returns the values of the page's src and background attributes.
 func Sources(page string) map[string]bool {
 	sources := make(map[string]bool)
-	z := searchTokenizer(page)
-	for kind := z.next(); kind != html.ErrorToken; kind = z.next() {
+	last := lastSource(page)
+	for z := searchTokenizer(page); z.end <= last; {
+		kind := z.next()
+		if kind == html.ErrorToken {
+			break
+		}
+		if kind != html.StartTagToken && kind != html.SelfClosingTagToken || !mayHaveSource(page[z.start:z.end]) {
+			continue
+		}
 		for key, value := range z.attributes() {
 			if string(key) == "src" || string(key) == "background" {
 				sources[string(value)] = true

@@ -64,13 +64,31 @@ func (z *tokenizer) next() html.TokenType {
 	if text := z.page[z.start:z.end]; len(text) > longTag && mostAttributes(text) > manyAttributes {
 		z.bloated = true
 	}
-	name, _ := z.TagName()
-	z.tag = atom.Lookup(name)
+	z.tag = atomOf(z.page[z.start:z.end])
 	z.inRawText = kind == html.StartTagToken && holdsRawText(z.tag)
 	if !z.inRawText {
 		z.NextIsNotRawText()
 	}
 	return kind
+}
+
+// atomOf returns the name of a tag, or 0 for one that HTML does not have. Unlike
+// [html.Tokenizer.TagName], it makes no copy.
+func atomOf(tag string) atom.Atom {
+	const longestAtom = 32
+	name := make([]byte, 0, longestAtom)
+	for _, c := range []byte(strings.TrimPrefix(tag[len("<"):], "/")) {
+		switch {
+		case c == '>' || c == '/' || c == ' ' || c == '\t' || c == '\n' || c == '\r' || c == '\f':
+			return atom.Lookup(name)
+		case len(name) == longestAtom:
+			return 0
+		case 'A' <= c && c <= 'Z':
+			c += 'a' - 'A'
+		}
+		name = append(name, c)
+	}
+	return atom.Lookup(name)
 }
 
 // Read feeds the html.Tokenizer, and so can stop it in the middle of a token.
