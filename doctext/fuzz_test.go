@@ -51,7 +51,8 @@ func FuzzPart(f *testing.F) {
 	}{
 		{"letter.doc", "WordDocument", false}, {"letter.doc", "1Table", false}, {"book.xls", "Workbook", false},
 		{"talk.ppt", "PowerPoint Document", false}, {"letter.docx", "word/document.xml", true},
-		{"letter.odt", "content.xml", true}, {"book.ods", "content.xml", true}, {"talk.pptx", "ppt/slides/slide1.xml", true},
+		{"letter.odt", "content.xml", true}, {"book.ods", "content.xml", true},
+		{"talk.pptx", "ppt/slides/slide1.xml", true},
 		{"book.xlsx", "xl/worksheets/sheet1.xml", true}, {"book.xlsx", "xl/styles.xml", true},
 		{"book.xlsx", "xl/workbook.xml", true}, {"book.xlsx", "xl/sharedStrings.xml", true},
 	}

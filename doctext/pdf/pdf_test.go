@@ -41,7 +41,9 @@ func TestTextAndMetadata(t *testing.T) {
 	info := "<</Title(Zebra plan)/Author<FEFF4FA1>/CreationDate(D:20240305110000+01'00')>>"
 	doc := read(t, fixture.PDF("", []string{info}, words("One"), page{}, words("Three")))
 	fixture.Equal(t, doc.Text, "One\n\f\fThree\n\f")
-	want := doctext.Metadata{Title: "Zebra plan", Author: "価", Created: time.Date(2024, 3, 5, 10, 0, 0, 0, time.UTC), Pages: 3}
+	want := doctext.Metadata{
+		Title: "Zebra plan", Author: "価", Created: time.Date(2024, 3, 5, 10, 0, 0, 0, time.UTC), Pages: 3,
+	}
 	if diff := cmp.Diff(want, doc.Metadata); diff != "" {
 		t.Errorf("metadata (-want +got):\n%s", diff)
 	}
@@ -90,7 +92,8 @@ func TestLockedFiles(t *testing.T) {
 		"a certificate": bytes.Replace(fixture.PDF("", nil, words("a")), []byte("/Root"),
 			[]byte("/Encrypt<</Filter/Adobe.PubSec>>/Root"), 1),
 		"rights management": fixture.PDF(
-			"/Names<</EmbeddedFiles<</Names[(a)<</F(MicrosoftIRMServices Protected PDF.pdf)>>]>>>>", nil, words("Cover")),
+			"/Names<</EmbeddedFiles<</Names[(a)<</F(MicrosoftIRMServices Protected PDF.pdf)>>]>>>>", nil,
+			words("Cover")),
 	} {
 		if doc := read(t, data); !doc.Encrypted || doc.Text != "" {
 			t.Errorf("%s: Encrypted is %v, and the text is %q", name, doc.Encrypted, doc.Text)
@@ -112,7 +115,8 @@ func costly() []byte {
 		objects = append(objects, fixture.PDFStream(entries, strings.Repeat("/X Do ", 10)))
 	}
 	objects = append(objects, "<<>>")
-	return fixture.PDF("", objects, words("First"), page{Entries: "/Resources<</XObject<</X 4 0 R>>>>", Content: "/X Do"})
+	return fixture.PDF("", objects, words("First"),
+		page{Entries: "/Resources<</XObject<</X 4 0 R>>>>", Content: "/X Do"})
 }
 
 func TestCapsSpareEarlierPagesAndLaterFiles(t *testing.T) {
@@ -189,7 +193,8 @@ func TestSlowFilesShareOneBudget(t *testing.T) {
 	opts := &doctext.Options{PDF: engine, Limits: oxmsg.Limits{}.ForInput(1 << 20)}
 	fixture.Check(t, opts.Limits.Spend(oxmsg.LimitWork, opts.Limits.Left(oxmsg.LimitWork)-8<<20))
 	slow, quick := costly(), fixture.PDF("", nil, words("Next"))
-	_, _ = doctext.Read(t.Context(), bytes.NewReader(slow), int64(len(slow)), opts) // how far it gets depends on the machine
+	_, _ = doctext.Read(t.Context(), bytes.NewReader(slow), int64(len(slow)),
+		opts) // how far it gets depends on the machine
 	_, err := doctext.Read(t.Context(), bytes.NewReader(quick), int64(len(quick)), opts)
 	fixture.Fails(t, err, oxmsg.ErrLimit)
 }

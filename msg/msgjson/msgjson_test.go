@@ -79,7 +79,8 @@ func TestWrongFieldsAreNamed(t *testing.T) {
 		`{"attachments": [{"data": "!"}]}`: `"attachments[0].data"`,
 		"{\n\"subject\": \"a\",\n}":        "line 3",
 		`{} {}`:                            "follows",
-		`{"attachments": [{"message": {"properties": [{"name": "Importance", "value": "high"}]}}]}`: `"attachments[0].message.properties[0]"`,
+		`{"attachments": [{"message": {"properties": [{"name": "Importance", "value": "high"}]}}]}`: "" +
+			`"attachments[0].message.properties[0]"`,
 	} {
 		_, err := read(t, document)
 		fx.Fails(t, err, oxmsg.ErrInvalid, want)
@@ -100,7 +101,8 @@ func TestEveryWriteCanFail(t *testing.T) {
 func FuzzRead(f *testing.F) {
 	f.Add(string(testenv.ReadFile(f, "../../testdata/sample.json")))
 	f.Add(
-		`{"contact": {}, "to": "a@b", "properties": [{"id": "6901", "type": "[]float32", "value": [1, "0x7fc00000"]}], "rtf": "{\\rtf1 a}"}`)
+		`{"contact": {}, "to": "a@b", "properties": [` +
+			`{"id": "6901", "type": "[]float32", "value": [1, "0x7fc00000"]}], "rtf": "{\\rtf1 a}"}`)
 	f.Fuzz(func(t *testing.T, document string) {
 		testenv.BoundCost(t, len(document))
 		m, err := read(t, document)

@@ -17,7 +17,8 @@ import (
 	"github.com/oxmsg/oxmsg/msg/rtf"
 )
 
-const fonts = `{\fonttbl{\f0\fswiss\fcharset0{\*\panose 02}Arial;}{\f1\fcharset128 MS Gothic;}{\f2\fnil\fcharset2 Symbol;}` +
+const fonts = `{\fonttbl{\f0\fswiss\fcharset0{\*\panose 02}Arial;}{\f1\fcharset128 MS Gothic;` +
+	`}{\f2\fnil\fcharset2 Symbol;}` +
 	`{\f3\fcharset204 Arial;}{\f4\fcharset2 Wingdings;}{\f5 Plain;}}`
 
 func TestDetect(t *testing.T) {
@@ -205,7 +206,8 @@ func TestExtrasAreWhatTextLeavesOut(t *testing.T) {
 		`a{\v sec}{\v\b ret}b{\deleted old}c{\deleted er}{\*\atnauthor Cy}{\*\annotation{\*\atnref 1}too dear}`+
 		`{\shp{\*\shpinst{\sp{\sn fillColor}{\sv 1}}{\sp{\sn gtextUNICODE}{\sv DRAFT}}}}d}`), nil)
 	want := &rtf.Extras{
-		Margins: "top\r\nbottom\r\nDRAFT\r\n", Comments: "Cy\r\ntoo dear\r\n", Hidden: "secret\r\n", Deleted: "old\r\ner\r\n",
+		Margins: "top\r\nbottom\r\nDRAFT\r\n", Comments: "Cy\r\ntoo dear\r\n", Hidden: "secret\r\n",
+		Deleted: "old\r\ner\r\n",
 		Revised: true, Title: "Plän", Author: "Ann", LastAuthor: "Bob", Pages: 2,
 		Created: time.Date(2024, 3, 5, 10, 30, 0, 0, time.UTC),
 	}
