@@ -1,6 +1,8 @@
 package exportflags
 
 import (
+	"errors"
+	"fmt"
 	"strings"
 
 	"github.com/spf13/pflag"
@@ -20,5 +22,9 @@ func AddPrinter(f *pflag.FlagSet, p *pdf.Printer) {
 // CheckPrinter finds a wrong flag or a missing browser before any work is done.
 func CheckPrinter(p *pdf.Printer) error {
 	p.Paper = pdf.Paper(strings.ToLower(string(p.Paper)))
-	return UsageIfInvalid(p.Check())
+	err := p.Check()
+	if errors.Is(err, pdf.ErrNoBrowser) {
+		return fmt.Errorf("%w with --browser", err)
+	}
+	return UsageIfInvalid(err)
 }
