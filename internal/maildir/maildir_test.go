@@ -9,6 +9,8 @@ import (
 	"time"
 
 	"github.com/google/go-cmp/cmp"
+
+	"github.com/oxmsg/oxmsg/internal/testenv"
 )
 
 func TestFolderNamesReadBack(t *testing.T) {
@@ -36,6 +38,7 @@ func FuzzFolderName(f *testing.F) {
 	f.Add("Inbox\n../é\n" + strings.Repeat("長", 200))
 	f.Add(strings.Repeat("a\n", 200))
 	f.Fuzz(func(t *testing.T, path string) {
+		testenv.BoundCost(t, len(path))
 		name := FolderName(strings.Split(path, "\n"))
 		if len(name) > longestName || strings.ContainsAny(name, "/\x00") || strings.Contains(name+".", "..") {
 			t.Errorf("%q is named %q", path, name)
