@@ -29,7 +29,7 @@ func Group4(m *image.Gray, dpi int) []byte {
 	file = order.AppendUint32(order.AppendUint32(file, uint32(dpi)), 1)
 	order.PutUint32(file[4:], uint32(len(file)))
 	const short, long, rational = 3, 4, 5
-	const tagBitsPerSample, tagSamplesPerPixel, compressionGroup4, whiteIsZero, inches = 258, 277, 4, 0, 2
+	const tagBitsPerSample, tagSamplesPerPixel, whiteIsZero, inches = 258, 277, 0, 2
 	entries := [...]struct{ tag, kind, value int }{
 		{tagWidth, long, size.X},
 		{tagHeight, long, size.Y},
@@ -107,13 +107,14 @@ func (e *faxEncoder) bits(code string) {
 	}
 }
 
+const passCode, horizontalCode = "0001", "001"
+
 // verticalCodes are for a change from three columns left of the one above it to three right.
 var verticalCodes = [...]string{"0000010", "000010", "010", "1", "011", "000011", "0000011"}
 
 // row codes the changes of a row against those of the row above. The names a0 to b2
 // are those of T.6, 2.2.
 func (e *faxEncoder) row(row, above []int) {
-	const pass, horizontal = "0001", "001"
 	column := func(changes []int, i int) int {
 		if i < len(changes) {
 			return changes[i]
@@ -129,14 +130,14 @@ func (e *faxEncoder) row(row, above []int) {
 		a1, b1, b2 := column(row, a), column(above, opposite), column(above, opposite+1)
 		switch {
 		case b2 < a1:
-			e.bits(pass)
+			e.bits(passCode)
 			a0 = b2
 		case a1-b1 >= -3 && a1-b1 <= 3:
 			e.bits(verticalCodes[a1-b1+3])
 			a0, a = a1, a+1
 		default:
 			a2 := column(row, a+1)
-			e.bits(horizontal)
+			e.bits(horizontalCode)
 			e.run(e.codes[a%2], a1-max(a0, 0))
 			e.run(e.codes[1-a%2], a2-a1)
 			a0, a = a2, a+2

@@ -101,9 +101,12 @@ func (p *Picture) Page(index int) (*Page, error) {
 	}
 	var pixels image.Image
 	var err error
-	if extension == ".tif" && tags.number(tagCompression) == compressionJPEG {
+	switch {
+	case extension == ".tif" && tags.number(tagCompression) == compressionJPEG:
 		pixels, err = tags.decodeJPEG(p.limits)
-	} else {
+	case extension == ".tif" && tags.isFax():
+		pixels, err = tags.decodeFax(p.limits)
+	default:
 		pixels, err = decode(codecs[extension], r, p.limits)
 	}
 	if err != nil {

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"testing"
 
+	"golang.org/x/image/tiff"
 	"pgregory.net/rapid"
 
 	"github.com/oxmsg/oxmsg"
@@ -44,6 +45,10 @@ func TestGroup4ReadsBack(t *testing.T) {
 		if err != nil || page.XDPI != 300 || !bytes.Equal(raster.Gray(page.Image).Pix, m.Pix) {
 			r.Fatalf("the page differs; error: %v", err)
 		}
+		other, err := tiff.Decode(bytes.NewReader(raster.Group4(m, 300)))
+		if err != nil || !bytes.Equal(raster.Gray(other).Pix, m.Pix) {
+			r.Fatalf("the page differs for another decoder; error: %v", err)
+		}
 	})
 }
 
@@ -55,6 +60,8 @@ func TestGroup4HasACodeForEveryRun(t *testing.T) {
 	}
 	page := fx.Must(firstPage(raster.Group4(m, 300), oxmsg.Limits{}))(t)
 	fx.Equal(t, bytes.Equal(raster.Gray(page.Image).Pix, m.Pix), true)
+	other := fx.Must(tiff.Decode(bytes.NewReader(raster.Group4(m, 300))))(t)
+	fx.Equal(t, bytes.Equal(raster.Gray(other).Pix, m.Pix), true)
 }
 
 func TestGreysBecomePatterns(t *testing.T) {
@@ -74,6 +81,31 @@ func TestPagesOfATIFFFile(t *testing.T) {
 	picture := fx.Must(raster.Open(wire.Section(testenv.ReadFile(t, both)), oxmsg.Limits{}))(t)
 	fx.Equal(t, picture.Pages(), 2)
 	fx.Equal(t, raster.Gray(fx.Must(picture.Page(1))(t).Image), flat(30, 40, 0xFF))
+}
+
+func TestEveryCodingOfAFax(t *testing.T) {
+	m := flat(200, 30, 0xFF)
+	for y := range 30 {
+		clear(m.Pix[y*200+y/2*y%170:][:1+y*7%30])
+		clear(m.Pix[y*200+190+y%10 : (y+1)*200])
+	}
+	source := fx.Write(t, filepath.Join(t.TempDir(), "source.tif"), raster.Group4(m, 200))
+	for _, coding := range []string{"g3", "g3:1d:fill", "g3:2d", "g3:2d:fill", "g4"} {
+		for _, order := range []string{"lsb2msb", "msb2lsb"} {
+			fax := filepath.Join(t.TempDir(), "fax.tif")
+			testenv.Run(t, testenv.Program(t, "tiffcp"), "-r", "7", "-f", order, "-c", coding, source, fax)
+			page, err := firstPage(testenv.ReadFile(t, fax), oxmsg.Limits{})
+			if err != nil || !bytes.Equal(raster.Gray(page.Image).Pix, m.Pix) {
+				t.Errorf("%s, %s: the page differs; error: %v", coding, order, err)
+			}
+		}
+	}
+}
+
+func TestFaxInWhichZeroIsBlack(t *testing.T) {
+	const photometric = "\x06\x01\x03\x00\x01\x00\x00\x00"
+	file := bytes.Replace(raster.Group4(flat(9, 2, 0), 200), []byte(photometric+"\x00"), []byte(photometric+"\x01"), 1)
+	fx.Equal(t, raster.Gray(fx.Must(firstPage(file, oxmsg.Limits{}))(t).Image), flat(9, 2, 0xFF))
 }
 
 func TestPhotographIsTurnedUpright(t *testing.T) {

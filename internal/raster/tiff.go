@@ -22,12 +22,14 @@ const (
 	tagHeight         = 257
 	tagCompression    = 259
 	tagPhotometric    = 262
+	tagFillOrder      = 266
 	tagStripOffsets   = 273
 	tagOrientation    = 274
 	tagRowsPerStrip   = 278
 	tagStripSizes     = 279
 	tagXResolution    = 282
 	tagYResolution    = 283
+	tagGroup3Options  = 292
 	tagResolutionUnit = 296
 	tagTileWidth      = 322
 	tagTileHeight     = 323
@@ -158,6 +160,20 @@ func (d *directory) number(tag uint16) uint32 {
 	return 0
 }
 
+// side returns a length in pixels.
+func (d *directory) side(tag uint16) int { return int(min(d.number(tag), 1<<20)) }
+
+// strip pays for the data of a strip or a tile, and reads it.
+func (d *directory) strip(offsets, sizes []uint32, i int, limits oxmsg.Limits) ([]byte, error) {
+	if i >= len(offsets) || i >= len(sizes) {
+		return nil, fmt.Errorf("%w: part of a TIFF page is missing", oxmsg.ErrCorrupt)
+	}
+	if err := limits.Spend(oxmsg.LimitWork, int64(sizes[i])); err != nil {
+		return nil, err
+	}
+	return readAt(d.file, int64(offsets[i]), int64(sizes[i]))
+}
+
 func (d *directory) resolution() (x, y float64) {
 	const centimetres = 3
 	read := func(tag uint16) float64 {
@@ -194,13 +210,12 @@ func (r redirected) ReadAt(p []byte, offset int64) (int, error) {
 // decodeJPEG decodes a page whose strips or tiles are JPEG data, as scanners write
 // for colour. The TIFF decoder does not know those.
 func (d *directory) decodeJPEG(limits oxmsg.Limits) (image.Image, error) {
-	const mostSide = 1 << 20
-	side := func(tag uint16) int { return int(min(d.number(tag), mostSide)) }
-	width, height := side(tagWidth), side(tagHeight)
+	width, height := d.side(tagWidth), d.side(tagHeight)
 	if err := checkSize(width, height, limits); err != nil {
 		return nil, err
 	}
-	step := image.Pt(cmp.Or(side(tagTileWidth), width), cmp.Or(side(tagTileHeight), side(tagRowsPerStrip), height))
+	step := image.Pt(cmp.Or(d.side(tagTileWidth), width),
+		cmp.Or(d.side(tagTileHeight), d.side(tagRowsPerStrip), height))
 	offsets := append(d.numbers(tagStripOffsets), d.numbers(tagTileOffsets)...)
 	sizes := append(d.numbers(tagStripSizes), d.numbers(tagTileSizes)...)
 	header := d.jpegHeader()
@@ -208,13 +223,10 @@ func (d *directory) decodeJPEG(limits oxmsg.Limits) (image.Image, error) {
 	limits.Pixels = int(min(int64(step.X+16)*int64(min(step.Y, height+1024)+16), limits.Max(oxmsg.LimitPixels), 1<<30))
 	page := image.NewRGBA(image.Rect(0, 0, width, height))
 	for i, at := 0, (image.Point{}); at.Y < height; i++ {
-		if i >= len(offsets) || i >= len(sizes) {
-			return nil, fmt.Errorf("%w: part of a TIFF page is missing", oxmsg.ErrCorrupt)
-		}
-		if err := limits.Spend(oxmsg.LimitWork, int64(sizes[i])+int64(len(header))); err != nil {
+		if err := limits.Spend(oxmsg.LimitWork, int64(len(header))); err != nil {
 			return nil, err
 		}
-		data, err := readAt(d.file, int64(offsets[i]), int64(sizes[i]))
+		data, err := d.strip(offsets, sizes, i, limits)
 		if err != nil {
 			return nil, err
 		}
