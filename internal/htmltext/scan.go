@@ -122,3 +122,24 @@ func Sources(page string) map[string]bool {
 	}
 	return sources
 }
+
+// Descriptions has the keys of [Sources], each with the alt texts of its pictures.
+func Descriptions(page string) map[string][]string {
+	descriptions := make(map[string][]string)
+	z := searchTokenizer(page)
+	for kind := z.next(); kind != html.ErrorToken; kind = z.next() {
+		var source, description string
+		for key, value := range z.attributes() {
+			switch string(key) {
+			case "src", "background":
+				source = string(value)
+			case "alt":
+				description = string(value)
+			}
+		}
+		if source != "" {
+			descriptions[source] = append(descriptions[source], description)
+		}
+	}
+	return descriptions
+}

@@ -4,21 +4,20 @@ import (
 	"bufio"
 	"cmp"
 	"context"
+	"crypto/sha256"
 	"fmt"
 	"strings"
 
 	"github.com/oxmsg/oxmsg/internal/filetype"
+	"github.com/oxmsg/oxmsg/internal/mime"
 	"github.com/oxmsg/oxmsg/internal/stage"
 	"github.com/oxmsg/oxmsg/internal/textutil"
 	"github.com/oxmsg/oxmsg/msg"
 	"github.com/oxmsg/oxmsg/msg/internal/parts"
 )
 
-// What stands in the place of a withheld document's name, and starts what stands for its path.
-const (
-	withheldName   = "[withheld]"
-	withheldSource = "withheld:"
-)
+// withheldSource starts what stands for the path of a withheld input.
+const withheldSource = "withheld:"
 
 // maskSource returns what a volume records for the path of a withheld input, as a file's
 // name is often its subject. It changes no path twice.
@@ -77,6 +76,7 @@ func (d *described) withhold(ctx context.Context) error {
 			}
 		} else if len(doc.hidden.names) > 0 {
 			doc.hideNames()
+			doc.Text = doc.hidden.outOf(doc.Text)
 		}
 	}
 	s.opts.Cull.byTerms(f) // a hit may have been in what is gone
@@ -124,6 +124,9 @@ func (d *Document) leaveOutNative() {
 // hiddenFiles are the withheld children of a document.
 type hiddenFiles struct {
 	names, hashes map[string]bool
+	// mentions and descriptions are what the body may have of them.
+	mentions     parts.Mentions
+	descriptions []string
 	// hasObject is set if one is an OLE object or is in one, of which the body shows a picture.
 	hasObject bool
 }
@@ -133,6 +136,32 @@ func (h *hiddenFiles) add(d *Document) {
 		h.names, h.hashes = make(map[string]bool), make(map[string]bool)
 	}
 	h.names[d.Name], h.hashes[d.SHA256] = true, true
+	h.mention(d.Name)
+}
+
+func (h *hiddenFiles) mention(names ...string) {
+	if h.mentions == nil {
+		h.mentions = make(parts.Mentions)
+	}
+	for _, name := range names {
+		h.mentions.Add(name)
+	}
+}
+
+// outOf returns a message's text without the files, their mentions and their descriptions.
+func (h *hiddenFiles) outOf(text string) string {
+	text = mime.ReplaceEncoded(text, parts.Withheld, func(file []byte) bool {
+		return h.hashes[fmt.Sprintf("%x", sha256.Sum256(file))]
+	})
+	h.mention(h.descriptions...)
+	var phrases []string
+	for _, description := range h.descriptions {
+		// Text that is made from HTML has no brackets around it. One word may be the sender's too.
+		if description = textutil.Squeeze(description); strings.ContainsAny(description, " .") {
+			phrases = append(phrases, description, parts.Withheld)
+		}
+	}
+	return strings.NewReplacer(phrases...).Replace(h.mentions.Hide(text))
 }
 
 // hasName also knows the name that an embedded message has before it is made a file.
@@ -150,7 +179,8 @@ func (p pageFilter) Withholds(f msg.File) bool {
 	if f.Message != nil || f.Data == nil {
 		return p.hasName(f.Name)
 	}
-	if p.names[f.Name] || p.hasObject && (f.Attachment == nil || f.ContentID != "") {
+	mayShowObject := p.hasObject && (f.Attachment == nil || f.ContentID != "")
+	if isEncoded := f.Name == "" && f.ContentID == ""; !isEncoded && (p.names[f.Name] || mayShowObject) {
 		return true
 	}
 	sum, err := hashOf(p.ctx, f.Data)
@@ -163,7 +193,7 @@ func (d *Document) hideNames() {
 	before := line()
 	for i, name := range d.Attachments {
 		if d.hidden.hasName(name) {
-			d.Attachments[i] = withheldName
+			d.Attachments[i] = parts.Withheld
 		}
 	}
 	d.Text = strings.Replace(d.Text, before, line(), 1)

@@ -2,17 +2,10 @@ package export
 
 import (
 	"context"
-	"io"
-	"maps"
 	"slices"
-	"strings"
 
-	"github.com/oxmsg/oxmsg/internal/htmltext"
-	"github.com/oxmsg/oxmsg/internal/reveal"
 	"github.com/oxmsg/oxmsg/internal/stage"
 	"github.com/oxmsg/oxmsg/internal/textutil"
-	"github.com/oxmsg/oxmsg/internal/wire"
-	"github.com/oxmsg/oxmsg/msg"
 )
 
 // How a document comes to be withheld, as the privilege log says it.
@@ -76,8 +69,8 @@ func (m *matcher) document(d *Metadata, sources []stage.Key, parent verdict) ver
 	return verdict{}
 }
 
-// family returns a verdict for each document. A picture to withhold that a body shows
-// becomes a document first, so that it has a row like any other.
+// family returns a verdict for each document. An [innerFile] to withhold becomes a
+// document first, so that it has a row like any other.
 func (m *matcher) family(ctx context.Context, f *Family, in *stage.Input, opts *ProcessOptions) ([]verdict, error) {
 	before := len(f.Documents)
 	known := make(map[heldFile]bool)
@@ -85,7 +78,10 @@ func (m *matcher) family(ctx context.Context, f *Family, in *stage.Input, opts *
 		known[heldFile{f.Documents[i].Parent, f.Documents[i].SHA256}] = true
 	}
 	for i := range before {
-		if err := m.addPictures(ctx, f, i, known, opts); err != nil {
+		if isOpened := i+1 < before && f.Documents[i+1].Parent == i; isOpened && f.Documents[i].message == nil {
+			continue // what a mailbox or a saved web page encodes are its documents
+		}
+		if err := m.addInnerFiles(ctx, f, i, known, opts); err != nil {
 			return nil, err
 		}
 	}
@@ -105,18 +101,27 @@ type heldFile struct {
 	sha256 string
 }
 
-func (m *matcher) addPictures(
+// addInnerFiles makes a document of each inner file that is to be withheld, unless it is one.
+func (m *matcher) addInnerFiles(
 	ctx context.Context, f *Family, parent int, known map[heldFile]bool, opts *ProcessOptions,
 ) error {
-	err := eachPicture(ctx, f.Documents[parent].message, opts, func(data *io.SectionReader) (err error) {
-		d := Document{Parent: parent, Metadata: Metadata{Kind: KindPicture, Size: data.Size()}}
-		if d.SHA256, err = hashOf(ctx, data); err != nil {
+	err := f.Documents[parent].eachInnerFile(ctx, opts, func(file innerFile) (err error) {
+		d := Document{Parent: parent, Metadata: Metadata{Kind: file.kind, Size: file.data.Size()}}
+		if d.SHA256, err = hashOf(ctx, file.data); err != nil {
 			return err
 		}
-		if held := (heldFile{parent, d.SHA256}); !known[held] && m.document(&d.Metadata, nil, verdict{}).basis != "" {
+		if m.document(&d.Metadata, nil, verdict{}).basis == "" {
+			return nil
+		}
+		holder := &f.Documents[parent]
+		holder.hidden.mention(file.names...)
+		holder.hidden.descriptions = append(holder.hidden.descriptions, file.descriptions...)
+		if held := (heldFile{parent, d.SHA256}); !known[held] {
 			known[held] = true
+			if file.isAttached {
+				holder.OmittedPictures = max(holder.OmittedPictures-1, 0)
+			}
 			f.Documents = append(f.Documents, d)
-			f.Documents[parent].OmittedPictures = max(f.Documents[parent].OmittedPictures-1, 0)
 		}
 		return nil
 	})
@@ -124,41 +129,4 @@ func (m *matcher) addPictures(
 		return nil
 	}
 	return err
-}
-
-// eachPicture visits those that a body shows, whether they are attached or within its HTML.
-func eachPicture(
-	ctx context.Context, stored *msg.Message, opts *ProcessOptions, visit func(*io.SectionReader) error,
-) error {
-	if stored == nil {
-		return nil
-	}
-	m, err := reveal.Open(ctx, stored, opts.SMIME)
-	if err != nil {
-		return err
-	}
-	defer m.Release()
-	c, err := m.ContentContext(ctx)
-	if err != nil {
-		return err
-	}
-	var pictures []*io.SectionReader
-	for _, f := range c.Inline {
-		if f.Data != nil {
-			pictures = append(pictures, f.Data)
-		}
-	}
-	if strings.Contains(c.HTML, ";base64,") {
-		for _, url := range slices.Sorted(maps.Keys(htmltext.Sources(c.HTML))) {
-			if data := htmltext.DataOf(url); len(data) > 0 {
-				pictures = append(pictures, wire.Section(data))
-			}
-		}
-	}
-	for _, data := range pictures {
-		if err := visit(data); err != nil {
-			return err
-		}
-	}
-	return nil
 }

@@ -184,6 +184,48 @@ func TestWithheldPictureOfABodyGetsARow(t *testing.T) {
 	}
 }
 
+func TestWithheldFileThatATextEncodesGetsARow(t *testing.T) {
+	file := strings.Repeat("zebra figures, ", 6)
+	encoded := base64.StdEncoding.EncodeToString([]byte(file))
+	for name, test := range map[string]struct{ text, html, calendar string }{
+		"returned mail": {text: "Content-Transfer-Encoding: base64\n\n" + encoded[:76] + "\n" + encoded[76:] + "\n--b--"},
+		"uuencoded":     {text: "begin 644 zebra.txt\n" + strings.Repeat("/>F5B<F$@9FEG=7)E<RP@\n", 6) + "`\nend\n"},
+		"style":         {html: `<p style="background:url(data:image/png;base64,` + encoded + `)">a`},
+		"calendar": {calendar: "BEGIN:VCALENDAR\r\nATTACH;ENCODING=BASE64;X-FILENAME=zebra.txt:" + encoded[:5] +
+			"\r\n\t" + encoded[5:] + "\r\nEND:VCALENDAR\r\n"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Chdir(t.TempDir())
+			m, want := letter("Cover", test.text), []string{holder, "withheld"}
+			if test.html != "" {
+				m.SetHTML(test.html)
+			}
+			if test.calendar != "" {
+				m.AttachBytes("meeting.ics", []byte(test.calendar))
+				want = []string{holder, holder, "withheld"}
+			}
+			fx.Write(t, "a.msg", fx.Save(t, m))
+			exportTo(t, "out", withholding(export.Withholding{SHA256: sumOf(file)}), "a.msg")
+			fx.Equal(t, standings(t), want)
+			checkNoLeak(t, encoded[8:40], ">F5B<F$@")
+		})
+	}
+}
+
+func TestMentionsOfAWithheldFileLeaveTheText(t *testing.T) {
+	t.Chdir(t.TempDir())
+	m := letter("Cover", "")
+	m.SetHTML(`<p>Look <img src="cid:zebra.png@01D" alt="A zebra chart"> &lt;&lt;zebra.txt>> &lt;&lt;open.txt>>` +
+		`&lt;zebra.txt> [cid:zebra.png@01D] [image: zebra.png]`)
+	m.AttachBytes("zebra.txt", []byte("figures"))
+	m.AttachBytes("zebra.png", fx.PNG(3, 2)).SetInline("zebra.png@01D")
+	fx.Write(t, "a.msg", fx.Save(t, m))
+	list := withholding(export.Withholding{SHA256: sumOf("figures")}, export.Withholding{SHA256: sumOf(fx.PNG(3, 2))})
+	exportTo(t, "out", list, "a.msg")
+	fx.Contains(t, fx.Tree(t, "out")["VOL001/TEXT/0001/DOC00000001.txt"], "Look", "<<open.txt>>")
+	checkNoLeak(t)
+}
+
 func TestLogoOfAWithheldMessageHoldsNoOtherBack(t *testing.T) {
 	t.Chdir(t.TempDir())
 	for _, name := range []string{"a", "b"} {

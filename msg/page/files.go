@@ -3,15 +3,41 @@ package page
 import (
 	"fmt"
 	"io"
+	"slices"
 
 	"github.com/oxmsg/oxmsg/internal/filetype"
+	"github.com/oxmsg/oxmsg/internal/mime"
 	"github.com/oxmsg/oxmsg/internal/safefile"
+	"github.com/oxmsg/oxmsg/internal/wire"
 	"github.com/oxmsg/oxmsg/msg"
 	"github.com/oxmsg/oxmsg/msg/internal/itemfile"
 	"github.com/oxmsg/oxmsg/msg/internal/parts"
 )
 
 func (p *writer) withholds(f msg.File) bool { return p.Withhold != nil && p.Withhold.Withholds(f) }
+
+// hideInText takes the withheld files out of a plain body, and returns the names that have to
+// leave a formatted one. A body in which such a file is encoded is shown as plain text.
+func (p *writer) hideInText(c *msg.Content) parts.Mentions {
+	if p.Withhold == nil {
+		return nil
+	}
+	text := mime.ReplaceEncoded(c.Text, parts.Withheld, func(file []byte) bool {
+		return p.withholds(msg.File{Data: wire.Section(file)})
+	})
+	if text != c.Text {
+		c.HTML = ""
+	}
+	mentions := make(parts.Mentions)
+	for _, f := range slices.Concat(c.Files, c.Inline) {
+		if p.withholds(f) {
+			mentions.Add(f.Name)
+			mentions.Add(f.ContentID)
+		}
+	}
+	c.Text = mentions.Hide(text)
+	return mentions
+}
 
 func (p *writer) hasDownloads() bool { return !p.NoAttachments && !p.ForPrint }
 
@@ -25,7 +51,7 @@ func (p *writer) files(files []msg.File) error {
 		var err error
 		switch {
 		case p.withholds(f):
-			p.printf("<li>[withheld]</li>\n")
+			p.printf("<li>%s</li>\n", parts.Withheld)
 		case f.Data != nil:
 			err = p.file(f.Name, size(f.Data.Size()), safefile.Copy(p.ctx, f.Data))
 		case f.Message != nil:

@@ -72,7 +72,8 @@ type Options struct {
 
 // A Withholder chooses files to keep out of a page.
 type Withholder interface {
-	// Withholds is asked about each attachment, embedded message and picture.
+	// Withholds is asked about each attachment, embedded message and picture, and about
+	// what may be a file that is encoded in the text, which has nothing but Data.
 	Withholds(f msg.File) bool
 }
 
@@ -195,12 +196,14 @@ func (p *writer) scope() string { return classPrefix + strconv.Itoa(p.bodies) }
 func (p *writer) sanitize(c *msg.Content) (string, *gallery, error) {
 	pictures := newGallery(c.Inline)
 	pictures.withheld = p.Withhold
+	mentions := p.hideInText(c)
 	if c.HTML == "" || c.Format == msg.FormatText && len(c.Inline) == 0 {
 		return "", pictures, nil
 	}
 	work := meter.Optional(p.limits.ForInput(int64(len(c.HTML))))
 	s := sanitizer{scope: p.scope(), picture: pictures.url, work: work, forPrint: p.ForPrint, fits: true}
 	if p.Withhold != nil {
+		s.mentions = mentions
 		s.withholds = func(url string) bool { return pictures.url(url) == "" && pictures.hidden > 0 }
 	}
 	err := s.body(strings.ReplaceAll(c.HTML, marker, ""))

@@ -52,6 +52,23 @@ func TestEventIsInTheZoneThatIsAskedFor(t *testing.T) {
 	fx.Contains(t, renderWith(t, meeting(t, true), opts), "1 July 2026, all day")
 }
 
+// bySize withholds the files of one size.
+type bySize int64
+
+func (size bySize) Withholds(f msg.File) bool { return f.Data != nil && f.Data.Size() == int64(size) }
+
+func TestWithheldFileLeavesTheBody(t *testing.T) {
+	const file, encoded = "zebra figures", "emVicmEgZmlndXJlcw=="
+	for _, html := range []string{"<p>See &lt;&lt;zebra.txt&gt;&gt;", "<p>See &lt;zebra.txt&gt; <p>" + encoded} {
+		m := msg.New()
+		m.SetHTML(html)
+		m.AttachBytes("zebra.txt", []byte(file))
+		shown := renderWith(t, m, page.Options{Withhold: bySize(len(file)), UnseenText: true})
+		fx.Contains(t, shown, "See ")
+		fx.Lacks(t, shown, "zebra", encoded[:8])
+	}
+}
+
 func TestWideTablesAreMarked(t *testing.T) {
 	row := func(cell string, count int) string { return "<tr>" + strings.Repeat(cell, count) }
 	for table, want := range map[string]string{

@@ -8,6 +8,7 @@ import (
 
 	"github.com/oxmsg/oxmsg/internal/meter"
 	"github.com/oxmsg/oxmsg/internal/textutil"
+	"github.com/oxmsg/oxmsg/msg/internal/parts"
 )
 
 // A sanitizer writes the HTML of one body anew, with nothing in it that could
@@ -22,6 +23,8 @@ type sanitizer struct {
 	picture func(url string) string
 	// withholds, if it is not nil, reports whether a picture is kept out of the page.
 	withholds func(url string) bool
+	// mentions are the names of withheld files.
+	mentions parts.Mentions
 	// forPrint leaves out the sender's rules for print, which could hide what a reader saw.
 	forPrint bool
 	// fits marks the tables that are too wide for paper.
@@ -62,7 +65,7 @@ func (s *sanitizer) children(parent *html.Node) {
 		case s.work.Err() != nil:
 			return
 		case n.Type == html.TextNode:
-			writeEscaped(n.Data, s.write)
+			writeEscaped(s.mentions.Hide(n.Data), s.write)
 		case n.Type != html.ElementNode || hiddenElements[name]:
 		case sectionElements[name]:
 			s.element("div", n)
