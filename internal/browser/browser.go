@@ -33,6 +33,18 @@ type Job struct {
 	MaxPages      int
 }
 
+// PaperSize returns the points of "letter", which is the default, or of "a4". For any other
+// name it returns zeros.
+func PaperSize(name string) (width, height float64) {
+	switch name {
+	case "", "letter":
+		return 612, 792
+	case "a4":
+		return 595.28, 841.89
+	}
+	return 0, 0
+}
+
 // Margin is what stays empty at each edge of the paper, in points.
 const Margin = 42
 

@@ -58,6 +58,85 @@
     element.hidden = lines.size === 0;
   };
 
+  // Each cell of a table with the column at which it starts.
+  const placeCells = (table) => {
+    const takenUntil = []; // for each column, the row up to which a cell reaches
+    return Array.from(table.rows, (row, y) => {
+      let x = 0;
+      return Array.from(row.cells, (cell) => {
+        while (takenUntil[x] > y) x++;
+        const start = x;
+        while (x < start + cell.colSpan) takenUntil[x++] = y + cell.rowSpan;
+        return { cell, start, end: x };
+      });
+    });
+  };
+
+  // Divides the columns into runs that fit, after the first column if that is repeated.
+  const divideColumns = (widths, repeated, room) => {
+    const parts = [];
+    let used = Infinity;
+    for (let x = repeated; x < widths.length; x++) {
+      used += widths[x];
+      if (used > room) {
+        parts.push({ from: x });
+        used = repeated * widths[0] + widths[x];
+      }
+      parts.at(-1).to = x + 1;
+    }
+    return parts;
+  };
+
+  // A table that would be too small to read prints in parts, as a spreadsheet does.
+  const splitTable = (table) => {
+    const zoom = 0.8;
+    const room = (0.95 * innerWidth) / zoom;
+    const rows = placeCells(table);
+    const measured = [];
+    for (const { cell, start, end } of rows.flat()) {
+      const width = cell.offsetWidth / (end - start) + 2;
+      for (let x = start; x < end; x++) measured[x] = Math.max(measured[x] ?? 0, width);
+    }
+    const widths = Array.from(measured, (width) => width ?? 0);
+    const repeated = widths[0] < room / 3 ? 1 : 0;
+    const parts = divideColumns(widths, repeated, room);
+    if (parts.length < 2 || parts.length > 50) return false;
+    table.querySelectorAll("colgroup").forEach((group) => group.remove());
+    for (const { from, to } of parts) {
+      const part = table.cloneNode(true);
+      rows.forEach((row, y) => {
+        Array.from(part.rows[y].cells).forEach((cell, i) => {
+          const { start, end } = row[i];
+          const span = Math.max(Math.min(end, to) - Math.max(start, from), 0) + (start < repeated ? 1 : 0);
+          if (span > 0) cell.colSpan = span;
+          else cell.remove();
+        });
+      });
+      part.style.zoom = zoom;
+      part.style.float = "none";
+      const label = document.createElement("p");
+      label.className = "oxmsg-columns";
+      label.textContent = `Columns ${repeated ? "1 and " : ""}${from + 1} to ${to} of ${widths.length}`;
+      table.before(label, part);
+    }
+    table.remove();
+    return true;
+  };
+
+  const splitWideTables = () => {
+    const leastZoom = 0.6;
+    for (const outer of document.querySelectorAll(".oxmsg-wide")) {
+      const zoom = outer.style.getPropertyValue("--oxmsg-zoom");
+      if (!zoom || zoom >= leastZoom) continue;
+      outer.style.setProperty("--oxmsg-zoom", 1);
+      const split = [outer, ...outer.querySelectorAll("table")]
+        .filter((table) => !table.querySelector("table") && table.offsetWidth > innerWidth / leastZoom)
+        .filter(splitTable);
+      if (split.length === 0) outer.style.setProperty("--oxmsg-zoom", zoom);
+    }
+  };
+
+  splitWideTables();
   fitPictures();
   document.querySelectorAll(".oxmsg-unseen").forEach(keepUnseen);
   for (const body of document.querySelectorAll("article")) {

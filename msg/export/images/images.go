@@ -63,7 +63,7 @@ type imager struct{ *Maker }
 func (m imager) maxPages() int { return cmp.Or(m.Printer.MaxPages, pdf.DefaultMaxPages) }
 
 func (m imager) paper() pdfium.Size {
-	width, height := m.Printer.Paper.Points()
+	width, height := browser.PaperSize(string(m.Printer.Paper))
 	return pdfium.Size{Width: width, Height: height}
 }
 

@@ -32,17 +32,6 @@ const (
 	A4     Paper = "a4"
 )
 
-// Points returns the size in points, of which an inch has 72, or zeros for an unknown paper.
-func (p Paper) Points() (width, height float64) {
-	switch cmp.Or(p, Letter) {
-	case Letter:
-		return 612, 792
-	case A4:
-		return 595.28, 841.89
-	}
-	return 0, 0
-}
-
 // The defaults of a [Printer].
 const (
 	DefaultTimeout  = browser.DefaultTimeout
@@ -58,7 +47,8 @@ const (
 type Printer struct {
 	// Browser is the program, by name or path. The default is any that is installed.
 	Browser string
-	Paper   Paper
+	// Paper is [Letter] or [A4].
+	Paper Paper
 	// Timeout is how long the browser may work on one message. One that fails is
 	// tried once more, alone.
 	Timeout time.Duration
@@ -71,7 +61,7 @@ type Printer struct {
 // Check returns the error that the printer's fields would give any message: one that
 // wraps [oxmsg.ErrInvalid] or [ErrNoBrowser]. It starts nothing.
 func (p *Printer) Check() error {
-	if width, _ := p.Paper.Points(); width == 0 {
+	if width, _ := browser.PaperSize(string(p.Paper)); width == 0 {
 		return fmt.Errorf("%w: the paper is %s or %s, not %q", oxmsg.ErrInvalid, Letter, A4, p.Paper)
 	}
 	if p.Timeout < 0 || p.MaxPages < 0 {
@@ -103,7 +93,7 @@ func (p *Printer) print(ctx context.Context, w io.Writer, fill func(io.Writer) e
 		return 0, err
 	}
 	job := browser.Job{Program: p.Browser, HTML: html.text.String(), Timeout: p.Timeout, MaxPages: p.MaxPages}
-	job.Width, job.Height = p.Paper.Points()
+	job.Width, job.Height = browser.PaperSize(string(p.Paper))
 	file, pages, err := p.printer.Print(ctx, job)
 	if err != nil {
 		return 0, err

@@ -80,6 +80,18 @@ func TestEveryWordPrints(t *testing.T) {
 	}
 }
 
+func TestVeryWideTablePrintsInParts(t *testing.T) {
+	html := "<table><tr><td rowspan=2>Label<td colspan=40>Heading<tr>"
+	for i := range 40 {
+		html += fmt.Sprintf("<td>Amount%02d", i)
+	}
+	text := poppler(t, "pdftotext", "-raw", printed(t, withHTML(html), nil), "-")
+	fx.Contains(t, text, "Columns 1 and 2 to", "to 41 of 41")
+	parts := strings.Count(text, "Columns")
+	counts := []int{strings.Count(text, "Label"), strings.Count(text, "Heading"), strings.Count(text, "Amount")}
+	fx.Equal(t, counts, []int{parts, parts, 40})
+}
+
 func TestWhatCannotFitIsAnnounced(t *testing.T) {
 	file := printed(t, withHTML(`<p>a<span style="position:relative;left:900000px">far</span>`), nil)
 	fx.Contains(t, poppler(t, "pdftotext", file, "-"), "lies outside the paper")
