@@ -12,7 +12,8 @@ import (
 
 func TestShortFilesInCodePages(t *testing.T) {
 	for page, lines := range map[int]string{
-		932: "契約|秘密|価格|カルテル", 936: "商业秘密", 1251: "договор", 1252: "müller|été|“price”|§ 5|mise à jour",
+		932: "契約|秘密|価格|カルテル", 936: "商业秘密", 1251: "договор",
+		1252: "müller|été|“price”|§ 5|mise à jour",
 	} {
 		for line := range strings.SplitSeq(lines, "|") {
 			file, _ := codepage.Encode(page, "kickback\r\n"+line+"\r\n")

@@ -2,6 +2,7 @@ package export
 
 import (
 	"html"
+	"maps"
 	"slices"
 	"strings"
 	"unicode/utf8"
@@ -84,12 +85,21 @@ func (d *Document) writeComponent(text *strings.Builder, c *contentline.Componen
 }
 
 // hasScanInside reports whether a page holds a picture, as a data URL, that may have words.
+// It is also true if the budget does not allow a look.
 func hasScanInside(page string, limits oxmsg.Limits) bool {
 	if !strings.Contains(page, ";base64,") {
 		return false
 	}
-	for source := range htmltext.Sources(page) {
-		if data := htmltext.DataOf(source); raster.Is(data) && raster.MayBeScan(wire.Section(data), limits) {
+	if limits.Spend(oxmsg.LimitWork, 2*int64(len(page))) != nil {
+		return true
+	}
+	for _, source := range slices.Sorted(maps.Keys(htmltext.Sources(page))) {
+		const headerCost = 8 << 10
+		if !strings.Contains(source, ";base64,") {
+			continue
+		}
+		picture := wire.Section(htmltext.DataOf(source))
+		if limits.Spend(oxmsg.LimitWork, headerCost) != nil || raster.MayBeScan(picture, limits) {
 			return true
 		}
 	}

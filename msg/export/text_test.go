@@ -2,7 +2,9 @@ package export_test
 
 import (
 	"encoding/base64"
+	"fmt"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/oxmsg/oxmsg/doctext/pdf"
@@ -15,7 +17,7 @@ func TestTermsAreFoundWhereSyntaxHidesThem(t *testing.T) {
 	toCull(t, map[string]string{
 		"a.msg": string(carrying(t, "a.ics", "BEGIN:VCALENDAR\r\nX-NOTE:one\\nMül\r\n ler\r\nEND:VCALENDAR\r\n")),
 		"b.msg": string(carrying(t, "a.vcf",
-			"BEGIN:VCARD\r\nVERSION:2.1\r\nNOTE;CHARSET=utf-8;ENCODING=QUOTED-PRINTABLE:M=C3=BCl=\r\nler\r\nEND:VCARD\r\n")),
+			"BEGIN:VCARD\r\nNOTE;CHARSET=utf-8;ENCODING=QUOTED-PRINTABLE:M=C3=BCl=\r\nler\r\nEND:VCARD\r\n")),
 		"c.msg": string(carrying(t, "a.xml", `<?xml version="1.0"?><a>M&#252;ller &#60;</a>&#`)),
 		"d.msg": string(carrying(t, "a.doc", `{\rtf1{\header M\'fcller}body}`)),
 		"e.msg": string(carrying(t, "a.rtf", `{\rtf1 body}`)),
@@ -38,7 +40,8 @@ func TestDocumentThatIsReadInPartIsNotSearched(t *testing.T) {
 		"pasted.msg": string(fx.Message{Props: fx.Props{0x10130102: `See <img src="cid:p">`}, Attachments: []fx.Props{
 			fx.File("p.png", string(scan)).With(fx.Props{0x3712001F: "p"}),
 		}}.Bytes(t)),
-		"flat.msg": string(carrying(t, "a.xml", `<?xml version="1.0"?><?mso-application progid="Word.Document"?><t>a</t>`)),
+		"flat.msg": string(carrying(t, "a.xml",
+			`<?xml version="1.0"?><?mso-application progid="Word.Document"?><t>a</t>`)),
 		"invitation.msg": string(carrying(t, "a.ics",
 			"BEGIN:VCALENDAR\r\nATTACH;ENCODING=BASE64:emVicmE=\r\nEND:VCALENDAR\r\n")),
 		"xlsb.msg": string(carrying(t, "a.xlsb", office("xl/workbook.bin", "xl/workbook.bin", "\x83\x01\x00"))),
@@ -69,15 +72,28 @@ func TestHyphenAtTheEndOfALineIsSearchedBothWays(t *testing.T) {
 		t.Skip("it may have to compile PDFium")
 	}
 	page := fx.PDFText(72, 100, "A kick-") + fx.PDFText(72, 86, "back and price-") + fx.PDFText(72, 72, "fixing")
-	toCull(t, map[string]string{"a.msg": string(carrying(t, "a.pdf", string(fx.PDF("", nil, fx.PDFPage{Content: page}))))})
+	file := fx.PDF("", nil, fx.PDFPage{Content: page})
+	toCull(t, map[string]string{"a.msg": string(carrying(t, "a.pdf", string(file)))})
 	engine := &pdf.Engine{}
 	defer engine.Close()
-	opts := &export.Options{ProcessOptions: *thorough(), Cull: export.Culling{Terms: queries(t, "kickback\nprice fixing")}}
-	opts.Documents.PDF = engine
+	opts := &export.Options{ProcessOptions: *thorough()}
+	opts.Documents.PDF, opts.Cull.Terms = engine, queries(t, "kickback\nprice fixing")
 	fx.Equal(t, kept(t, opts), []string{"a.msg", "a.msg kickback,price fixing"})
 }
 
 func TestStartOfTheClockIsNoDate(t *testing.T) {
 	toCull(t, map[string]string{"a.eml": "Date: 1 Jan 1970 00:00:00 +0000\n\n"})
 	fx.Equal(t, kept(t, &export.Options{Cull: export.Culling{Since: "2024-01-01"}}), []string{"a.eml not dated"})
+}
+
+func TestManyPicturesInAPageKeepTheCostBound(t *testing.T) {
+	var page strings.Builder
+	for i := range 25_000 {
+		fmt.Fprintf(&page, `<img src="data:;base64,/9j/4AAQ%08d">`, i)
+	}
+	file := carrying(t, "a.html.gz", gzipped(t, page.String()))
+	toCull(t, map[string]string{"a.msg": string(file)})
+	testenv.BoundCost(t, len(file))
+	got := kept(t, &export.Options{ProcessOptions: *thorough(), Cull: export.Culling{Terms: queries(t, "zebra")}})
+	fx.Equal(t, slices.Compact(got), []string{"a.msg not searched"})
 }
