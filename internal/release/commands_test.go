@@ -29,10 +29,11 @@ var tables = map[string]string{
 const installCommand = "go install ./cmd/..."
 
 var (
-	ourCommand   = regexp.MustCompile(`^(msg2eml|eml2msg|msgtool) `)
-	needsBrowser = regexp.MustCompile(`--images|^msgtool view .*\.(pdf|pst)\b`)
-	shellWord    = regexp.MustCompile(`"[^"]*"|'[^']*'|\S+`)
-	promisedFile = regexp.MustCompile(`^writes ([^\s,;]+)`)
+	ourCommand     = regexp.MustCompile(`^(msg2eml|eml2msg|msgtool) `)
+	localGoCommand = regexp.MustCompile(`^go (mod init|work init|run \.) `)
+	needsBrowser   = regexp.MustCompile(`--images|^msgtool view .*\.(pdf|pst)\b`)
+	shellWord      = regexp.MustCompile(`"[^"]*"|'[^']*'|\S+`)
+	promisedFile   = regexp.MustCompile(`^writes ([^\s,;]+)`)
 )
 
 // TestCommandsOfTheManual runs the commands of each page in their order, in a
@@ -132,7 +133,7 @@ func (u *user) runLine(line string) {
 		return
 	case ourCommand.MatchString(command):
 		u.run(words(command))
-	case strings.HasPrefix(command, "go "):
+	case localGoCommand.MatchString(command):
 		args := words(command)[1:]
 		if i := slices.Index(args, "../oxmsg"); i >= 0 {
 			args[i] = testenv.Root(u.t)
