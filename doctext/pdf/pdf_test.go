@@ -193,8 +193,8 @@ func TestSlowFilesShareOneBudget(t *testing.T) {
 	opts := &doctext.Options{PDF: engine, Limits: oxmsg.Limits{}.ForInput(1 << 20)}
 	fixture.Check(t, opts.Limits.Spend(oxmsg.LimitWork, opts.Limits.Left(oxmsg.LimitWork)-8<<20))
 	slow, quick := costly(), fixture.PDF("", nil, words("Next"))
-	_, _ = doctext.Read(t.Context(), bytes.NewReader(slow), int64(len(slow)),
-		opts) // how far it gets depends on the machine
+	// How far it gets depends on the machine.
+	_, _ = doctext.Read(t.Context(), bytes.NewReader(slow), int64(len(slow)), opts)
 	_, err := doctext.Read(t.Context(), bytes.NewReader(quick), int64(len(quick)), opts)
 	fixture.Fails(t, err, oxmsg.ErrLimit)
 }

@@ -79,7 +79,7 @@ func (p *processor) look(i int, limits oxmsg.Limits) error {
 	case p.opts.Documents == nil, raster.Is(head), filetype.IsCompound(head):
 	case isPlainText(head):
 		return p.describeText(i, head, limits)
-	case isDocumentName(d.Name) && !filetype.IsAppleDouble(head):
+	case isDocumentName(d.Name) && !filetype.IsAppleDouble(head) && !isOwnerFile(d):
 		return fmt.Errorf("%w: it is named as a document, but is %s", oxmsg.ErrFormat, filetype.Describe(head))
 	}
 	return nil
@@ -91,6 +91,13 @@ func isDocumentName(name string) bool {
 		".pdf", ".rtf", ".doc", ".docx", ".docm", ".xls", ".xlsx", ".xlsm", ".ppt", ".pptx", ".pptm", ".pps", ".ppsx",
 		".odt", ".ods", ".odp",
 	}, strings.ToLower(path.Ext(name)))
+}
+
+// isOwnerFile recognises the note that Office keeps beside an open document, under nearly
+// its name. It says only who has the document open.
+func isOwnerFile(d *Document) bool {
+	const largest = 1 << 10
+	return strings.HasPrefix(d.Name, "~$") && d.Size <= largest
 }
 
 // isPDF also knows a file that has something before its header.

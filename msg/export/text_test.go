@@ -97,3 +97,9 @@ func TestManyPicturesInAPageKeepTheCostBound(t *testing.T) {
 	got := kept(t, &export.Options{ProcessOptions: *thorough(), Cull: export.Culling{Terms: queries(t, "zebra")}})
 	fx.Equal(t, slices.Compact(got), []string{"a.msg not searched"})
 }
+
+func TestOwnerFileOfOfficeIsNoDamagedDocument(t *testing.T) {
+	note := "\x03Ann" + strings.Repeat("\x00", 158)
+	f := family(t, "a.msg", carrying(t, "a.zip", fx.ZIP(t, "work/~$plan.docx", note, "work/plan.docx", note)), thorough())
+	fx.Equal(t, outline(f)[2:], []string{"1 ~$plan.docx file produced", "1 plan.docx file failed"})
+}
