@@ -64,7 +64,8 @@ func group(set *pflag.FlagSet) {
 	help.Group(set, "Production", "withhold", "images", "legend")
 	help.Fold(set, "Numbers", "start", "digits")
 	help.Fold(set, "Load files", "fields", "relative-sources", "text-bom")
-	help.Fold(set, "Content", "inline", "all-files", "no-document-text", "no-pdf-text", "no-containers", "ocr-languages")
+	help.Fold(set, "Content", "inline", "all-files", "no-document-text", "no-pdf-text", "no-containers",
+		"ocr-languages")
 	help.Fold(set, "Printing", "paper", "browser", "print-timeout", "max-pages")
 }
 

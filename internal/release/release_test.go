@@ -88,7 +88,9 @@ func TestImportsFollowTheLayers(t *testing.T) {
 }
 
 func TestHeavyReadersAreLinkedOnlyWhenAskedFor(t *testing.T) {
-	light := []string{"msg", "msg/eml", "msg/export", "doctext", "terms", "source/archives", "cmd/msg2eml", "cmd/eml2msg"}
+	light := []string{
+		"msg", "msg/eml", "msg/export", "doctext", "terms", "source/archives", "cmd/msg2eml", "cmd/eml2msg",
+	}
 	for _, p := range packages(t) {
 		deps := strings.Join(p.Deps, " ")
 		if slices.Contains(light, p.short()) || p.short() == "doctext/xlsx" {

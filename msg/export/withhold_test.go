@@ -188,9 +188,11 @@ func TestWithheldFileThatATextEncodesGetsARow(t *testing.T) {
 	file := strings.Repeat("zebra figures, ", 6)
 	encoded := base64.StdEncoding.EncodeToString([]byte(file))
 	for name, test := range map[string]struct{ text, html, calendar string }{
-		"returned mail": {text: "Content-Transfer-Encoding: base64\n\n" + encoded[:76] + "\n" + encoded[76:] + "\n--b--"},
-		"uuencoded":     {text: "begin 644 zebra.txt\n" + strings.Repeat("/>F5B<F$@9FEG=7)E<RP@\n", 6) + "`\nend\n"},
-		"style":         {html: `<p style="background:url(data:image/png;base64,` + encoded + `)">a`},
+		"returned mail": {
+			text: "Content-Transfer-Encoding: base64\n\n" + encoded[:76] + "\n" + encoded[76:] + "\n--b--",
+		},
+		"uuencoded": {text: "begin 644 zebra.txt\n" + strings.Repeat("/>F5B<F$@9FEG=7)E<RP@\n", 6) + "`\nend\n"},
+		"style":     {html: `<p style="background:url(data:image/png;base64,` + encoded + `)">a`},
 		"calendar": {calendar: "BEGIN:VCALENDAR\r\nATTACH;ENCODING=BASE64;X-FILENAME=zebra.txt:" + encoded[:5] +
 			"\r\n\t" + encoded[5:] + "\r\nEND:VCALENDAR\r\n"},
 	} {

@@ -287,7 +287,8 @@ func TestWordThatIsAlsoMarkup(t *testing.T) {
 	m := msg.New()
 	m.SetHTML(`<table width=1 title="a"><tr><td>The table, its width and title</td></tr></table>`)
 	m = redacted(t, m, redact.Options{Text: []string{"table", "width", "title"}, Replacement: "#"})
-	fixture.Equal(t, fixture.Must(m.HTML())(t), `<table width="1" title="a"><tr><td>The #, its # and #</td></tr></table>`)
+	fixture.Equal(t, fixture.Must(m.HTML())(t),
+		`<table width="1" title="a"><tr><td>The #, its # and #</td></tr></table>`)
 }
 
 func TestWordThatIsAlsoAFieldOfRTF(t *testing.T) {
