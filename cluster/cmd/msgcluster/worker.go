@@ -58,6 +58,8 @@ Keys never travel: give each worker the --cert and --password-file that jobs use
 			MaxConcurrentActivityExecutionSize: *tasks, WorkerStopTimeout: time.Second,
 			// A task hears that it is canceled only in the answer to a heartbeat.
 			MaxHeartbeatThrottleInterval: 5 * time.Second,
+			// The default of a second takes a busy machine for a workflow that hangs.
+			DeadlockDetectionTimeout: time.Minute,
 		})
 		w.Register(server)
 		stop := make(chan any)

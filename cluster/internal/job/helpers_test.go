@@ -17,6 +17,7 @@ import (
 	"go.temporal.io/sdk/converter"
 	"go.temporal.io/sdk/log"
 	"go.temporal.io/sdk/testsuite"
+	"go.temporal.io/sdk/worker"
 
 	"github.com/oxmsg/oxmsg/cluster/internal/storage"
 	"github.com/oxmsg/oxmsg/cluster/internal/testbucket"
@@ -100,6 +101,7 @@ func (s *site) environment() *testsuite.TestWorkflowEnvironment {
 	var suite testsuite.WorkflowTestSuite
 	suite.SetLogger(log.NewStructuredLogger(slog.New(slog.NewTextHandler(&s.told, nil))))
 	env := suite.NewTestWorkflowEnvironment()
+	env.SetWorkerOptions(worker.Options{DeadlockDetectionTimeout: time.Minute})
 	env.SetTestTimeout(2 * time.Minute)
 	env.SetDataConverter(recorder{converter.GetDefaultDataConverter(), &s.told})
 	return env
