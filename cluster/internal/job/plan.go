@@ -32,6 +32,7 @@ func (a *attempt) entries(ctx context.Context, x *index, batch int) ([]*stage.En
 }
 
 func (a *attempt) plan(ctx context.Context) (result, error) {
+	a.worker.Cache.Forget(a.Run) // the inputs have been read, and the plan needs the memory
 	x, err := a.index(ctx)
 	if err != nil {
 		return result{}, err

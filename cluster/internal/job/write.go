@@ -115,6 +115,9 @@ func (a *attempt) reportEarlier(ctx context.Context, x *index, report func(*stag
 	return nil
 }
 
+// packCache has room for two blocks of each family that is being written.
+const packCache = 2 * storage.AtOnce << 20
+
 // A restored family is one of a pack, with its place.
 type restored struct {
 	family stage.Family
@@ -127,8 +130,8 @@ func (a *attempt) writeFamilies(ctx context.Context, placed []placement, report 
 	if err != nil {
 		return err
 	}
-	// A fault of this reader has no effect on the session, whose containers have not seen it.
-	reader := a.worker.Cache.Reader(a.Run)
+	// A pack is read once, so it is kept out of the worker's cache.
+	reader := storage.NewCache(packCache).Reader(a.Run)
 	pack, err := reader.Open(ctx, a.out.Work, d.Pack)
 	if err != nil {
 		return err

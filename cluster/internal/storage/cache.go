@@ -59,3 +59,15 @@ func (c *Cache) remove(key blockKey) {
 		delete(c.byKey, key)
 	}
 }
+
+// Forget drops the blocks of a scope.
+func (c *Cache) Forget(scope string) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	for key, e := range c.byKey {
+		if key.scope == scope {
+			c.blocks.Remove(e)
+			delete(c.byKey, key)
+		}
+	}
+}

@@ -100,7 +100,8 @@ func compareFolders(ctx context.Context, local, folder string) error {
 	if err != nil {
 		return err
 	}
-	return compare(ctx, local, names, func(name string) ([]byte, error) { return os.ReadFile(filepath.Join(folder, name)) })
+	read := func(name string) ([]byte, error) { return os.ReadFile(filepath.Join(folder, name)) }
+	return compare(ctx, local, names, read)
 }
 
 func (t *trial) compareBucket(ctx context.Context, prefix string) error {

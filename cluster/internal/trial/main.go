@@ -114,7 +114,7 @@ func (t *trial) startExport(out, in string, more ...string) (*process, error) {
 
 func (t *trial) exportWithFaults(ctx context.Context) error {
 	out, in, more := t.proxy.url("out"), t.proxy.url("mail"), []string{"--worker-timeout", "15s"}
-	if *short {
+	if *short || *messages > 0 && *messages < 5000 { // so that there are tasks enough to disturb
 		more = []string{"--worker-timeout", "5s", "--batch", "20"}
 	}
 	t.startWorkers()
