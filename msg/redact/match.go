@@ -86,7 +86,7 @@ func (m *matcher) exempt(address string) {
 		lead, ends := strings.CutSuffix(strings.ToLower(address), t.folded)
 		if ends && lead != "" && strings.Contains(t.folded, "@") && len(t.others) < mostOthers &&
 			!slices.Contains(t.others, lead) {
-			m.terms[i].others = append(t.others, lead)
+			m.terms[i].others = append(m.terms[i].others, lead)
 		}
 	}
 }
