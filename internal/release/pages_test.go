@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -57,4 +58,32 @@ func samplesOf(t *testing.T, page string) []sample {
 		}
 	}
 	return samples
+}
+
+func TestLinksLeadToHeadings(t *testing.T) {
+	t.Chdir(testenv.Root(t))
+	link := regexp.MustCompile(`\]\(([\w./-]*)#([\w-]+)\)`)
+	for _, page := range manualPages(t) {
+		for _, match := range link.FindAllStringSubmatch(string(testenv.ReadFile(t, page)), -1) {
+			target := page
+			if match[1] != "" {
+				target = filepath.Join(filepath.Dir(page), match[1])
+			}
+			if !slices.Contains(anchorsOf(t, target), match[2]) {
+				t.Errorf("%s links to #%s, but %s has no such heading", page, match[2], target)
+			}
+		}
+	}
+}
+
+// anchorsOf returns the names that GitHub gives to the headings of a page.
+func anchorsOf(t *testing.T, page string) []string {
+	t.Helper()
+	heading, punctuation := regexp.MustCompile(`(?m)^#+ (.*)`), regexp.MustCompile(`[^\w -]`)
+	var anchors []string
+	for _, match := range heading.FindAllStringSubmatch(string(testenv.ReadFile(t, page)), -1) {
+		title := punctuation.ReplaceAllString(strings.ToLower(match[1]), "")
+		anchors = append(anchors, strings.ReplaceAll(title, " ", "-"))
+	}
+	return anchors
 }
