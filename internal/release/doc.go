@@ -1,3 +1,3 @@
-// Package release has no code. Its tests hold the module to its layers, and to the
-// API that programs rely on.
+// Package release has no code. Its tests hold the module to its layers, to the
+// API that programs rely on, and to the commands and examples of its manual.
 package release
