@@ -215,3 +215,15 @@ func TestExtrasAreWhatTextLeavesOut(t *testing.T) {
 		t.Errorf("got %v (-want +got):\n%s", err, diff)
 	}
 }
+
+func FuzzReadExtras(f *testing.F) {
+	f.Add([]byte(`{\rtf1{\info{\upr{\title a}{\*\ud{\title b}}}{\creatim\yr1\mo1\dy1}}{\header c}{\v d}{\deleted e}` +
+		`{\*\annotation f}{\sp{\sn gtextUNICODE}{\sv g}}}`))
+	f.Fuzz(func(t *testing.T, document []byte) {
+		testenv.BoundCost(t, len(document))
+		e, err := rtf.ReadExtras(document, nil)
+		if err == nil && !utf8.ValidString(e.Margins+e.Comments+e.Hidden+e.Deleted+e.Title) {
+			t.Fatalf("invalid UTF-8: %+v", e)
+		}
+	})
+}
