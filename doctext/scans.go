@@ -95,8 +95,8 @@ func (s scans) addRecords(r *io.SectionReader) error {
 	const kindHigh, kindHighOffset = 0xF0, 3 // the last byte of each kind of record
 	in := bufio.NewReader(r)
 	for offset := int64(0); !s.settled() && s.work.Err() == nil; {
-		window, err := in.Peek(max(in.Buffered(), recordHeaderSize))
-		if err != nil {
+		window, _ := in.Peek(max(in.Buffered(), recordHeaderSize))
+		if len(window) < recordHeaderSize {
 			break // the end, or a fault that the reader of the file reports
 		}
 		step := int64(bytes.IndexByte(window[kindHighOffset:], kindHigh))
@@ -113,8 +113,10 @@ func (s scans) addRecords(r *io.SectionReader) error {
 			}
 		}
 		offset += step
-		if _, err := in.Discard(int(min(step, 1<<30))); err != nil || step > 1<<30 {
-			break
+		if step <= int64(in.Buffered()) {
+			_, _ = in.Discard(int(step)) // which cannot fail
+		} else {
+			in.Reset(io.NewSectionReader(r, offset, r.Size()-offset))
 		}
 	}
 	return nil

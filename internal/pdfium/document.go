@@ -27,8 +27,8 @@ type Document struct {
 	timeout time.Duration // the unit of its allowance
 	left    time.Duration
 	unpaid  time.Duration // of the time that reading has taken
-	failure error // why the child was stopped
-	large   bool  // the child may have grown
+	failure error         // why the child was stopped
+	large   bool          // the child may have grown
 }
 
 // What PDFium takes from the input's budget, so that an input cannot multiply

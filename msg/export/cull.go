@@ -204,6 +204,8 @@ func (d *Document) isSearchable() bool {
 // or a screenshot that was pasted into a body.
 func (p *processor) isDecoration(picture msg.File, c *msg.Content, limits oxmsg.Limits) bool {
 	const largest = 100 << 10
-	isSmall := picture.Data != nil && picture.Data.Size() <= largest
-	return isSmall && strings.TrimSpace(c.Text) != "" && !(p.searches && raster.MayBeScan(picture.Data, limits))
+	if picture.Data == nil || picture.Data.Size() > largest || strings.TrimSpace(c.Text) == "" {
+		return false
+	}
+	return !p.searches || !raster.MayBeScan(picture.Data, limits)
 }
