@@ -130,6 +130,11 @@ func TestLargePictureIsNotDecoded(t *testing.T) {
 
 func FuzzPage(f *testing.F) {
 	f.Add(raster.Group4(flat(20, 20, 128), 300))
+	const compression = "\x03\x01\x03\x00\x01\x00\x00\x00"
+	for _, other := range []string{"\x02", "\x03"} {
+		fax := raster.Group4(flat(20, 20, 128), 300)
+		f.Add(bytes.Replace(fax, []byte(compression+"\x04"), []byte(compression+other), 1))
+	}
 	f.Add(fx.PNG(3, 2))
 	f.Fuzz(func(t *testing.T, file []byte) {
 		testenv.BoundCost(t, len(file))

@@ -81,10 +81,11 @@ func TestEveryWordPrints(t *testing.T) {
 }
 
 func TestVeryWideTablePrintsInParts(t *testing.T) {
-	html := "<table><tr><td rowspan=2>Label<td colspan=40>Heading<tr>"
+	var amounts strings.Builder
 	for i := range 40 {
-		html += fmt.Sprintf("<td>Amount%02d", i)
+		fmt.Fprintf(&amounts, "<td>Amount%02d", i)
 	}
+	html := "<table><tr><td rowspan=2>Label<td colspan=40>Heading<tr>" + amounts.String()
 	text := poppler(t, "pdftotext", "-raw", printed(t, withHTML(html), nil), "-")
 	fx.Contains(t, text, "Columns 1 and 2 to", "to 41 of 41")
 	parts := strings.Count(text, "Columns")
