@@ -103,8 +103,19 @@ func (a *allocator) clear(c *claim) bool {
 func (a *allocator) advance(c *claim) bool {
 	for c.have < c.want && a.clear(c) {
 		a.take(c, a.ahead(c))
+		a.takeAdjacent(c)
 	}
 	return c.have == c.want && a.ahead(c) == endOfChain
+}
+
+// takeAdjacent is advance for the usual case, in which each link leads to the next sector.
+func (a *allocator) takeAdjacent(c *claim) {
+	last, have := c.last, c.have
+	for have < c.want && a.next[last] == last+1 && a.unclaimed(last+1) && a.inUse(last+1) {
+		last, have = last+1, have+1
+		a.state[last] |= claimed
+	}
+	c.last, c.have = last, have
 }
 
 // doubt notes that the claim cannot be trusted from a position on.

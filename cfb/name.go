@@ -121,11 +121,11 @@ func isVisibleASCII(unit uint16) bool { return ' ' < unit && unit <= '~' }
 func (r *record) name(n int, pool *strings.Builder) key {
 	var narrow [nameSize / 2]byte
 	var high uint64
-	for i := 0; i < n; i += 4 {
-		four := binary.LittleEndian.Uint64(r[2*i:])
+	for i := 0; i < n && i <= len(narrow)-4; i += 4 {
+		four := binary.LittleEndian.Uint64(r[2*i : 2*i+8])
 		high |= four
 		four |= four >> 8
-		binary.LittleEndian.PutUint32(narrow[i:], uint32(four&0xFFFF|four>>16&0xFFFF0000))
+		binary.LittleEndian.PutUint32(narrow[i:i+4], uint32(four&0xFFFF|four>>16&0xFFFF0000))
 	}
 	if high&0xFF80FF80FF80FF80 != 0 {
 		return keyOf(codepage.DecodeUTF16(r[:2*n]))

@@ -2,6 +2,7 @@ package msg
 
 import (
 	"cmp"
+	"encoding/binary"
 	"fmt"
 	"math"
 	"slices"
@@ -113,10 +114,10 @@ func (t *table) read(o *object, headerSize int) error {
 	if err := payForObject(t.owner.opts.Limits, len(entries)/layout.EntrySize+len(t.items)); err != nil {
 		return err
 	}
-	c := wire.NewCursor(entries)
-	props := make([]prop.Property, 0, c.Len()/layout.EntrySize)
-	for c.Len() >= layout.EntrySize {
-		tag, flags, bits := prop.Tag(c.U32()), prop.Flags(c.U32()), c.U64()
+	props := make([]prop.Property, 0, len(entries)/layout.EntrySize)
+	for ; len(entries) >= layout.EntrySize; entries = entries[layout.EntrySize:] {
+		le := binary.LittleEndian
+		tag, flags, bits := prop.Tag(le.Uint32(entries)), prop.Flags(le.Uint32(entries[4:])), le.Uint64(entries[8:])
 		if tag == 0 {
 			continue // padding, or a blank sector
 		}

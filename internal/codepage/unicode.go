@@ -24,13 +24,31 @@ func DecodeUTF16(b []byte) string {
 	return text.String()
 }
 
+// notASCIIUnits has the bits that four code units of ASCII lack.
+const notASCIIUnits = 0xFF80FF80FF80FF80
+
+// narrow packs four code units of ASCII into four bytes.
+func narrow(four uint64) uint64 {
+	four |= four >> 8
+	return four&0xFFFF | four>>16&0xFFFF0000
+}
+
 // decodeUTF16Block fills most of dst, and returns how much and what is left.
 func decodeUTF16Block(dst, b []byte) (n int, rest []byte) {
 	for n+utf8.UTFMax <= len(dst) && len(b) >= 2 {
+		for ; len(b) >= 16 && n+8 <= len(dst); n, b = n+8, b[16:] {
+			first, second := binary.LittleEndian.Uint64(b), binary.LittleEndian.Uint64(b[8:])
+			if (first|second)&notASCIIUnits != 0 {
+				break
+			}
+			binary.LittleEndian.PutUint64(dst[n:], narrow(first)|narrow(second)<<32)
+		}
+		if len(b) < 2 || n+utf8.UTFMax > len(dst) {
+			break
+		}
 		if len(b) >= 8 {
-			if four := binary.LittleEndian.Uint64(b); four&0xFF80FF80FF80FF80 == 0 {
-				four |= four >> 8
-				binary.LittleEndian.PutUint32(dst[n:], uint32(four&0xFFFF|four>>16&0xFFFF0000))
+			if four := binary.LittleEndian.Uint64(b); four&notASCIIUnits == 0 {
+				binary.LittleEndian.PutUint32(dst[n:], uint32(narrow(four)))
 				n, b = n+4, b[8:]
 				continue
 			}

@@ -15,7 +15,9 @@ func hasPrefixFold(s, prefix string) bool {
 	return len(s) >= len(prefix) && s[0]|0x20 == prefix[0] && strings.EqualFold(s[:len(prefix)], prefix)
 }
 
-func hasSuffixFold(s, suffix string) bool { return hasPrefixFold(s[max(len(s)-len(suffix), 0):], suffix) }
+func hasSuffixFold(s, suffix string) bool {
+	return hasPrefixFold(s[max(len(s)-len(suffix), 0):], suffix)
+}
 
 // upTo returns s before the first of the stop characters.
 func upTo(s, stops string) string {

@@ -14,7 +14,14 @@ func load8(s string) uint64 {
 		uint64(s[4])<<32 | uint64(s[5])<<40 | uint64(s[6])<<48 | uint64(s[7])<<56
 }
 
-func isASCII(s string) bool { return highBytes(s) == 0 }
+func isASCII(s string) bool {
+	for ; len(s) >= 32; s = s[32:] {
+		if (load8(s)|load8(s[8:])|load8(s[16:])|load8(s[24:]))&highBits != 0 {
+			return false
+		}
+	}
+	return highBytes(s) == 0
+}
 
 // highBytes counts the bytes that have the high bit.
 func highBytes(s string) int {

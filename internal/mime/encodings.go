@@ -78,14 +78,17 @@ func restoreCR(_ *decodeState, dst, src []byte, last bool) ([]byte, int) {
 	if !last {
 		src = bytes.TrimSuffix(src, []byte("\r"))
 	}
-	for line := range bytes.Lines(src) {
-		if text, ended := bytes.CutSuffix(line, []byte("\n")); ended {
-			dst = append(append(dst, bytes.TrimSuffix(text, []byte("\r"))...), crlf...)
-		} else {
-			dst = append(dst, line...)
+	copied := 0
+	for at := 0; ; at++ {
+		next := bytes.IndexByte(src[at:], '\n')
+		if next < 0 {
+			return append(dst, src[copied:]...), len(src)
+		}
+		at += next
+		if at == 0 || src[at-1] != '\r' {
+			dst, copied = append(append(dst, src[copied:at]...), '\r'), at
 		}
 	}
-	return dst, len(src)
 }
 
 // mendLineEnds turns a bare CR, and the CR CR LF that converting twice leaves,

@@ -133,21 +133,41 @@ type rawSurvey struct {
 }
 
 func (s *rawSurvey) Write(p []byte) (int, error) {
-	for piece := range bytes.Lines(p) {
-		s.line = append(s.line, piece[:min(len(piece), maxLine+len(crlf)+1-len(s.line))]...)
-		s.marked = s.marked || bytes.HasPrefix(s.line, []byte("--"+boundaryMark))
-		text := bytes.TrimSuffix(bytes.TrimSuffix(s.line, []byte(crlf)), []byte("\r"))
-		if len(text) > maxLine || bytes.IndexByte(text, 0) >= 0 || bytes.IndexByte(text, '\r') >= 0 ||
-			bytes.HasSuffix(text, []byte("\n")) {
-			s.domain = binary
-		} else if !codepage.IsASCII(text) {
-			s.domain = max(s.domain, eightBit)
+	if bytes.IndexByte(p, 0) >= 0 {
+		s.domain = binary
+	} else if !codepage.IsASCII(p) {
+		s.domain = max(s.domain, eightBit)
+	}
+	for line := range bytes.Lines(p) {
+		ended := line[len(line)-1] == '\n'
+		if !ended || len(s.line) > 0 {
+			s.line = append(s.line, line[:min(len(line), maxLine+len(crlf)+1-len(s.line))]...)
+			line = s.line
 		}
-		if piece[len(piece)-1] == '\n' {
+		s.marked = s.marked || line[0] == '-' && bytes.HasPrefix(line, []byte("--"+boundaryMark))
+		if isBinaryLine(line) {
+			s.domain = binary
+		}
+		if ended {
 			s.line = s.line[:0]
 		}
 	}
 	return len(p), nil
+}
+
+// isBinaryLine reports whether a line, or the start of one, is too long or has a bare CR or LF.
+func isBinaryLine(line []byte) bool {
+	n := len(line)
+	if line[n-1] == '\n' {
+		if n < len(crlf) || line[n-2] != '\r' {
+			return true
+		}
+		n -= len(crlf)
+	}
+	if n > 0 && line[n-1] == '\r' {
+		n--
+	}
+	return n > maxLine || bytes.IndexByte(line[:n], '\r') >= 0
 }
 
 // entity writes e. The last entity of a file must end with a line end; before

@@ -184,10 +184,11 @@ func WithCRLF(text string) string {
 func (o *output) lines(text string) {
 	for text != "" && o.err == nil {
 		line, rest, ended := cutLine(text)
-		o.text(line)
+		o.buf = append(o.buf, line...)
 		if ended {
-			o.text(crlf)
+			o.buf = append(o.buf, crlf...)
 		}
+		o.flushIfFull()
 		text = rest
 	}
 }
@@ -209,7 +210,7 @@ func IsSevenBit(text string) bool {
 
 // prefersBase64 reports whether more than a sixth of the bytes have the high
 // bit, which is where base64 gets shorter than quoted-printable.
-func prefersBase64(text string) bool { return highBytes(text) > len(text)/6 }
+func prefersBase64(text string) bool { return !isASCII(text) && highBytes(text) > len(text)/6 }
 
 // quotedPrintable writes text. With endLine, the output ends with a line end
 // even if the text does not.
@@ -219,7 +220,8 @@ func (o *output) quotedPrintable(text string, endLine bool) {
 		for line != "" {
 			o.buf, line = appendQuotedLine(o.buf, line)
 			if line != "" || !ended && endLine {
-				o.text("=" + crlf)
+				o.buf = append(o.buf, "="+crlf...)
+				o.flushIfFull()
 			}
 		}
 		if ended {

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"encoding/binary"
 	"fmt"
+	"math/bits"
 	"slices"
 
 	"github.com/oxmsg/oxmsg"
@@ -107,7 +108,15 @@ func expand(src []byte, sizeHint int64, work *meter.Meter) (rtf []byte, used int
 		// The extra bit runs out after the last token of the run.
 		control := uint(src[used]) | 1<<tokensPerRun
 		for used++; control > 1 && used < len(src); control >>= 1 {
-			if control&1 == 0 {
+			if used+tokensPerRun+2 <= len(src) {
+				// This takes all literals up to the next reference without a branch for each.
+				literals := bits.TrailingZeros(control)
+				*(*[tokensPerRun]byte)(out[end : end+tokensPerRun]) = [tokensPerRun]byte(src[used : used+tokensPerRun])
+				end, used, control = end+literals, used+literals, control>>literals
+				if control == 1 {
+					break
+				}
+			} else if control&1 == 0 {
 				out[end] = src[used]
 				end++
 				used++
@@ -116,13 +125,13 @@ func expand(src []byte, sizeHint int64, work *meter.Meter) (rtf []byte, used int
 			if used+2 > len(src) {
 				return out[len(dictionary):end], len(src), false
 			}
-			reference := int(binary.BigEndian.Uint16(src[used:]))
+			reference := int(binary.BigEndian.Uint16(src[used : used+2]))
 			used += 2
 			distance, length := (end-reference>>4)&(windowSize-1), reference&0xF+minMatch
 			switch from := end - distance; {
 			case distance >= length && from >= 0:
 				// A copy of fixed size is quicker, and the excess is overwritten.
-				dst, match := (*[maxMatch]byte)(out[end:]), (*[maxMatch]byte)(out[from:])
+				dst, match := (*[maxMatch]byte)(out[end:end+maxMatch]), (*[maxMatch]byte)(out[from:from+maxMatch])
 				*(*[maxMatch - 1]byte)(dst[:]), dst[maxMatch-1] = [maxMatch - 1]byte(match[:]), match[maxMatch-1]
 			case distance == 0:
 				return out[len(dictionary):end], used, true
