@@ -20,6 +20,7 @@ import (
 // (MS-PST 2.4.5 and 2.4.6).
 type itemReader struct {
 	store *Store
+	file  *ndb.File
 	tally tally
 	// enclosing are the messages that are being read, outermost first.
 	enclosing []ndb.Node
@@ -54,7 +55,7 @@ func (it *itemReader) warn(kind oxmsg.WarningKind, at place, format string, args
 // reader returns a reader whose faults become warnings about a place.
 func (it *itemReader) reader(at place) ndb.Reader {
 	report := func(fault error) { it.warn(oxmsg.Lost, at, "%s", cause(fault)) }
-	return ndb.Reader{File: it.store.file, Meter: &it.tally, Report: report}
+	return ndb.Reader{File: it.file, Meter: &it.tally, Report: report}
 }
 
 // warnIfDamage turns damage into a warning that something is lost, and returns any

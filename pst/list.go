@@ -21,6 +21,7 @@ func (s *Store) List(ctx context.Context) (*Listing, error) {
 	limits := s.opts.Limits.ForTask("list of folders").WithContext(ctx)
 	l := &lister{
 		store:    s,
+		file:     s.file.StoppedBy(ctx.Err),
 		work:     listMeter{meter.New(limits, oxmsg.LimitWork)},
 		folders:  make(map[ndb.NodeID]*folder),
 		unlisted: &folder{Folder: Folder{Name: "Unlisted items", Role: Unlisted}},
@@ -60,6 +61,7 @@ func (m listMeter) Loaded(size int) error {
 // A lister makes one listing.
 type lister struct {
 	store   *Store
+	file    *ndb.File
 	work    listMeter
 	listing Listing
 
@@ -124,12 +126,12 @@ func (l *lister) folder(id ndb.NodeID) *folder {
 
 // reader returns a reader that notes the first fault in *fault.
 func (l *lister) reader(fault *error) ndb.Reader {
-	return ndb.Reader{File: l.store.file, Meter: l.work, Report: func(err error) { *fault = cmp.Or(*fault, err) }}
+	return ndb.Reader{File: l.file, Meter: l.work, Report: func(err error) { *fault = cmp.Or(*fault, err) }}
 }
 
 func (l *lister) readIndex() error {
 	l.folder(ndb.RootFolderNode)
-	damaged, err := l.store.file.Nodes(func(node ndb.Node) bool {
+	damaged, err := l.file.Nodes(func(node ndb.Node) bool {
 		switch node.ID.Type() {
 		case ndb.TypeFolder:
 			l.folder(node.ID).parent = node.Parent

@@ -2,8 +2,10 @@ package pst
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"io"
+	"sync/atomic"
 	"time"
 
 	"github.com/oxmsg/oxmsg"
@@ -20,15 +22,30 @@ import (
 // [oxmsg.ErrCorrupt]. Close the message when you are done with it: that is when
 // the store's budget pays for the work that the message has caused.
 func (s *Store) Message(id NodeID) (*msg.Message, error) {
-	m, err := s.message(id)
+	return s.MessageContext(context.Background(), id)
+}
+
+// MessageContext is like [Store.Message], but gives up when ctx ends. That matters in a
+// damaged store, where finding an item may take a scan of the whole file. The message
+// does not depend on ctx.
+func (s *Store) MessageContext(ctx context.Context, id NodeID) (*msg.Message, error) {
+	var opened atomic.Bool
+	defer opened.Store(true)
+	file := s.file.StoppedBy(func() error {
+		if opened.Load() {
+			return nil
+		}
+		return ctx.Err()
+	})
+	m, err := s.message(file, id)
 	if err != nil {
 		return nil, fmt.Errorf("item %d: %w", id, err)
 	}
 	return m, nil
 }
 
-func (s *Store) message(id NodeID) (*msg.Message, error) {
-	item, node, err := s.startItem(id)
+func (s *Store) message(file *ndb.File, id NodeID) (*msg.Message, error) {
+	item, node, err := s.startItem(file, id)
 	if err != nil {
 		return nil, err
 	}
@@ -54,18 +71,18 @@ func (s *Store) message(id NodeID) (*msg.Message, error) {
 }
 
 // startItem finds an item's node.
-func (s *Store) startItem(id NodeID) (*itemReader, ndb.Node, error) {
+func (s *Store) startItem(file *ndb.File, id NodeID) (*itemReader, ndb.Node, error) {
 	if t := ndb.NodeID(id).Type(); t != ndb.TypeMessage && t != ndb.TypeAssociated {
 		return nil, ndb.Node{}, fmt.Errorf("%w: that is not the number of a message", oxmsg.ErrInvalid)
 	}
 	if err := s.budget.admit(id); err != nil {
 		return nil, ndb.Node{}, err
 	}
-	node, err := s.file.Node(ndb.NodeID(id))
+	node, err := file.Node(ndb.NodeID(id))
 	if err != nil {
 		return nil, ndb.Node{}, err
 	}
-	item := &itemReader{store: s, tally: s.budget.newTally()}
+	item := &itemReader{store: s, file: file, tally: s.budget.newTally()}
 	switch {
 	case node.Unchecked:
 		item.warn(oxmsg.Lost, place{}, "the item's entry in the index is on a page with a wrong CRC")
@@ -99,7 +116,7 @@ func (s *Store) Summary(id NodeID) (Summary, error) {
 
 // ownProperties returns an item without its recipients and attachments.
 func (s *Store) ownProperties(id NodeID) (*msg.Message, error) {
-	item, node, err := s.startItem(id)
+	item, node, err := s.startItem(s.file, id)
 	if err != nil {
 		return nil, err
 	}

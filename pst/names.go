@@ -35,7 +35,7 @@ func (n *nameMap) id(number uint16) prop.ID {
 }
 
 // nameMap reads the map once. After an I/O error, it can be tried again.
-func (s *Store) nameMap() (*nameMap, error) {
+func (s *Store) nameMap(file *ndb.File) (*nameMap, error) {
 	if names := s.names.Load(); names != nil {
 		return names, nil
 	}
@@ -46,7 +46,7 @@ func (s *Store) nameMap() (*nameMap, error) {
 	}
 	names := &nameMap{}
 	report := func(fault error) { names.fault = cmp.Or(names.fault, fault) }
-	r := ndb.Reader{File: s.file, Meter: new(s.budget.newTally()), Report: report}
+	r := ndb.Reader{File: file, Meter: new(s.budget.newTally()), Report: report}
 	err := names.read(r, s.opts.Limits)
 	if isLimit(err) {
 		report(err)

@@ -55,11 +55,13 @@ func Read(r io.ReaderAt, size int64, opts *msg.Options) (*Store, error) {
 	if s.opts.CodePage != 0 && !codepage.Known(s.opts.CodePage) {
 		return nil, fmt.Errorf("%w: code page %d is unknown", oxmsg.ErrInvalid, s.opts.CodePage)
 	}
+	caller := s.opts.Limits
+	stop := func() error { return caller.Spend(oxmsg.LimitWork, 0) } // the error of its context
 	// The store outlives this call, and so this call's context.
 	s.opts.Limits = s.opts.Limits.ForInput(size).WithContext(context.Background())
 	s.budget = newBudget(s.opts.Limits)
 	var err error
-	if s.file, err = ndb.Open(r, size); err != nil {
+	if s.file, err = ndb.Open(r, size, stop); err != nil {
 		return nil, err
 	}
 	if s.opts.Strict && len(s.file.Warnings) > 0 {

@@ -53,7 +53,7 @@ func (it *itemReader) propertyID(at place) (prop.ID, error) {
 	if number < namedprops.FirstID {
 		return prop.Tagged(number), nil
 	}
-	names, err := it.store.nameMap()
+	names, err := it.store.nameMap(it.file)
 	if err != nil {
 		return prop.ID{}, err
 	}

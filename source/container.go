@@ -66,7 +66,7 @@ func (s *Set) readContainer(ctx context.Context, f *File, format Format) (contai
 	case format == Mbox:
 		return s.readMailbox(r, limits)
 	case format == PST:
-		return s.readDataFile(r, limits)
+		return s.readDataFile(r, limits.WithContext(ctx))
 	case format == ZIP:
 		archive, err = readZIP(r, &s.opts)
 	case plugged != nil:

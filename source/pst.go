@@ -81,15 +81,16 @@ func lossOf(warnings []oxmsg.Warning) error {
 
 func (dataFile) head(context.Context, Step) ([]byte, error) { return nil, nil }
 
-func (d dataFile) open(_ context.Context, step Step) (*File, error) {
+func (d dataFile) open(ctx context.Context, step Step) (*File, error) {
 	if step.Index < 0 || step.Index > math.MaxUint32 {
 		return nil, ErrChanged
 	}
-	node := &storedMessage{read: func() (*msg.Message, error) { return d.store.Message(pst.NodeID(step.Index)) }}
-	m, err := node.borrow()
+	id := pst.NodeID(step.Index)
+	m, err := d.store.MessageContext(ctx, id)
 	if err != nil {
 		return nil, err
 	}
+	node := &storedMessage{held: m, read: func() (*msg.Message, error) { return d.store.Message(id) }}
 	return &File{message: node, limits: m.Options().Limits}, nil
 }
 

@@ -18,7 +18,7 @@ func nodeWith(tb testing.TB, data, subnode []byte) (ndb.Reader, ndb.Node) {
 	b := teststore.New(teststore.Options{})
 	id := b.AddRaw(b.Top, data, subnode)
 	store := b.Bytes()
-	file := fx.Must(ndb.Open(bytes.NewReader(store), int64(len(store))))(tb)
+	file := fx.Must(ndb.Open(bytes.NewReader(store), int64(len(store)), nil))(tb)
 	return ndb.Reader{File: file, Meter: &teststore.Meter{}}, fx.Must(file.Node(ndb.NodeID(id)))(tb)
 }
 

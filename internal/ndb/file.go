@@ -13,6 +13,12 @@ import (
 
 // A File is an open node database. Any number of goroutines may use it.
 type File struct {
+	*database
+	stop func() error // may be nil
+}
+
+// A database is what all the views of a file share.
+type database struct {
 	Format   *Format
 	Encoding Encoding
 	// Warnings are the faults of the header.
@@ -27,6 +33,7 @@ type File struct {
 	blocks [blockSlots]atomic.Pointer[block]
 
 	scanning sync.Mutex
+	progress scanProgress // under scanning
 	scanned  atomic.Pointer[remains]
 }
 
@@ -37,9 +44,10 @@ const (
 )
 
 // Open reads the header (MS-PST 2.2.2.6). If that is damaged, the format and
-// the encoding are told from the rest of the file.
-func Open(input io.ReaderAt, size int64) (*File, error) {
-	f := &File{input: input, size: max(size, 0)}
+// the encoding are told from the rest of the file, which stop can end as in
+// [File.StoppedBy].
+func Open(input io.ReaderAt, size int64, stop func() error) (*File, error) {
+	f := &File{&database{input: input, size: max(size, 0)}, stop}
 	header := make([]byte, headerSize)
 	if err := f.readAt(header[:min(f.size, headerSize)], 0); err != nil {
 		return nil, err
@@ -70,8 +78,12 @@ func Open(input io.ReaderAt, size int64) (*File, error) {
 	if err := f.chooseEncoding(); err != nil {
 		return nil, err
 	}
-	return f, nil
+	return f.StoppedBy(nil), nil
 }
+
+// StoppedBy returns a view of the file in which a scan, the one step that can take
+// minutes, ends as soon as stop returns an error.
+func (f *File) StoppedBy(stop func() error) *File { return &File{f.database, stop} }
 
 var errProtected = fmt.Errorf("%w: the store may be encrypted by Windows Information Protection", oxmsg.ErrUnsupported)
 

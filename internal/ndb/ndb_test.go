@@ -26,7 +26,7 @@ func counting(n int) (data []byte) {
 
 // readData opens the data of a node, and collects the faults that reading it meets.
 func readData(t *testing.T, store []byte, node *teststore.Node, faults *[]error) *io.SectionReader {
-	file := fx.Must(ndb.Open(bytes.NewReader(store), int64(len(store))))(t)
+	file := fx.Must(ndb.Open(bytes.NewReader(store), int64(len(store)), nil))(t)
 	r := ndb.Reader{File: file, Meter: &teststore.Meter{}, Report: func(err error) { *faults = append(*faults, err) }}
 	data := fx.Must(r.Data(node.Data))(t)
 	return io.NewSectionReader(data, 0, data.Size())
@@ -90,7 +90,7 @@ func FuzzFile(f *testing.F) {
 		store := append(make([]byte, start%(1<<18)), rest...)
 		copy(store, header)
 		out := testenv.BoundCost(t, len(store))
-		file, err := ndb.Open(bytes.NewReader(store), int64(len(store)))
+		file, err := ndb.Open(bytes.NewReader(store), int64(len(store)), nil)
 		if err != nil {
 			return
 		}

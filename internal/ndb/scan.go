@@ -23,33 +23,60 @@ type sighting struct {
 
 const scanChunk = 256 << 10
 
-// scan reads the file once. After an I/O error, it can be tried again.
+// A scanProgress is a scan that has not reached the end of the file.
+type scanProgress struct {
+	offset    int64
+	buffer    []byte
+	sightings []sighting
+	blocks    []blockRef
+}
+
+// scan reads the file once. All who need it take turns at its chunks, so each can stop
+// alone. After a stop or an I/O error, the next call goes on from there.
 func (f *File) scan() (*remains, error) {
-	if found := f.scanned.Load(); found != nil {
-		return found, nil
-	}
-	f.scanning.Lock()
-	defer f.scanning.Unlock()
-	if found := f.scanned.Load(); found != nil {
-		return found, nil
-	}
-	var sightings []sighting
-	found := &remains{}
-	buffer := make([]byte, min(scanChunk, f.size))
-	for offset := int64(0); offset < f.size; offset += scanChunk {
-		chunk := buffer[:min(scanChunk, f.size-offset)]
-		if err := f.readAt(chunk, offset); err != nil {
+	for {
+		if found := f.scanned.Load(); found != nil {
+			return found, nil
+		}
+		if f.stop != nil {
+			if err := f.stop(); err != nil {
+				return nil, err
+			}
+		}
+		if err := f.scanNextChunk(); err != nil {
 			return nil, err
 		}
-		sightings = f.Format.appendSightings(sightings, chunk, offset)
-		found.blocks = f.Format.appendBlocks(found.blocks, chunk, offset)
 	}
+}
+
+func (f *File) scanNextChunk() error {
+	f.scanning.Lock()
+	defer f.scanning.Unlock()
+	if f.scanned.Load() != nil {
+		return nil
+	}
+	p := &f.progress
+	if p.buffer == nil {
+		p.buffer = make([]byte, min(scanChunk, f.size))
+	}
+	chunk := p.buffer[:min(scanChunk, f.size-p.offset)]
+	if err := f.readAt(chunk, p.offset); err != nil {
+		return err
+	}
+	p.sightings = f.Format.appendSightings(p.sightings, chunk, p.offset)
+	p.blocks = f.Format.appendBlocks(p.blocks, chunk, p.offset)
+	p.offset += int64(len(chunk))
+	if p.offset < f.size {
+		return nil
+	}
+	found := &remains{blocks: p.blocks}
 	slices.SortFunc(found.blocks, func(a, b blockRef) int {
 		return cmp.Or(cmp.Compare(a.id, b.id), cmp.Compare(a.offset, b.offset))
 	})
-	found.nodes = newest(sightings, found)
+	found.nodes = newest(p.sightings, found)
 	f.scanned.Store(found)
-	return found, nil
+	f.progress = scanProgress{}
+	return nil
 }
 
 // signedAt reports whether a trailer belongs at an offset, which keeps out the
