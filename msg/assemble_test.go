@@ -18,8 +18,9 @@ import (
 // cyrillicGreeting is "Привет, мир" in code page 1251.
 const cyrillicGreeting = "\xCF\xF0\xE8\xE2\xE5\xF2, \xEC\xE8\xF0"
 
-func eightBit(key prop.Key[string], text string) prop.Property {
-	value := prop.Stored(prop.TypeString8, strings.NewReader(text))
+// greetingAs returns the greeting as 8-bit text that has no code page yet.
+func greetingAs(key prop.Key[string]) prop.Property {
+	value := prop.Stored(prop.TypeString8, strings.NewReader(cyrillicGreeting))
 	return prop.Property{ID: key.ID(), Flags: prop.FlagsDefault, Value: value}
 }
 
@@ -39,10 +40,10 @@ func ExampleAssemble() {
 
 func TestAssembledMessageSettlesItsCodePageAndSurvivesSaving(t *testing.T) {
 	russian := prop.Property{ID: prop.MessageLocaleId.ID(), Flags: prop.FlagsDefault, Value: prop.Of(int32(0x419))}
-	inner := &msg.Parts{Props: []prop.Property{eightBit(prop.Subject, cyrillicGreeting)}}
+	inner := &msg.Parts{Props: []prop.Property{greetingAs(prop.Subject)}}
 	m := fixture.Must(msg.Assemble(&msg.Parts{
-		Props:       []prop.Property{eightBit(prop.Subject, cyrillicGreeting), russian},
-		Recipients:  [][]prop.Property{{eightBit(prop.DisplayName, cyrillicGreeting)}},
+		Props:       []prop.Property{greetingAs(prop.Subject), russian},
+		Recipients:  [][]prop.Property{{greetingAs(prop.DisplayName)}},
 		Attachments: []msg.AttachmentParts{{Message: inner}},
 	}, nil))(t)
 	for _, m := range []*msg.Message{m, fixture.Must(msg.Parse(fixture.Save(t, m), nil))(t)} {
@@ -60,8 +61,8 @@ func TestAssembleStopsAtTheDepthLimit(t *testing.T) {
 
 func TestBlankMessageUsesTheCodePageOfItsOptions(t *testing.T) {
 	m := msg.Blank(&msg.Options{CodePage: 1251})
-	m.Props().Put(eightBit(prop.Subject, cyrillicGreeting))
-	m.NewAttachment().Props().Put(eightBit(prop.AttachLongFilename, cyrillicGreeting))
+	m.Props().Put(greetingAs(prop.Subject))
+	m.NewAttachment().Props().Put(greetingAs(prop.AttachLongFilename))
 	fixture.Equal(t, []string{m.Subject(), m.Attachments()[0].Name()}, []string{"Привет, мир", "Привет, мир"})
 	fixture.Equal(t, m.CodePage(), 1251)
 }

@@ -75,8 +75,9 @@ or an archive is searched for stores.`,
 		ctx := cmd.Context()
 		inputs := cli.Inputs{From: storeExtensions, Containers: []source.Format{source.ZIP}, OpenAll: true}
 		inputs.Source.Read = t.read
-		listed := 0
+		found, listed := 0, 0
 		err := inputs.Each(ctx, t.Env, args, func(set *source.Set, item source.Item, err error) error {
+			found++
 			var overview *storeOverview
 			if err == nil {
 				overview, err = t.overview(ctx, set, item, &folders)
@@ -93,10 +94,14 @@ or an archive is searched for stores.`,
 				return overview.print(w, listed > 1)
 			}, nil)
 		})
-		if err == nil {
-			folders.ReportUnused(t.Env)
+		if err != nil {
+			return err
 		}
-		return err
+		if found == 0 {
+			t.Say("no .pst or .ost file was found")
+		}
+		folders.ReportUnused(t.Env)
+		return nil
 	}
 	return cmd
 }

@@ -119,3 +119,9 @@ func TestExportedItemIsADuplicateOfItsMsgFile(t *testing.T) {
 	}
 	fx.Contains(t, tell(t, "show", "out/"+got.Native), "The plan")
 }
+
+func TestListSaysWhenAFolderHasNoStore(t *testing.T) {
+	inFolder(t)
+	_, said := fx.Run(t, run, "", 0, "list", ".")
+	fx.Contains(t, said, "no .pst or .ost file was found")
+}

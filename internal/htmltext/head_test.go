@@ -6,7 +6,7 @@ import (
 )
 
 func TestOnlyRealDeclarationsNameTheCharset(t *testing.T) {
-	const real = `<meta charset="windows-1251">`
+	const declaration = `<meta charset="windows-1251">`
 	for name, decoy := range map[string]string{
 		"comment":       `<!-- <meta charset="koi8-r"> -->`,
 		"script":        `<script>write('<meta charset="koi8-r">')</script>`,
@@ -17,10 +17,10 @@ func TestOnlyRealDeclarationsNameTheCharset(t *testing.T) {
 		"empty title":   `<title/>`,
 		"angle bracket": `<meta name="a>b">`,
 	} {
-		if got := Charset(decoy + real); got != "windows-1251" {
+		if got := Charset(decoy + declaration); got != "windows-1251" {
 			t.Errorf("after a %s: Charset = %q", name, got)
 		}
-		if got, want := DeclareUTF8(decoy+real), decoy+`<meta charset="utf-8">`; got != want {
+		if got, want := DeclareUTF8(decoy+declaration), decoy+`<meta charset="utf-8">`; got != want {
 			t.Errorf("after a %s: DeclareUTF8 = %q, want %q", name, got, want)
 		}
 	}

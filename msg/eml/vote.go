@@ -54,7 +54,7 @@ func (r *reader) readVoting(m *msg.Message, h mime.Header) error {
 	}
 	if err := v.Apply(m); err != nil {
 		m.Warn(oxmsg.Warning{Kind: oxmsg.Unsupported, Text: "the voting buttons stay in the headers: " + err.Error()})
-		return nil
+		return nil //nolint:nilerr // it has become a warning
 	}
 	textStart, htmlStart := formatDetails(v.Details())
 	text, found := strings.CutPrefix(prop.Body.Or(m, ""), textStart)
