@@ -6,10 +6,8 @@ import (
 	"fmt"
 	"io"
 	"iter"
-	"strings"
 
 	"github.com/oxmsg/oxmsg"
-	"github.com/oxmsg/oxmsg/internal/filetype"
 	"github.com/oxmsg/oxmsg/internal/reveal"
 	"github.com/oxmsg/oxmsg/msg"
 	"github.com/oxmsg/oxmsg/msg/eml"
@@ -159,29 +157,4 @@ func (s *Set) messageOf(ctx context.Context, item Item) (*msg.Message, error) {
 		return nil, nil
 	}
 	return m, err
-}
-
-// readEMLX reads a file of Apple Mail.
-func readEMLX(ctx context.Context, name string, r *io.SectionReader, opts *eml.Options) (*msg.Message, error) {
-	head, err := filetype.ReadHead(r)
-	if err != nil {
-		return nil, err
-	}
-	offset, length, _ := emlxRange(head)
-	message := io.NewSectionReader(r, offset, min(length, r.Size()-offset))
-	m, err := eml.Read(ctx, message, message.Size(), opts)
-	if err != nil {
-		return nil, err
-	}
-	if length > r.Size()-offset {
-		m.Warn(oxmsg.Warning{Kind: oxmsg.Lost, Text: "the file ends before the message does"})
-	}
-	if strings.HasSuffix(strings.ToLower(name), ".partial.emlx") {
-		m.Warn(oxmsg.Warning{Kind: oxmsg.Lost, Text: "Apple Mail keeps this message's attachments in other files"})
-	}
-	if err := m.Err(); err != nil {
-		_ = m.Close()
-		return nil, err
-	}
-	return m, nil
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"os"
 	"strings"
 	"testing"
@@ -81,4 +82,34 @@ func TestMaildirFolderNamesAreDecoded(t *testing.T) {
 	fx.Write(t, "in/.Entw&APw-rfe.example&ICQ-com/cur/1772357400.M1;2,", note)
 	fx.Run(t, run, "", 0, "-o", "moved", "in")
 	wantFiles(t, "moved", "Entwürfe/example.com/1772357400.M1.msg")
+}
+
+// appleMail returns an .emlx file with the entries of its property list.
+func appleMail(entries string) string {
+	return fmt.Sprintf("%-10d\n%s", len(dated), dated) + `<?xml version="1.0" encoding="UTF-8"?>
+<!DOCTYPE plist PUBLIC "-//Apple//DTD PLIST 1.0//EN" "http://www.apple.com/DTDs/PropertyList-1.0.dtd">
+<plist version="1.0"><dict>` + entries + "</dict></plist>\n"
+}
+
+func TestAppleMailsFlagsGiveTheState(t *testing.T) {
+	for flags, want := range map[string]mailstate.State{
+		"8590195712": {},
+		"8590195713": {Read: true},
+		"277":        {Read: true, Answered: true, Forwarded: true, Flagged: true},
+		"65":         {Read: true, Draft: true},
+		"none":       {Read: true},
+		"<":          {Read: true},
+	} {
+		t.Run(flags, func(t *testing.T) {
+			t.Chdir(t.TempDir())
+			file := appleMail("<key>flags</key>\n\t<integer>" + flags + "</integer>")
+			fx.Equal(t, mailstate.Of(converted(t, fx.Write(t, "1.emlx", file))), want)
+		})
+	}
+}
+
+func TestAppleMailGivesTheTimeOfArrival(t *testing.T) {
+	t.Chdir(t.TempDir())
+	m := converted(t, fx.Write(t, "1.emlx", appleMail("<key>date-received</key><real>1772400000.5</real>")))
+	fx.Equal(t, m.DeliveryTime().Unix(), 1772400000)
 }
