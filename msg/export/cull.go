@@ -1,6 +1,8 @@
 package export
 
 import (
+	"cmp"
+	"context"
 	"slices"
 	"strings"
 	"time"
@@ -24,7 +26,7 @@ type Culling struct {
 	// a recipient of a message in the family.
 	Participants []string
 	// Folders are paths such as "Inbox/Plans". The input has to be in one of them, as
-	// [source.Item.IsIn] says.
+	// [source.Item.IsIn] says. [Run] and [DryRun] refuse a path that selects nothing.
 	Folders []string
 	// Terms has queries, one of which a document of the family has to meet.
 	Terms *terms.List
@@ -82,6 +84,27 @@ func (c *Culling) folders() []string {
 // excludes reports whether an item is outside the folders that are asked for.
 func (c *Culling) excludes(item source.Item) bool {
 	return len(c.Folders) > 0 && !slices.ContainsFunc(c.Folders, item.IsIn)
+}
+
+// checkFolders refuses a path that selects nothing. It is likely to be misspelled, and
+// the volume would lack the folder that was meant.
+func (s *stages) checkFolders(ctx context.Context, roots []string) error {
+	unused := slices.Clone(s.opts.Cull.Folders)
+	if len(unused) == 0 {
+		return nil
+	}
+	for in, err := range s.inputs(ctx, roots) {
+		if err != nil {
+			return err
+		}
+		if s.mayHideFolders(in) {
+			return nil
+		}
+		if unused = slices.DeleteFunc(unused, in.Item.IsIn); len(unused) == 0 {
+			return nil
+		}
+	}
+	return cmp.Or(ctx.Err(), invalidf("nothing was found in a folder with the path %q", unused[0]))
 }
 
 // A finding says why a family is left out, or else why it cannot be told whether it

@@ -207,3 +207,15 @@ func TestVolumeDoesNotResumeWithOtherFolders(t *testing.T) {
 	_, err := export.Run(t.Context(), "out", []string{"in"}, &export.Options{})
 	fx.Contains(t, fmt.Sprint(err), "folders")
 }
+
+func TestFolderThatSelectsNothingIsRefused(t *testing.T) {
+	toCull(t, map[string]string{"Inbox/a.eml": "Subject: Plan\n\n", "Sent/b.eml": "Subject: Answer\n\n"})
+	opts := &export.Options{Cull: export.Culling{Folders: []string{"Sent", "Inbx"}}}
+	_, err := export.DryRun(t.Context(), "out", []string{"in"}, opts)
+	fx.Fails(t, err, oxmsg.ErrInvalid, `"Inbx"`)
+	_, err = export.Run(t.Context(), "out", []string{"in"}, opts)
+	fx.Fails(t, err, oxmsg.ErrInvalid, `"Inbx"`)
+
+	opts.Cull.Folders[1] = "Inbox"
+	fx.Equal(t, fx.Must(export.Run(t.Context(), "out", []string{"in"}, opts))(t).Produced, 2)
+}

@@ -159,11 +159,14 @@ func (s *stages) describe(ctx context.Context, in stage.Input) (*described, erro
 	return d, nil
 }
 
-// isOutsideFolders spares a folder or container that could not be listed, as there is
-// no telling which folders it holds.
 func (s *stages) isOutsideFolders(in stage.Input) bool {
-	holdsOthers := in.Item.Format == source.Folder || s.sources.IsContainer(in.Item.Format)
-	return s.opts.Cull.excludes(in.Item) && (in.Failure == "" || !holdsOthers)
+	return s.opts.Cull.excludes(in.Item) && !s.mayHideFolders(in)
+}
+
+// mayHideFolders reports whether an input is a folder or container that could not be
+// listed, so that there is no telling which folders it holds.
+func (s *stages) mayHideFolders(in stage.Input) bool {
+	return in.Failure != "" && (in.Item.Format == source.Folder || s.sources.IsContainer(in.Item.Format))
 }
 
 // open reads an input into its family.

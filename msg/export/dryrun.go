@@ -41,6 +41,9 @@ func DryRun(ctx context.Context, out string, paths []string, opts *Options) (Cou
 		return Counts{}, err
 	}
 	defer s.Close()
+	if err := s.checkFolders(ctx, paths); err != nil {
+		return Counts{}, err
+	}
 	if err := s.prepareWithholding(ctx, paths, s.adopt); err != nil {
 		return Counts{}, err
 	}
