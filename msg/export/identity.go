@@ -2,9 +2,11 @@ package export
 
 import (
 	"cmp"
+	"context"
 	"crypto/md5"
 	"crypto/sha256"
 	"encoding/hex"
+	"errors"
 	"io"
 	"slices"
 	"strconv"
@@ -63,7 +65,9 @@ func (d *Document) digest(name string) digest {
 
 // setHashes sets the hashes of a whole message. docs/fields.md publishes both, so
 // any change to one needs a new version.
-func (d *Document) setHashes(m *msg.Message, c body, digests []digest, opts *ProcessOptions) error {
+func (d *Document) setHashes(
+	ctx context.Context, m *msg.Message, c body, digests []digest, opts *ProcessOptions,
+) error {
 	// The two forms of a body can say different things.
 	shown, err := c.textOfHTML()
 	if err != nil {
@@ -77,15 +81,25 @@ func (d *Document) setHashes(m *msg.Message, c body, digests []digest, opts *Pro
 		}
 	}
 	d.ContentHash = contentHash(m, c.Content, shown, sortedLines(contents), d.SHA256)
-	if !opts.firstRules {
-		// Bytes that could not be decoded may have been any words.
-		var origin string
-		if slices.ContainsFunc([]string{m.Subject(), c.Text, shown}, hasUndecoded) {
-			origin = cmp.Or(d.MessageID, d.SHA256)
-		}
-		d.DuplicateHash = "1:" + hashFields(d.ContentHash,
-			words(m.Subject()), words(c.Text), words(shown), markup(c.HTML), sortedLines(messages), origin)
+	if opts.firstRules {
+		return nil
 	}
+	content := d.ContentHash
+	if !isMailItem(m) {
+		switch properties, err := itemHash(ctx, m); {
+		case err == nil:
+			content = contentHash(m, c.Content, shown, "", properties)
+		case !errors.Is(err, errOpaque):
+			return err
+		}
+	}
+	// Bytes that could not be decoded may have been any words.
+	var origin string
+	if slices.ContainsFunc([]string{m.Subject(), c.Text, shown}, hasUndecoded) {
+		origin = cmp.Or(d.MessageID, d.SHA256)
+	}
+	d.DuplicateHash = "1:" + hashFields(content,
+		words(m.Subject()), words(c.Text), words(shown), markup(c.HTML), sortedLines(messages), origin)
 	return nil
 }
 

@@ -301,7 +301,7 @@ func (p *processor) message(i int, stored *msg.Message, limits oxmsg.Limits) err
 	limits = limits.WithContext(p.ctx)
 	body := newBody(c, limits)
 	if d := &p.Documents[i]; d.Status == Produced {
-		err := d.setHashes(m.Message, body, digests, p.opts)
+		err := d.setHashes(p.ctx, m.Message, body, digests, p.opts)
 		if err := p.markError(i, Partial, err); err != nil {
 			return err
 		}
