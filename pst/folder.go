@@ -73,3 +73,12 @@ const (
 	// the items that no folder lists, and the folders that have lost their place.
 	Unlisted Role = "unlisted"
 )
+
+// IsInInbox reports whether the first name of the folder's path is that of the inbox, in
+// whatever language.
+func (f *Folder) IsInInbox() bool {
+	for f.Parent != nil && f.Parent.Role != Top {
+		f = f.Parent
+	}
+	return f.Role == Inbox
+}

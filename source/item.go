@@ -90,10 +90,15 @@ func (i Item) Folder() []string {
 
 // IsIn reports whether the item is in a folder such as "Inbox/Plans", or below it, in any
 // letter case. The path starts where [Item.Folder] does, or at the top of any container
-// on the way.
+// on the way. The inbox of a PST is also "Inbox", whatever its name.
 func (i Item) IsIn(folder string) bool {
 	wanted := textutil.FolderKey(folder)
 	fits := func(names []string) bool { return strings.HasPrefix(textutil.FolderKey(names...), wanted) }
+	if steps := i.Ref.Steps; i.InInbox && len(steps) > 0 {
+		if folder := steps[len(steps)-1].Folder; len(folder) > 0 && fits(append([]string{"Inbox"}, folder[1:]...)) {
+			return true
+		}
+	}
 	return fits(i.Folder()) || slices.ContainsFunc(i.Ref.Steps, func(s Step) bool { return fits(s.Folder) })
 }
 

@@ -38,7 +38,7 @@ func (d dataFile) entries(ctx context.Context) iter.Seq2[entry, error] {
 			return
 		}
 		for _, folder := range listing.Folders {
-			inInbox := isInInbox(folder)
+			inInbox := folder.IsInInbox()
 			step := Step{Container: PST, Folder: folder.Path()}
 			for _, id := range folder.Items {
 				step.Name, step.Index = id.String()+".msg", int64(id)
@@ -51,14 +51,6 @@ func (d dataFile) entries(ctx context.Context) iter.Seq2[entry, error] {
 			yield(entry{warnings: listing.Warnings}, lossOf(listing.Warnings))
 		}
 	}
-}
-
-// isInInbox reports whether the first name of a folder's path is that of the inbox.
-func isInInbox(f *pst.Folder) bool {
-	for f.Parent != nil && f.Parent.Role != pst.Top {
-		f = f.Parent
-	}
-	return f.Role == pst.Inbox
 }
 
 // lossOf makes one error of the warnings that name a loss, or returns nil.

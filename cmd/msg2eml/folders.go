@@ -78,11 +78,18 @@ type mailboxTree struct {
 	root  string
 	boxes map[string]*mailboxFile
 	last  *mailboxFile
+	// inboxDir is the directory with the subfolders of the inbox.
+	inboxDir string
 }
 
 // serve makes a conversion append to the mailboxes.
 func (t *mailboxTree) serve(c *cli.Conversion) error {
 	t.boxes = make(map[string]*mailboxFile)
+	t.inboxDir = inbox
+	// Dovecot finds those subfolders only under this name, so its users rename the directory.
+	if info, err := os.Stat(filepath.Join(t.root, "INBOX")); err == nil && info.IsDir() {
+		t.inboxDir = "INBOX"
+	}
 	c.Deliver = func(item source.Item, m *msg.Message, w io.Writer) (cli.Delivery, error) {
 		path := t.pathOf(folderOf(item))
 		deliver := func(entry *io.SectionReader) (bool, error) { return t.deliver(path, entry) }
@@ -93,6 +100,9 @@ func (t *mailboxTree) serve(c *cli.Conversion) error {
 
 func (t *mailboxTree) pathOf(levels []string) string {
 	const extension = ".mbox"
+	if len(levels) > 1 && levels[0] == inbox {
+		levels[0] = t.inboxDir
+	}
 	for i, level := range levels[:len(levels)-1] {
 		// The subfolders of "a.mbox" must not take the place of the mailbox of "a".
 		if strings.HasSuffix(strings.ToLower(strings.TrimRight(level, ". ")), extension) {

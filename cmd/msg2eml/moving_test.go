@@ -246,6 +246,21 @@ func TestDovecotSeesEveryFolder(t *testing.T) {
 	fx.Equal(t, len(doveadm(t, "maildir:~/out", "mailbox", "list", "-s")), len(got))
 }
 
+func TestDovecotReadsEveryMailboxAsTheGuideSays(t *testing.T) {
+	t.Chdir(t.TempDir())
+	b := teststore.New(teststore.Options{})
+	top := b.Folder(b.Top, "Inbox")
+	b.Add(top, marked("new"))
+	b.Add(b.Folder(top, "Plans"), marked("new"))
+	b.Add(b.Folder(b.Top, "Entwürfe"), marked("new"))
+	fx.Run(t, run, "", 0, "--mbox-dir", "out", fx.Write(t, "a.pst", b.Bytes()))
+	fx.Check(t, os.Rename("out/Inbox", "out/INBOX"))
+	_, said := fx.Run(t, run, "", 0, "--mbox-dir", "out", "a.pst")
+	fx.Contains(t, said, "0 converted, 3 skipped")
+	got := doveadm(t, "mbox:~/out:UTF-8:INBOX=~/out/Inbox.mbox", "fetch", "mailbox", "all")
+	fx.Equal(t, got, []string{"mailbox=Entwürfe.mbox", "mailbox=INBOX", "mailbox=INBOX/Plans.mbox"})
+}
+
 func TestRealStoresArriveInDovecot(t *testing.T) {
 	stores := testenv.Corpus(t, "pst", ".pst", ".ost")
 	t.Chdir(t.TempDir())

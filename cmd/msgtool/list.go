@@ -136,7 +136,11 @@ func (t *tool) overview(
 	}
 	for _, folder := range listing.Folders {
 		names := append([]string{}, folder.Path()...)
-		if !selection.SelectsPath(names) || folder.Role == pst.Top && len(folder.Items) == 0 {
+		selected := selection.SelectsPath(names)
+		if folder.IsInInbox() && len(names) > 0 && selection.SelectsPath(append([]string{"Inbox"}, names[1:]...)) {
+			selected = true
+		}
+		if !selected || folder.Role == pst.Top && len(folder.Items) == 0 {
 			continue
 		}
 		row := folderOverview{

@@ -84,6 +84,13 @@ func TestUnpackWritesTheSelectedFolder(t *testing.T) {
 	fx.Contains(t, tell(t, "show", "out.msg/"+name), "Plan 2")
 }
 
+func TestInboxIsSelectedInAnyLanguage(t *testing.T) {
+	store, out := testenv.Shared(t, "corpus/pst/pstconv-outlook.pst"), t.TempDir()
+	fx.Contains(t, tell(t, "list", "--folder", "inbox/top folder", store), "Caixa de Entrada/Top Folder/Child")
+	tell(t, "unpack", "-o", out, "--folder", "Inbox", store)
+	fx.Equal(t, len(fx.Tree(t, out)), 3)
+}
+
 func TestUnpackedRealStoresAreSoundFiles(t *testing.T) {
 	out := t.TempDir()
 	tell(t, "unpack", "-o", out, testenv.Shared(t, "corpus/pst"))
