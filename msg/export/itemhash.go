@@ -46,10 +46,16 @@ func isBody(id prop.ID) bool {
 // besides its body. Every property counts unless it is known not to, since a false
 // duplicate would be lost to the review.
 func itemHash(ctx context.Context, m *msg.Message) (string, error) {
-	return partsHash(ctx, m, func(id prop.ID) bool { return isBookkeeping(id) || isBody(id) })
+	return partsHash(ctx, m, 0, func(id prop.ID) bool { return isBookkeeping(id) || isBody(id) })
 }
 
-func partsHash(ctx context.Context, m *msg.Message, ignore func(prop.ID) bool) (string, error) {
+// deepestHashed bounds how often a nested message is hashed: once for each item around it.
+const deepestHashed = 3
+
+func partsHash(ctx context.Context, m *msg.Message, depth int, ignore func(prop.ID) bool) (string, error) {
+	if depth > deepestHashed {
+		return "", errOpaque
+	}
 	own, err := bagHash(ctx, m.Props(), ignore)
 	if err != nil {
 		return "", err
@@ -63,7 +69,7 @@ func partsHash(ctx context.Context, m *msg.Message, ignore func(prop.ID) bool) (
 		recipients = append(recipients, sum)
 	}
 	for _, a := range m.Attachments() {
-		sum, err := attachmentHash(ctx, a)
+		sum, err := attachmentHash(ctx, a, depth)
 		if err != nil {
 			return "", err
 		}
@@ -72,7 +78,7 @@ func partsHash(ctx context.Context, m *msg.Message, ignore func(prop.ID) bool) (
 	return hashFields(own, sortedLines(recipients), sortedLines(attachments)), nil
 }
 
-func attachmentHash(ctx context.Context, a *msg.Attachment) (string, error) {
+func attachmentHash(ctx context.Context, a *msg.Attachment, depth int) (string, error) {
 	if a.Message() == nil {
 		return bagHash(ctx, a.Props(), isBookkeeping)
 	}
@@ -82,7 +88,7 @@ func attachmentHash(ctx context.Context, a *msg.Attachment) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	inner, err := partsHash(ctx, a.Message(), isBookkeeping)
+	inner, err := partsHash(ctx, a.Message(), depth+1, isBookkeeping)
 	return hashFields(own, inner), err
 }
 
