@@ -5,9 +5,7 @@ package parallel
 import (
 	"context"
 	"iter"
-	"runtime"
 	"sync"
-	"time"
 )
 
 // Run calls work for each item on a number of workers, and done with the
@@ -18,9 +16,7 @@ import (
 // item that it took.
 func Run[T, R any](ctx context.Context, workers, ahead int, items iter.Seq[T], work func(T) R, done func(T, R)) {
 	if workers <= 1 {
-		var turn turn
 		for item := range items {
-			turn.yieldIfDue()
 			done(item, work(item))
 			if ctx.Err() != nil {
 				return
@@ -35,30 +31,13 @@ func Run[T, R any](ctx context.Context, workers, ahead int, items iter.Seq[T], w
 	var group sync.WaitGroup
 	for range workers {
 		group.Go(func() {
-			var turn turn
 			for s := q.take(ctx); s != nil; s = q.take(ctx) {
-				turn.yieldIfDue()
 				s.result = work(s.item)
 				q.finish(s)
 			}
 		})
 	}
 	group.Wait()
-}
-
-// A turn is a worker's time since it last entered Go's scheduler. After 10 ms the
-// runtime takes the processor from a worker that is in a system call, and then checks
-// on it thousands of times a second. Yielding before that is far cheaper.
-type turn struct{ start time.Time }
-
-func (t *turn) yieldIfDue() {
-	const longest = 4 * time.Millisecond
-	if t.start.IsZero() {
-		t.start = time.Now()
-	} else if time.Since(t.start) > longest {
-		runtime.Gosched()
-		t.start = time.Now()
-	}
 }
 
 // A queue lets the workers feed themselves and report for each other, so that

@@ -92,7 +92,9 @@ func (h *headerWriter) own(name string, stored mime.Field) {
 			h.originator(stored, msg.Address{})
 		}
 	case "Reply-To":
-		h.recipients(stored, m.ReplyTo())
+		if stored.Raw != "" || prop.ReplyRecipientEntries.Has(m) { // else it would parse the headers in vain
+			h.recipients(stored, m.ReplyTo())
+		}
 	case "To":
 		h.recipients(stored, h.addressees(msg.To))
 	case "Cc":
