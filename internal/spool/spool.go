@@ -27,6 +27,7 @@ type Spool struct {
 func (s *Spool) Write(p []byte) (int, error) {
 	if s.file == nil {
 		if len(s.memory)+len(p) <= MemoryLimit {
+			s.grow(len(p))
 			s.memory = append(s.memory, p...)
 			s.size += int64(len(p))
 			return len(p), nil
@@ -44,6 +45,14 @@ func (s *Spool) Write(p []byte) (int, error) {
 	n, err := s.file.Write(p)
 	s.size += int64(n)
 	return n, err
+}
+
+// grow doubles the memory if it has no room for n more bytes. To add a quarter each time, as
+// append does, allocates five times the content.
+func (s *Spool) grow(n int) {
+	if used := len(s.memory); used+n > cap(s.memory) {
+		s.memory = append(make([]byte, 0, min(max(2*used, used+n), MemoryLimit)), s.memory...)
+	}
 }
 
 // ReadAt reads from all that has been written.

@@ -27,6 +27,8 @@ type Input struct {
 	// does not even open it. A driver sets these for an input that kills its worker.
 	Unparsed   bool `json:"unparsed,omitempty"`
 	Unreadable bool `json:"unreadable,omitempty"`
+	// RootSize is that of the outermost file when it was listed, if the driver keeps it.
+	RootSize int64 `json:"root_size,omitempty"`
 }
 
 // A Key is a hash that is compared for equality. Its bytes are evenly spread, so

@@ -5,11 +5,12 @@ import (
 	"io/fs"
 	"os"
 
+	"github.com/oxmsg/oxmsg/internal/stage"
 	"github.com/oxmsg/oxmsg/source"
 )
 
 // A containerWatch notices an archive, mailbox or store that is written to while its
-// items are read. Sound items would then be recorded as damaged, or not be found at all.
+// items are read.
 type containerWatch struct {
 	// first is the first item of the container, and file is nil if none is watched.
 	first source.Item
@@ -48,11 +49,11 @@ func (w *containerWatch) end() error {
 }
 
 // hasChanged is false for a file that was removed or replaced, as the open one stays
-// as it was, and for a mailbox that has grown, as new mail goes at its end.
+// as it was.
 func (w *containerWatch) hasChanged() bool {
 	now, err := os.Stat(w.first.Ref.Root)
-	if err != nil || !os.SameFile(now, w.file) || now.ModTime().Equal(w.first.Changed) {
+	if err != nil || !os.SameFile(now, w.file) {
 		return false
 	}
-	return w.first.Ref.Steps[0].Container != source.Mbox || now.Size() <= w.file.Size()
+	return stage.IsRewritten(w.first, w.file.Size(), source.Info{Size: now.Size(), Modified: now.ModTime()})
 }

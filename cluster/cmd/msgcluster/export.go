@@ -155,9 +155,20 @@ func checkSite(ctx context.Context, at storage.Location, spec *job.Spec, opts *e
 	return stages.Finished(), stages.Close()
 }
 
+// latest lets a job that has been canceled end first, so that it is resumed and not attached to.
+func (e *exporter) latest(ctx context.Context, jobs *job.Client) (job.Job, error) {
+	j, err := jobs.Latest(ctx)
+	if err != nil || !j.Canceling {
+		return j, err
+	}
+	e.say("waiting for a worker to end the job that was canceled")
+	_, _ = jobs.Wait(ctx, j) // the next call says how it has ended
+	return jobs.Latest(ctx)
+}
+
 // attach returns the job that is running or has finished with the same spec, or else starts one.
 func (e *exporter) attach(ctx context.Context, jobs *job.Client, spec *job.Spec, finished bool) (job.Job, error) {
-	j, err := jobs.Latest(ctx)
+	j, err := e.latest(ctx, jobs)
 	isSame := j.Spec == spec.Digest()
 	switch {
 	case err != nil && !errors.Is(err, job.ErrNoJob):

@@ -55,6 +55,9 @@ func (t *tool) cancelCommand() *cobra.Command {
 }
 
 func (t *tool) status(ctx context.Context, jobs *job.Client, j job.Job) error {
+	if j.Canceling {
+		return t.print("canceling: waiting for a worker")
+	}
 	if j.Running {
 		lines := progressLines(ctx, jobs, j)
 		lines[0] = "running: " + lines[0]

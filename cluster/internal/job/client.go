@@ -40,6 +40,8 @@ type Job struct {
 	// Spec is the digest of what it exports.
 	Spec               string
 	Running, Completed bool
+	// Canceling is set for a job that still runs, as no worker has yet heard that it is canceled.
+	Canceling bool
 }
 
 const specMemo = "spec"
@@ -58,6 +60,7 @@ func (c *Client) Latest(ctx context.Context) (Job, error) {
 		Running:   info.GetStatus() == enums.WORKFLOW_EXECUTION_STATUS_RUNNING,
 		Completed: info.GetStatus() == enums.WORKFLOW_EXECUTION_STATUS_COMPLETED,
 	}
+	j.Canceling = j.Running && described.GetWorkflowExtendedInfo().GetCancelRequested()
 	return j, converter.GetDefaultDataConverter().FromPayload(info.GetMemo().GetFields()[specMemo], &j.Spec)
 }
 

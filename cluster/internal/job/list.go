@@ -119,6 +119,7 @@ func (a *attempt) expandFile(ctx context.Context, file stage.Input, add func(sta
 	for item, listing := range a.stages.Sources().Expand(ctx, file.Item) {
 		in, err := a.stages.Input(item, listing)
 		if err == nil {
+			in.RootSize = file.Item.Size
 			err = add(in)
 		}
 		if err != nil {

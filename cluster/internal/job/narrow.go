@@ -70,7 +70,10 @@ func readInputs[T any](
 	if err != nil {
 		return err
 	}
-	return a.reader.Fault()
+	if err := a.reader.Fault(); err != nil {
+		return err
+	}
+	return a.checkContainers(ctx, inputs)
 }
 
 func (a *attempt) readSuspect(ctx context.Context) (suspect, error) {

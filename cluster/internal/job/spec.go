@@ -72,18 +72,9 @@ func (f *Flags) Close() error { return f.volume.Close() }
 // Spec returns the job that the parsed flags ask for, and its options.
 func (f *Flags) Spec(inputs []storage.Location, keys *smime.Options) (*Spec, *export.Options, error) {
 	s := &Spec{
-		Inputs: inputs, Flags: map[string][]string{}, Files: map[string][]byte{},
+		Inputs: inputs, Flags: f.values(), Files: map[string][]byte{},
 		BatchSize: DefaultBatchSize, PartSize: DefaultPartSize,
 	}
-	f.Set.VisitAll(func(flag *pflag.Flag) {
-		if !flag.Changed || flag.Name == browserFlag {
-			return
-		}
-		s.Flags[flag.Name] = []string{flag.Value.String()}
-		if list, isList := flag.Value.(pflag.SliceValue); isList {
-			s.Flags[flag.Name] = list.GetSlice()
-		}
-	})
 	for _, key := range keys.Keys {
 		s.Keys = append(s.Keys, fingerprint(key))
 	}
@@ -96,6 +87,21 @@ func (f *Flags) Spec(inputs []storage.Location, keys *smime.Options) (*Spec, *ex
 	}
 	opts, err := f.volume.Options(f.read, keys)
 	return s, opts, err
+}
+
+// values returns those of the flags that were given.
+func (f *Flags) values() map[string][]string {
+	values := map[string][]string{}
+	f.Set.VisitAll(func(flag *pflag.Flag) {
+		if !flag.Changed || flag.Name == browserFlag {
+			return
+		}
+		values[flag.Name] = []string{flag.Value.String()}
+		if list, isList := flag.Value.(pflag.SliceValue); isList {
+			values[flag.Name] = list.GetSlice()
+		}
+	})
+	return values
 }
 
 func fingerprint(key smime.Key) string { return digest(key.Certificate.Raw) }

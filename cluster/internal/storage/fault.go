@@ -46,14 +46,3 @@ func (d download) Read(p []byte) (int, error) {
 	}
 	return n, requestError(d.name, err)
 }
-
-// An upload sorts the errors of an object that is being written.
-type upload struct {
-	w    io.Writer
-	name string
-}
-
-func (u upload) Write(p []byte) (int, error) {
-	n, err := u.w.Write(p)
-	return n, requestError(u.name, err)
-}

@@ -24,6 +24,8 @@ type Folder struct {
 	prefix string
 	// partSize is that of an upload in parts, or 0 for the driver's own.
 	partSize int
+	// direct, if it is not nil, writes the small files.
+	direct *directWriter
 }
 
 // Sub returns a folder inside this one.
@@ -43,25 +45,14 @@ func (f Folder) PutFirst(ctx context.Context, name string, fill func(io.Writer) 
 }
 
 func (f Folder) put(ctx context.Context, name string, ifAbsent bool, fill func(io.Writer) error) error {
-	ctx, abandon := context.WithCancel(ctx)
-	defer abandon()
-	w, err := f.bucket.NewWriter(ctx, f.prefix+name, &blob.WriterOptions{
-		// A type that is guessed would let a browser run a stranger's page from the bucket.
-		ContentType: "application/octet-stream", IfNotExist: ifAbsent, BufferSize: f.partSize, MaxConcurrency: 2,
-	})
-	if err != nil {
-		return requestError(name, err)
-	}
-	if err := fill(upload{w, name}); err != nil {
-		abandon()
-		_ = w.Close()
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	u := &upload{ctx: ctx, cancel: cancel, folder: f, name: name, ifAbsent: ifAbsent}
+	if err := fill(u); err != nil {
+		u.discard()
 		return err
 	}
-	err = w.Close()
-	if ifAbsent && errors.Is(err, gcerrors.ErrFailedPrecondition) {
-		return nil
-	}
-	return requestError(name, err)
+	return u.finish()
 }
 
 // ReadOptions keep the library for S3 from logging each answer that has no checksum, as that

@@ -28,7 +28,9 @@ func OpenOutput(ctx context.Context, buckets Buckets, at Location) (*Output, err
 		return nil, err
 	}
 	top := Folder{bucket: bucket, prefix: at.prefix()}
-	return &Output{Work: top.Sub(stage.WorkName), at: at, top: top}, nil
+	work := top.Sub(stage.WorkName)
+	top.direct = newDirectWriter(bucket, at) // the working files are too few to need it
+	return &Output{Work: work, at: at, top: top}, nil
 }
 
 // Close releases the bucket.

@@ -68,6 +68,15 @@ func (s *Store) Stat(ctx context.Context, name string) (source.Info, error) {
 	for _, err := range top.Sub(key).list(ctx, "/") {
 		return source.Info{Name: name, IsFolder: true}, err
 	}
+	return s.StatFile(ctx, name)
+}
+
+// StatFile takes one request. Its time may be in whole seconds, where that of a listing is not.
+func (s *Store) StatFile(ctx context.Context, name string) (source.Info, error) {
+	top, key, err := s.find(name)
+	if err != nil {
+		return source.Info{}, err
+	}
 	attributes, err := top.bucket.Attributes(ctx, key)
 	if err != nil {
 		return source.Info{}, requestError(name, err)

@@ -218,12 +218,19 @@ func (t *trial) cancelAndResume(ctx context.Context) error {
 			return err
 		}
 	}
-	t.startWorkers()
-	defer t.workers.stop()
-	if err := t.waitForStatus(ctx, out, "canceled"); err != nil {
+	if err := t.waitForStatus(ctx, out, "canceling"); err != nil {
 		return err
 	}
-	if err := t.do(ctx, "msgcluster", "export", "-o", out, in); err != nil {
+	again, err := t.start("again", nil, "msgcluster", "export", "-o", out, in)
+	if err != nil {
+		return err
+	}
+	if err := again.until(ctx, func() bool { return strings.Contains(again.output(), "was canceled") }); err != nil {
+		return err
+	}
+	t.startWorkers()
+	defer t.workers.stop()
+	if err := again.wait(ctx); err != nil {
 		return err
 	}
 	if err := t.do(ctx, "msgtool", "export", "-o", t.path("few-local"), in); err != nil {
