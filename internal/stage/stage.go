@@ -40,6 +40,9 @@ type Stages interface {
 	Survey(ctx context.Context, in Input) (Findings, error)
 	Withhold(ctx context.Context, found Findings) error
 
+	// CheckFolders refuses a new volume that is to keep a mail folder which none of the inputs
+	// is in. It comes before Start, and takes only as many inputs as it needs.
+	CheckFolders(ctx context.Context, inputs iter.Seq2[Input, error]) error
 	// Start claims the sink for the volume, if an earlier run has not.
 	Start(ctx context.Context) error
 	// Finished reports whether the volume was finished when the stages were made.

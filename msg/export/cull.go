@@ -3,12 +3,14 @@ package export
 import (
 	"cmp"
 	"context"
+	"iter"
 	"slices"
 	"strings"
 	"time"
 
 	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/internal/raster"
+	"github.com/oxmsg/oxmsg/internal/stage"
 	"github.com/oxmsg/oxmsg/internal/textutil"
 	"github.com/oxmsg/oxmsg/msg"
 	"github.com/oxmsg/oxmsg/source"
@@ -86,14 +88,21 @@ func (c *Culling) excludes(item source.Item) bool {
 	return len(c.Folders) > 0 && !slices.ContainsFunc(c.Folders, item.IsIn)
 }
 
+func (s *stages) CheckFolders(ctx context.Context, inputs iter.Seq2[stage.Input, error]) error {
+	if !s.isNew {
+		return nil
+	}
+	return s.checkFolders(ctx, inputs)
+}
+
 // checkFolders refuses a path that selects nothing. It is likely to be misspelled, and
 // the volume would lack the folder that was meant.
-func (s *stages) checkFolders(ctx context.Context, roots []string) error {
+func (s *stages) checkFolders(ctx context.Context, inputs iter.Seq2[stage.Input, error]) error {
 	unused := slices.Clone(s.opts.Cull.Folders)
 	if len(unused) == 0 {
 		return nil
 	}
-	for in, err := range s.inputs(ctx, roots) {
+	for in, err := range inputs {
 		if err != nil {
 			return err
 		}

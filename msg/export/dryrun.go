@@ -41,7 +41,7 @@ func DryRun(ctx context.Context, out string, paths []string, opts *Options) (Cou
 		return Counts{}, err
 	}
 	defer s.Close()
-	if err := s.checkFolders(ctx, paths); err != nil {
+	if err := s.checkFolders(ctx, s.inputs(ctx, paths)); err != nil {
 		return Counts{}, err
 	}
 	if err := s.prepareWithholding(ctx, paths, s.adopt); err != nil {

@@ -53,10 +53,8 @@ func Run(ctx context.Context, out string, paths []string, opts *Options) (Counts
 	if len(paths) == 0 && (!s.isNew || s.index > 0) {
 		return Counts{}, invalidf("%s has no finished volume %s, and no inputs are named", out, s.opts.Volume)
 	}
-	if s.isNew {
-		if err := s.checkFolders(ctx, paths); err != nil {
-			return Counts{}, err
-		}
+	if err := s.CheckFolders(ctx, s.inputs(ctx, paths)); err != nil {
+		return Counts{}, err
 	}
 	err = r.export(ctx)
 	return r.totals.counts, err

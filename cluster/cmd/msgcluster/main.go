@@ -9,6 +9,7 @@ import (
 	"context"
 	"fmt"
 	"log/slog"
+	_ "time/tzdata" // for hosts that have no zones of their own
 
 	"github.com/spf13/cobra"
 	"go.temporal.io/sdk/client"

@@ -57,6 +57,17 @@ func (s *site) withholding() []string {
 	return []string{relative, "--custodian-folders", "--withhold", list}
 }
 
+func TestFolderThatSelectsNothingIsRefused(t *testing.T) {
+	s := newSite(t)
+	s.collect()
+	_, err := s.cluster("test://out", "test://in/mail", "--folder", "bob", "--folder", "Inbx")
+	fx.Contains(t, fmt.Sprint(err), `nothing was found in a folder with the path "Inbx"`)
+
+	s.local(s.path("in/mail"), relative, "--folder", "bob")
+	fx.Must(s.cluster("test://out", "test://in/mail", relative, "--folder", "bob"))(t)
+	s.wantLocalVolume("out")
+}
+
 func TestRollingVolumesWithWithheldDocumentsAreTheLocalOnes(t *testing.T) {
 	s := newSite(t)
 	s.collect()

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"iter"
 
 	"github.com/oxmsg/oxmsg/internal/stage"
 	"github.com/oxmsg/oxmsg/source"
@@ -165,6 +166,9 @@ func (a *attempt) makeIndex(ctx context.Context) (result, error) {
 		x.Batches = append(x.Batches, found.Batches...)
 		hash.Write(found.Digest)
 	}
+	if err := a.stages.CheckFolders(ctx, a.allInputs(ctx, x)); err != nil {
+		return result{}, err
+	}
 	x.Digest = digest(hash.Sum(nil))
 	x.cutParts(a.spec.PartSize)
 	r := result{Earlier: x.Earlier, Batches: len(x.Batches), Parts: len(x.Parts) - 1}
@@ -218,6 +222,14 @@ func (a *attempt) index(ctx context.Context) (*index, error) {
 		a.loadedIndex = x
 	}
 	return a.loadedIndex, nil
+}
+
+// allInputs lists those of all batches, and holds only a few batches at a time.
+func (a *attempt) allInputs(ctx context.Context, x *index) iter.Seq2[stage.Input, error] {
+	get := func(ctx context.Context, batch int) ([]stage.Input, error) {
+		return load[[]stage.Input](ctx, a.out.Work, x.Batches[batch].File)
+	}
+	return flatten(fetch(ctx, x.Earlier, len(x.Batches), get))
 }
 
 // inputs returns those of the task's batch.
