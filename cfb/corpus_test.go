@@ -28,7 +28,8 @@ func TestCorpusGivesNoWarnings(t *testing.T) {
 }
 
 // TestDamagedCorpus reads damaged copies of real messages. Where no data has
-// been overwritten or cut, a stream is right or else marked.
+// been overwritten or cut, a stream is right or else marked. Putting each in its
+// own storage takes the schema of a message, and is tested with that.
 func TestDamagedCorpus(t *testing.T) {
 	for i, path := range testenv.Corpus(t, "msg", ".msg") {
 		original, err := ReadBytes(testenv.ReadFile(t, path), &Options{Strict: true})
@@ -46,7 +47,7 @@ func TestDamagedCorpus(t *testing.T) {
 			}
 			if err == nil && slices.Contains([]string{".loop", ".flip-fat", ".flip-header", ".wrong-count",
 				".truncate-tail", ".truncate-sector"}, kind) {
-				requireHonest(t, name, f, original.Root())
+				requireNoSilentChange(t, name, f, original.Root())
 			}
 		}
 	}

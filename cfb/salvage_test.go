@@ -192,10 +192,21 @@ func TestWholeRecovery(t *testing.T) {
 func requireHonest(t *testing.T, what string, f *File, want *Entry) {
 	t.Helper()
 	wanted := entries(want)
-	for path, e := range entries(f.Root()) {
-		if w := wanted[path]; w == nil {
+	for path := range entries(f.Root()) {
+		if wanted[path] == nil {
 			t.Fatalf("%s: %s is misplaced", what, path)
-		} else if !e.IsStorage() && !e.Damaged() && !bytes.Equal(content(t, e), content(t, w)) {
+		}
+	}
+	requireNoSilentChange(t, what, f, want)
+}
+
+// requireNoSilentChange allows an entry in a wrong storage, as long as that is reported.
+func requireNoSilentChange(t *testing.T, what string, f *File, want *Entry) {
+	t.Helper()
+	wanted := entries(want)
+	for path, e := range entries(f.Root()) {
+		w := wanted[path]
+		if w != nil && !e.IsStorage() && !e.Damaged() && !bytes.Equal(content(t, e), content(t, w)) {
 			t.Fatalf("%s: %s is wrong, but passes as good", what, path)
 		}
 	}
