@@ -15,6 +15,7 @@ import (
 	"github.com/oxmsg/oxmsg/internal/safefile"
 	"github.com/oxmsg/oxmsg/internal/textutil"
 	"github.com/oxmsg/oxmsg/msg"
+	"github.com/oxmsg/oxmsg/msg/internal/parts"
 	"github.com/oxmsg/oxmsg/msg/smime"
 )
 
@@ -46,7 +47,7 @@ const confinement = "position:relative;overflow:auto;contain:paint"
 // For encrypted mail that no key opens, the error is that of [smime.Open].
 func Body(ctx context.Context, m *msg.Message, opts *BodyOptions) (string, error) {
 	// A message that a program has built has no budget yet.
-	limits := m.Options().Limits.ForInput(sizeOf(m))
+	limits := m.Options().Limits.ForInput(parts.Size(m))
 	b := &bodyWriter{ctx: ctx, limits: limits.ForTask("page body").WithContext(ctx)}
 	if opts != nil {
 		b.BodyOptions = *opts
@@ -199,16 +200,4 @@ func inertURL(url string) string {
 		}
 	}
 	return out.String()
-}
-
-// sizeOf returns about how large a message is.
-func sizeOf(m *msg.Message) int64 {
-	var size int64
-	for p := range m.Props().All() {
-		size += p.Value.Size()
-	}
-	for _, a := range m.Attachments() {
-		size += a.Size()
-	}
-	return size
 }

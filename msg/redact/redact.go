@@ -17,6 +17,7 @@ import (
 	"github.com/oxmsg/oxmsg/internal/spool"
 	"github.com/oxmsg/oxmsg/msg"
 	"github.com/oxmsg/oxmsg/msg/internal/mapi"
+	"github.com/oxmsg/oxmsg/msg/internal/parts"
 	"github.com/oxmsg/oxmsg/msg/smime"
 )
 
@@ -141,7 +142,7 @@ type job struct {
 
 func newEditor(ctx context.Context, m *msg.Message, opts Options) (*editor, error) {
 	opts.Replacement = cmp.Or(opts.Replacement, "[redacted]")
-	limits := m.Options().Limits.ForInput(sizeOf(m)).ForTask("redact").WithContext(ctx)
+	limits := m.Options().Limits.ForInput(parts.Size(m)).ForTask("redact").WithContext(ctx)
 	terms := &matcher{codePage: m.CodePage(), work: meter.New(limits, oxmsg.LimitWork)}
 	e := &editor{job: job{terms, ctx, opts, limits}, removedNames: map[string]bool{}, contentIDs: map[string]string{}}
 	if len(opts.Text)+len(opts.People)+len(opts.Attachments) == 0 {
@@ -167,21 +168,6 @@ func newEditor(ctx context.Context, m *msg.Message, opts Options) (*editor, erro
 		terms.terms[i].seen = false
 	}
 	return e, nil
-}
-
-// sizeOf stands in for the size of the input, for a message that was not read.
-func sizeOf(m *msg.Message) int64 {
-	var size int64
-	for p := range m.Props().All() {
-		size += p.Value.Size()
-	}
-	for _, a := range m.Attachments() {
-		size += a.Size()
-		if a.Message() != nil {
-			size += sizeOf(a.Message())
-		}
-	}
-	return size
 }
 
 // verify searches what would be saved, and not what the editor believes it has made.
