@@ -48,19 +48,19 @@ const specMemo = "spec"
 
 // Latest returns the folder's latest job.
 func (c *Client) Latest(ctx context.Context) (Job, error) {
-	described, err := c.Temporal.DescribeWorkflowExecution(ctx, c.ID(), "")
+	described, err := c.Temporal.DescribeWorkflow(ctx, c.ID(), "")
 	if _, isUnknown := errors.AsType[*serviceerror.NotFound](err); isUnknown {
 		return Job{}, ErrNoJob
 	} else if err != nil {
 		return Job{}, err
 	}
-	info := described.GetWorkflowExecutionInfo()
+	info := described.RawResponse.GetWorkflowExecutionInfo()
 	j := Job{
 		Run:       info.GetExecution().GetRunId(),
 		Running:   info.GetStatus() == enums.WORKFLOW_EXECUTION_STATUS_RUNNING,
 		Completed: info.GetStatus() == enums.WORKFLOW_EXECUTION_STATUS_COMPLETED,
 	}
-	j.Canceling = j.Running && described.GetWorkflowExtendedInfo().GetCancelRequested()
+	j.Canceling = j.Running && described.RawResponse.GetWorkflowExtendedInfo().GetCancelRequested()
 	return j, converter.GetDefaultDataConverter().FromPayload(info.GetMemo().GetFields()[specMemo], &j.Spec)
 }
 
@@ -181,9 +181,12 @@ func (c *Client) progress(ctx context.Context, id, run string) (p Progress, retr
 
 func (c *Client) retried(ctx context.Context, id, run string) ([]error, error) {
 	const most = 3
-	described, err := c.Temporal.DescribeWorkflowExecution(ctx, id, run)
+	described, err := c.Temporal.DescribeWorkflow(ctx, id, run)
+	if err != nil {
+		return nil, err
+	}
 	var errs []error
-	for _, pending := range described.GetPendingActivities() {
+	for _, pending := range described.RawResponse.GetPendingActivities() {
 		failure := pending.GetLastFailure()
 		switch {
 		case failure == nil || len(errs) == most:
@@ -193,5 +196,5 @@ func (c *Client) retried(ctx context.Context, id, run string) ([]error, error) {
 			errs = append(errs, c.explain(ctx, temporal.GetDefaultFailureConverter().FailureToError(failure)))
 		}
 	}
-	return errs, err
+	return errs, nil
 }

@@ -41,7 +41,7 @@ type download struct {
 
 func (d download) Read(p []byte) (int, error) {
 	n, err := d.ReadCloser.Read(p)
-	if err == io.EOF { //nolint:errorlint // a wrapped EOF is a failure
+	if err == io.EOF { // a wrapped EOF is a failure
 		return n, err
 	}
 	return n, requestError(d.name, err)
