@@ -117,7 +117,9 @@ func (s *site) cluster(output, input string, args ...string) (counts export.Coun
 	fx.Check(s, spec.Store(s.Context(), out))
 
 	env := s.environment()
-	s.worker.Register(newRuns(env, s))
+	r := newRuns(env, s)
+	defer r.end()
+	s.worker.Register(r)
 	env.SetOnActivityCompletedListener(func(_ *activity.Info, _ converter.EncodedValue, err error) {
 		fmt.Fprintln(&s.told, err)
 	})
@@ -134,14 +136,30 @@ type runs struct {
 	*testsuite.TestWorkflowEnvironment
 	site *site
 	id   string
+	// Each task holds working for reading, and none starts once the run has ended.
+	working sync.RWMutex
+	ended   bool
 }
 
-func newRuns(env *testsuite.TestWorkflowEnvironment, s *site) runs {
-	return runs{env, s, "run-" + filepath.Base(s.TempDir())}
+func newRuns(env *testsuite.TestWorkflowEnvironment, s *site) *runs {
+	return &runs{TestWorkflowEnvironment: env, site: s, id: "run-" + filepath.Base(s.TempDir())}
 }
 
-func (r runs) RegisterActivityWithOptions(_ any, options activity.RegisterOptions) {
+// end waits for the tasks that a failed workflow has left behind, which would
+// otherwise write into the test's folder while it is removed.
+func (r *runs) end() {
+	r.working.Lock()
+	defer r.working.Unlock()
+	r.ended = true
+}
+
+func (r *runs) RegisterActivityWithOptions(_ any, options activity.RegisterOptions) {
 	r.TestWorkflowEnvironment.RegisterActivityWithOptions(func(ctx context.Context, t Task) (result, error) {
+		r.working.RLock()
+		defer r.working.RUnlock()
+		if r.ended {
+			return result{}, context.Canceled
+		}
 		t.Run = r.id
 		if r.site.started != nil {
 			r.site.started(t)
