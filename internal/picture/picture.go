@@ -10,12 +10,11 @@ import (
 	"cmp"
 	"fmt"
 	"image"
-	"image/png"
-	"sync"
 
 	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/internal/filetype"
 	"github.com/oxmsg/oxmsg/internal/meter"
+	"github.com/oxmsg/oxmsg/internal/stablepng"
 )
 
 // Units of length.
@@ -129,18 +128,6 @@ func corrupt(format string, args ...any) error {
 	return fmt.Errorf("%w: %s", oxmsg.ErrCorrupt, fmt.Sprintf(format, args...))
 }
 
-// encoderPool keeps the compressor's tables, which dwarf a small picture.
-type encoderPool struct{ pool sync.Pool }
-
-func (p *encoderPool) Put(b *png.EncoderBuffer) { p.pool.Put(b) }
-
-func (p *encoderPool) Get() *png.EncoderBuffer {
-	b, _ := p.pool.Get().(*png.EncoderBuffer)
-	return b
-}
-
-var encoders encoderPool
-
 // encoderCost is the work of starting a PNG file, however small.
 const encoderCost = 4 << 10
 
@@ -160,8 +147,7 @@ func (b *meteredBuffer) Write(p []byte) (int, error) {
 
 func encodePNG(img image.Image, damaged bool, work *meter.Meter) (*Picture, error) {
 	out := meteredBuffer{work: work}
-	encoder := png.Encoder{CompressionLevel: png.BestSpeed, BufferPool: &encoders}
-	if err := encoder.Encode(&out, img); err != nil {
+	if err := stablepng.Encode(&out, img); err != nil {
 		return nil, cmp.Or(work.Err(), corrupt("bitmap: %v", err))
 	}
 	size := img.Bounds().Size()
