@@ -6,6 +6,7 @@ import (
 	"errors"
 	"io"
 	"io/fs"
+	"math"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
@@ -42,7 +43,7 @@ func Write(path string, fill func(io.Writer) error, opts *Options) error {
 	}
 	switch {
 	case errors.Is(err, fs.ErrNotExist):
-		return replace(path, nil, fill, Options{MakeFolder: opts != nil && opts.MakeFolder})
+		return create(path, fill, Options{MakeFolder: opts != nil && opts.MakeFolder})
 	case err != nil:
 		return err
 	case !old.Mode().IsRegular():
@@ -59,6 +60,36 @@ func writeSpecial(path string, fill func(io.Writer) error) error {
 		return err
 	}
 	return errors.Join(fill(f), f.Close())
+}
+
+// create writes a new file. Where it can, it gives the file no name until that is
+// whole. This changes the folder once, where a temporary name changes it three times
+// and makes the writers of other files wait.
+func create(path string, fill func(io.Writer) error, opts Options) error {
+	f, err := openUnnamed(filepath.Dir(path), path)
+	if err != nil {
+		return replace(path, nil, fill, opts)
+	}
+	if err := fill(f); err != nil {
+		_ = f.Close() // which removes it
+		return err
+	}
+	if giveName(f, path) != nil {
+		// The name has been taken meanwhile, or the system allows no such link.
+		return errors.Join(replace(path, nil, copyOf(f), opts), f.Close())
+	}
+	if err := f.Close(); err != nil {
+		return errors.Join(err, os.Remove(path))
+	}
+	return nil
+}
+
+// copyOf returns a function for [Write] that copies a file from its start.
+func copyOf(f *os.File) func(io.Writer) error {
+	return func(w io.Writer) error {
+		_, err := io.Copy(w, io.NewSectionReader(f, 0, math.MaxInt64))
+		return err
+	}
 }
 
 func replace(path string, old fs.FileInfo, fill func(io.Writer) error, opts Options) error {

@@ -71,6 +71,31 @@ func TestFailureKeepsTheOldFile(t *testing.T) {
 	}
 }
 
+func TestFailureLeavesNoNewFile(t *testing.T) {
+	dir := t.TempDir()
+	fault := errors.New("fault")
+	err := Write(filepath.Join(dir, "a"), func(w io.Writer) error {
+		_, err := io.WriteString(w, "half")
+		return errors.Join(err, fault)
+	}, nil)
+	if left, _ := os.ReadDir(dir); !errors.Is(err, fault) || len(left) > 0 {
+		t.Errorf("error %v, files %v", err, left)
+	}
+}
+
+func TestAFileThatAppearsMeanwhileIsReplaced(t *testing.T) {
+	dir := t.TempDir()
+	path := filepath.Join(dir, "a")
+	err := Write(path, func(w io.Writer) error {
+		_, err := io.WriteString(w, "ours")
+		return errors.Join(err, os.WriteFile(path, []byte("theirs"), 0o600))
+	}, nil)
+	left, _ := os.ReadDir(dir)
+	if got := testenv.ReadFile(t, path); err != nil || string(got) != "ours" || len(left) != 1 {
+		t.Errorf("error %v, content %q, files %v", err, got, left)
+	}
+}
+
 func TestReplacingKeepsLinkAndPermissions(t *testing.T) {
 	if runtime.GOOS == "windows" {
 		t.Skip("Windows has neither by default")
