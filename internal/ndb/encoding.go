@@ -44,7 +44,7 @@ func (e Encoding) apply(dst, src []byte, id BlockID, table *[256]byte) {
 // the loop is unrolled.
 func substitute(dst, src []byte, table *[256]byte) {
 	dst, _ = dst[:len(src)], table[0]
-	i := 0
+	i := substituteVectors(dst, src, table)
 	for ; i+8 <= len(src); i += 8 {
 		d, s := (*[8]byte)(dst[i:i+8]), (*[8]byte)(src[i:i+8])
 		d[0], d[1], d[2], d[3] = table[s[0]], table[s[1]], table[s[2]], table[s[3]]
