@@ -1,10 +1,6 @@
 package pst
 
-import (
-	"slices"
-
-	"github.com/oxmsg/oxmsg/msg/prop"
-)
+import "github.com/oxmsg/oxmsg/msg/prop"
 
 // subjectMarker starts a subject whose second character is the length of its
 // prefix, plus one (MS-PST 2.5.3.1.1).
@@ -71,10 +67,13 @@ func (t storedText) prefixLength() int {
 // subject that a store derives rather than keeps.
 func settleSubject(props []prop.Property, work *tally) ([]prop.Property, error) {
 	find := func(key prop.Key[string]) int {
-		return slices.IndexFunc(props, func(p prop.Property) bool {
-			typ := p.Value.Type()
-			return p.ID == key.ID() && typ.IsText() && !typ.IsList()
-		})
+		id := key.ID()
+		for i := range props {
+			if typ := props[i].Value.Type(); typ.IsText() && !typ.IsList() && props[i].ID == id {
+				return i
+			}
+		}
+		return -1
 	}
 	i := find(prop.Subject)
 	if i < 0 {

@@ -75,6 +75,9 @@ func (it *itemReader) value(h *ltp.Heap, cell ltp.Cell, at place) (prop.Value, e
 	if typ == prop.TypeObject {
 		return it.object(h, cell, at)
 	}
+	if own, ok := cell.Inline(); ok {
+		return fixedValue(typ, own)
+	}
 	v, err := h.Value(cell)
 	switch {
 	case ndb.IsDamage(err) && !typ.Known():
@@ -82,8 +85,10 @@ func (it *itemReader) value(h *ltp.Heap, cell ltp.Cell, at place) (prop.Value, e
 		return prop.Fixed(typ, uint64(cell.Bits())), nil
 	case err != nil:
 		return prop.Value{}, err
-	case typ.IsFixed() || cell.Inline():
-		return fixedValue(typ, v)
+	case typ.IsFixed() && v.InSubnode():
+		return prop.Value{}, ndb.Corruptf("it has 0 of %d bytes", typ.Width())
+	case typ.IsFixed():
+		return fixedValue(typ, v.Bytes)
 	case typ.IsList() && typ.Known() && typ.Width() == 0:
 		return it.list(h, typ, v)
 	case !v.InSubnode():
@@ -97,9 +102,9 @@ func (it *itemReader) value(h *ltp.Heap, cell ltp.Cell, at place) (prop.Value, e
 	return prop.Stored(typ, data), nil
 }
 
-func fixedValue(typ prop.Type, v ltp.Value) (prop.Value, error) {
+func fixedValue(typ prop.Type, data []byte) (prop.Value, error) {
 	var bits [8]byte
-	if n := copy(bits[:], v.Bytes); n < typ.Width() && n > 0 || v.InSubnode() {
+	if n := copy(bits[:], data); n < typ.Width() && n > 0 {
 		return prop.Value{}, ndb.Corruptf("it has %d of %d bytes", n, typ.Width())
 	}
 	return prop.Fixed(typ, le.Uint64(bits[:])), nil

@@ -13,11 +13,15 @@ import (
 // DecodeUTF16 converts little-endian UTF-16 to UTF-8. Half a surrogate pair
 // becomes U+FFFD, and an odd last byte is left out.
 func DecodeUTF16(b []byte) string {
-	var text strings.Builder
-	text.Grow(len(b)/2 + len(b)/32)
 	var block [256]byte
+	n, b := decodeUTF16Block(block[:], b)
+	if len(b) < 2 {
+		return string(block[:n])
+	}
+	var text strings.Builder
+	text.Grow(n + len(b)/2 + len(b)/32)
+	text.Write(block[:n])
 	for len(b) >= 2 {
-		var n int
 		n, b = decodeUTF16Block(block[:], b)
 		text.Write(block[:n])
 	}

@@ -20,8 +20,8 @@ func (h *Heap) Value(c Cell) (Value, error) {
 	return h.value(le.Uint32(c.data))
 }
 
-// Inline reports whether the cell holds its value itself.
-func (c Cell) Inline() bool { return c.inline }
+// Inline returns the value if the cell holds that itself.
+func (c Cell) Inline() (value []byte, ok bool) { return c.data, c.inline }
 
 // Bits returns the four bytes of a cell that is not inline.
 func (c Cell) Bits() uint32 { return le.Uint32(c.data) }

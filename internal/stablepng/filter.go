@@ -1,6 +1,9 @@
 package stablepng
 
-import "encoding/binary"
+import (
+	"encoding/binary"
+	"math"
+)
 
 var le = binary.LittleEndian
 
@@ -18,6 +21,9 @@ const (
 	word     = 8
 	lowBits  = 0x0101010101010101
 	highBits = 0x8080808080808080
+	// Where bytes need room to grow, every other one takes a lane of 16 bits.
+	evenBytes = 0x00FF00FF00FF00FF
+	laneOnes  = 0x0001000100010001
 )
 
 // A rowFilter chooses the filter of each row. Its buffers have a word of zeros
@@ -47,12 +53,12 @@ func (f *rowFilter) unfiltered() []byte { return f.row[word-1:][:1+f.size] }
 // best returns the type and the result of the filter that leaves the smallest
 // magnitudes. Of equal ones, the first that is tried wins.
 func (f *rowFilter) best() []byte {
-	least := int64(-1)
+	least := int64(math.MaxInt64)
 	for _, kind := range [...]byte{filterUp, filterPaeth, filterNone, filterSub, filterAverage} {
 		f.trial[word-1] = kind
 		f.apply(kind, f.trial[word:])
 		clear(f.trial[word+f.size:])
-		if sum := magnitude(f.trial[word:]); least < 0 || sum < least {
+		if sum := magnitude(f.trial[word:], least); sum < least {
 			least = sum
 			f.chosen, f.trial = f.trial, f.chosen
 		}
@@ -86,40 +92,46 @@ func subtractMean(dst, row, a, b []byte) {
 	for i := 0; i <= len(dst)-word; i += word {
 		x, y := le.Uint64(a[i:i+word]), le.Uint64(b[i:i+word])
 		mean := x&y + (x^y)>>1&^highBits
-		pixels := le.Uint64(row[i : i+word])
-		// The high bits are kept out of the subtraction, so that no lane borrows.
-		le.PutUint64(dst[i:i+word], ((pixels|highBits)-mean&^highBits)^(pixels^^mean)&highBits)
+		le.PutUint64(dst[i:i+word], subtract(le.Uint64(row[i:i+word]), mean))
 	}
 }
 
-// subtractPaeth predicts each byte by the neighbour that is nearest to left + up -
-// upLeft. Which that is depends only on where one number lies among the other two, and
-// that needs no branch.
+// subtractPaeth gives dst each byte of row, less its prediction by [paeth].
 func subtractPaeth(dst, row, left, up, upLeft []byte) {
 	row, left, up, upLeft = row[:len(dst)], left[:len(dst)], up[:len(dst)], upLeft[:len(dst)]
-	for i := range dst {
-		a, b, prediction := int(left[i]), int(up[i]), int(upLeft[i])
-		low, high := min(a, b), max(a, b)
-		pivot := 3*prediction - a - b
-		if pivot >= high {
-			prediction = low
-		}
-		if pivot <= low {
-			prediction = high
-		}
-		dst[i] = row[i] - byte(prediction)
+	for i := 0; i <= len(dst)-word; i += word {
+		a, b, c := le.Uint64(left[i:i+word]), le.Uint64(up[i:i+word]), le.Uint64(upLeft[i:i+word])
+		even := paeth(a&evenBytes, b&evenBytes, c&evenBytes)
+		odd := paeth(a>>8&evenBytes, b>>8&evenBytes, c>>8&evenBytes)
+		le.PutUint64(dst[i:i+word], subtract(le.Uint64(row[i:i+word]), even|odd<<8))
 	}
 }
 
-// magnitude adds up the absolute values of signed bytes, which fill whole words.
-func magnitude(data []byte) int64 {
-	const evenBytes, pairs = 0x00FF00FF00FF00FF, 0x0001000100010001
+// paeth chooses in each of four lanes of 16 bits the one of a, b and c that is
+// nearest to a + b - c. That depends only on where 3c - a - b lies beside a and b.
+func paeth(a, b, c uint64) uint64 {
+	swap := (a ^ b) & atLeast(a, b)
+	low, high := a^swap, b^swap
+	sum, triple := a+b, 3*c
+	c ^= (c ^ low) & atLeast(triple, sum+high)
+	return c ^ (c^high)&atLeast(sum+low, triple)
+}
+
+// atLeast sets the low byte of each lane of 16 bits in which x is at least y.
+func atLeast(x, y uint64) uint64 { return ((x | laneOnes<<15) - y) >> 15 & laneOnes * 0xFF }
+
+// subtract keeps the high bits out of the subtraction, so that no byte borrows.
+func subtract(x, y uint64) uint64 { return ((x | highBits) - y&^highBits) ^ (x^^y)&highBits }
+
+// magnitude adds up the absolute values of signed bytes, which fill whole words. It
+// may stop once it has reached enough.
+func magnitude(data []byte, enough int64) int64 {
 	var sum int64
-	for ; len(data) >= word; data = data[word:] {
-		x := le.Uint64(data)
+	for i := 0; i <= len(data)-word && sum < enough; i += word {
+		x := le.Uint64(data[i : i+word])
 		negative := x >> 7 & lowBits
 		x = (x ^ negative*0xFF) + negative
-		sum += int64((x&evenBytes + x>>8&evenBytes) * pairs >> 48)
+		sum += int64((x&evenBytes + x>>8&evenBytes) * laneOnes >> 48)
 	}
 	return sum
 }

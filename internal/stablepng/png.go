@@ -78,6 +78,12 @@ func directRaster(img *image.NRGBA) raster {
 }
 
 func dropAlpha(dst, src []byte) {
+	for ; len(dst) >= 3*4 && len(src) >= 4*4; dst, src = dst[3*4:], src[4*4:] {
+		const rgb = 0xFFFFFF
+		first, second := le.Uint64(src), le.Uint64(src[8:])
+		le.PutUint64(dst, first&rgb|first>>32&rgb<<24|second<<48)
+		le.PutUint32(dst[8:], uint32(second>>16&0xFF|second>>32<<8))
+	}
 	for ; len(dst) >= 3 && len(src) >= 4; dst, src = dst[3:], src[4:] {
 		dst[0], dst[1], dst[2] = src[0], src[1], src[2]
 	}

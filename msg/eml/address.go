@@ -113,25 +113,31 @@ func merge(stored []mime.Address, people []msg.Address) (merged []mime.Address, 
 	if len(stored) == 1 && len(people) == 1 && stored[0] == mailbox(people[0]) && isInternet(stored[0].Email) {
 		return stored, false
 	}
+	merged = slices.Grow(slices.Clone(stored), max(len(people)-len(stored), 0))
 	index := make(map[string]int, 2*len(stored)) // by address and by name
 	for i, a := range slices.Backward(stored) {
 		index[mapi.NameKey(a.Name)], index[mapi.NameKey(a.Email)] = i, i
 	}
 	delete(index, "")
-	merged = slices.Clone(stored)
 	taken := make([]bool, len(stored))
+	find := func(nameOrAddress string) (i int, found bool) {
+		if len(index) > 0 {
+			i, found = index[mapi.NameKey(nameOrAddress)]
+		}
+		return i, found
+	}
 	for _, p := range people {
-		if i, found := index[mapi.NameKey(p.Email)]; found {
+		if i, found := find(p.Email); found {
 			taken[i] = true
 		}
 	}
 	for _, p := range people {
 		a := mailbox(p)
-		i, found := index[mapi.NameKey(a.Email)]
+		i, found := find(a.Email)
 		if !found {
 			// Namesakes with different addresses are two people, unless Exchange
 			// has put a user's main address in the place of an alias.
-			i, found = index[mapi.NameKey(a.Name)]
+			i, found = find(a.Name)
 			found = found && (p.Email == "" || !isInternet(merged[i].Email) || mapi.IsDN(p.Native) && !taken[i])
 		}
 		switch {
@@ -146,6 +152,9 @@ func merge(stored []mime.Address, people []msg.Address) (merged []mime.Address, 
 }
 
 func completed(stored, known mime.Address) mime.Address {
+	if stored == known {
+		return stored
+	}
 	if stored.Email == "" || isInternet(known.Email) && !isInternet(stored.Email) {
 		stored.Email = known.Email
 	}

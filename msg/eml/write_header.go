@@ -12,6 +12,7 @@ import (
 	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/internal/mime"
 	"github.com/oxmsg/oxmsg/msg"
+	"github.com/oxmsg/oxmsg/msg/item"
 	"github.com/oxmsg/oxmsg/msg/prop"
 )
 
@@ -28,12 +29,20 @@ var staleFields = [...]string{
 	"Lines", "Encoding", classField, voteField, buttonsField,
 }
 
-func indexOfField(names []string, field mime.Field) int { return slices.IndexFunc(names, field.Is) }
+func indexOfField(names []string, field mime.Field) int {
+	for i, name := range names {
+		if field.Is(name) {
+			return i
+		}
+	}
+	return -1
+}
 
 type headerWriter struct {
 	*mime.Fields
 	m      *msg.Message
 	from   msg.Address
+	report *item.Report // nil unless m is one
 	stored mime.Header
 	added  mime.Header // the names of other fields that came from properties
 }
@@ -46,7 +55,7 @@ func writeHeader(f *mime.Fields, m *msg.Message, limits oxmsg.Limits) error {
 		return err
 	}
 	f.Grow(len(text) + room)
-	h := headerWriter{Fields: f, m: m, from: m.From(), stored: stored}
+	h := headerWriter{Fields: f, m: m, from: m.From(), report: reportOf(m), stored: stored}
 	var done [len(ownFields)]bool
 	for _, field := range h.stored {
 		if err := limits.Spend(oxmsg.LimitWork, 0); err != nil { // which notices a cancellation
@@ -127,11 +136,11 @@ func (h *headerWriter) own(name string, stored mime.Field) {
 }
 
 func (h *headerWriter) addressees(kind msg.RecipientKind) []msg.Address {
-	switch r := reportOf(h.m); {
-	case !isAboutRows(h.m, r):
+	switch {
+	case !isAboutRows(h.m, h.report):
 		return h.m.Addresses(kind)
 	case kind == msg.To && !h.stored.Has("To"):
-		return readerOf(h.m, r)
+		return readerOf(h.m, h.report)
 	}
 	return nil
 }

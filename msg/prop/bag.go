@@ -65,10 +65,14 @@ func NewBag(props []Property) *Bag {
 }
 
 func (b *Bag) reindex() {
-	b.digests = slices.Grow(b.digests[:0], len(b.props))
+	if cap(b.digests) < len(b.props) {
+		b.digests = make([]byte, len(b.props), cap(b.props))
+	}
+	b.digests = b.digests[:len(b.props)]
 	for i := range b.props {
-		b.digests = append(b.digests, b.props[i].ID.digest())
-		b.fallible = b.fallible || b.props[i].Value.isFallible()
+		p := &b.props[i]
+		b.digests[i] = p.ID.digest()
+		b.fallible = b.fallible || p.Value.isFallible()
 	}
 	b.places = nil
 	if len(b.props) > smallBag {
@@ -106,8 +110,8 @@ func (b *Bag) Err() error {
 		return nil
 	}
 	for i := range b.props {
-		if err := b.props[i].Value.err(); err != nil {
-			return err
+		if v := &b.props[i].Value; v.isFallible() && v.err() != nil {
+			return v.err()
 		}
 	}
 	return nil
@@ -155,9 +159,12 @@ func (b *Bag) find(id *ID) *Property {
 		return nil
 	}
 	best := &b.props[first]
-	for i := b.index(id, first+1); i >= 0 && rank(best.Value) > 0; i = b.index(id, i+1) {
-		if rank(b.props[i].Value) < rank(best.Value) {
-			best = &b.props[i]
+	for i, least := first, rank(best.Value); least > 0; {
+		if i = b.index(id, i+1); i < 0 {
+			break
+		}
+		if own := rank(b.props[i].Value); own < least {
+			best, least = &b.props[i], own
 		}
 	}
 	return best

@@ -29,20 +29,13 @@ func Of(ctx context.Context, m *msg.Message) (*msg.File, error) {
 	if !ical.Supports(m) && !vcard.Supports(m) {
 		return nil, nil
 	}
-	// The writers take no context, but obey one in the limits of the message.
-	work, opts := m.Clone(), m.Options()
-	opts.Limits = opts.Limits.WithContext(ctx)
-	work.SetOptions(opts)
 	var out bytes.Buffer
 	var err error
 	f := &msg.File{}
 	if ical.Supports(m) {
-		f.Name, f.MediaType, err = ".ics", Calendar, ical.Write(&out, work, nil)
+		f.Name, f.MediaType, err = ".ics", Calendar, ical.Write(&out, m, nil)
 	} else {
-		f.Name, f.MediaType, err = ".vcf", Card, vcard.Write(&out, work, nil)
-	}
-	for _, w := range work.Warnings() {
-		m.Warn(w)
+		f.Name, f.MediaType, err = ".vcf", Card, vcard.Write(&out, m, nil)
 	}
 	if err != nil && !errors.Is(err, oxmsg.ErrLimit) && m.Err() == nil && ctx.Err() == nil {
 		text := "the item cannot be written as an " + f.Name + " file: " + err.Error()

@@ -14,6 +14,9 @@ func InternetAddress(s string) string {
 	if !strings.Contains(s, "@") {
 		return ""
 	}
+	if isBareAddress(s) {
+		return s
+	}
 	s = withoutScheme(withoutBrackets(withoutScheme(s)))
 	at := strings.LastIndexByte(s, '@')
 	if at < 1 || at == len(s)-1 || IsDN(s) || strings.ContainsFunc(s, unicode.IsControl) {
@@ -27,6 +30,18 @@ func InternetAddress(s string) string {
 		return ""
 	}
 	return s
+}
+
+// isBareAddress knows the commonest form of address at one look.
+func isBareAddress(s string) bool {
+	for i := range len(s) {
+		switch c := s[i]; {
+		case 'a' <= c|0x20 && c|0x20 <= 'z', '0' <= c && c <= '9', c == '.', c == '-', c == '_':
+		case c != '@' || i == 0 || i == len(s)-1:
+			return false
+		}
+	}
+	return true
 }
 
 func withoutScheme(s string) string {
@@ -50,7 +65,12 @@ func withoutBrackets(s string) string {
 // (ann@example.com)", "Ann [mailto:ann@example.com]" or "ann@example.com (Ann)".
 // Both results are empty for text of any other form.
 func SplitMailbox(s string) (name, email string) {
-	if !strings.Contains(s, "@") || IsDN(s) {
+	switch {
+	case !strings.Contains(s, "@"):
+		return "", ""
+	case isBareAddress(s):
+		return "", s
+	case IsDN(s):
 		return "", ""
 	}
 	s = strings.TrimRight(strings.TrimSpace(s), ";, ")
