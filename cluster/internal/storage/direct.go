@@ -7,11 +7,14 @@ import (
 	"encoding/base64"
 	"encoding/binary"
 	"encoding/hex"
+	"errors"
+	"fmt"
 	"hash/crc32"
 	"io"
 	"net/http"
 	"net/url"
 	"path"
+	"strconv"
 	"strings"
 	"sync"
 	"time"
@@ -25,80 +28,90 @@ import (
 	"gocloud.dev/blob"
 )
 
-// A directWriter puts small files into S3, each with one signed request. The library for S3
-// builds its whole chain of handlers anew for each request, which costs more than to export a
-// small message, and a volume has two files for each.
+// A directClient puts a small file into S3, or reads a block, with one signed request. The
+// library for S3 builds its whole chain of handlers anew for each request, which costs more than
+// to export a small message, and each of those takes three requests.
 //
 // It only spares work. Whatever it cannot do goes to the driver, which tries again and reports.
-type directWriter struct {
+type directClient struct {
 	client *s3.Client
 	bucket string
 
 	once sync.Once
-	// base is the URL that a key is added to, or "" if the bucket is of no ordinary kind.
+	// connections is nil if the bucket is of no ordinary kind, or is behind a proxy.
+	connections *connections
+	// base is the URL that a key is added to.
 	base, region string
 	checksums    bool
 	credentials  aws.CredentialsProvider
 	signer       *v4.Signer
-	http         s3.HTTPClient
+	// agent has the application's id, as the library's User-Agent does.
+	agent string
 }
 
-// newDirectWriter returns nil unless the bucket is in S3, and its URL asks for no encryption.
-func newDirectWriter(bucket *blob.Bucket, at Location) *directWriter {
+// newDirectClient returns nil unless the bucket is in S3, and the driver adds nothing of its own
+// to keys or requests.
+func newDirectClient(bucket *blob.Bucket, at Location) *directClient {
 	var client *s3.Client
 	query, err := url.ParseQuery(at.Query)
-	if err != nil || at.Scheme != "s3" || query.Has("ssetype") || query.Has("kmskeyid") || !bucket.As(&client) {
+	if err != nil || at.Scheme != "s3" || query.Has("prefix") || query.Has("ssetype") || query.Has("kmskeyid") ||
+		!bucket.As(&client) {
 		return nil
 	}
-	return &directWriter{client: client, bucket: at.Bucket}
+	return &directClient{client: client, bucket: at.Bucket}
+}
+
+// close releases the connections. The client may be nil.
+func (d *directClient) close() {
+	if d == nil {
+		return
+	}
+	d.once.Do(func() {})
+	if d.connections != nil {
+		d.connections.closeIdle()
+	}
 }
 
 // prepare has the library sign a request that is never sent, which shows where it would go.
-func (d *directWriter) prepare(ctx context.Context) {
+func (d *directClient) prepare(ctx context.Context) {
+	// One caller's giving up must not decide for all the others.
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), requestTimeout)
+	defer cancel()
 	const key = "key"
 	input := &s3.PutObjectInput{Bucket: &d.bucket, Key: new(key)}
 	signed, err := s3.NewPresignClient(d.client).PresignPutObject(ctx, input)
 	if err != nil {
 		return
 	}
-	address, query, _ := strings.Cut(signed.URL, "?")
-	values, _ := url.ParseQuery(query) // without them, there is no scope
-	scope, isOrdinary := strings.CutSuffix(values.Get("X-Amz-Credential"), "/s3/aws4_request")
-	if !isOrdinary || values.Get("X-Amz-Algorithm") != "AWS4-HMAC-SHA256" || !strings.HasSuffix(address, "/"+key) {
+	server, err := url.Parse(signed.URL)
+	if err != nil {
 		return
 	}
-	opts := d.client.Options()
+	address, _, _ := strings.Cut(signed.URL, "?")
+	values, opts := server.Query(), d.client.Options()
+	scope, isOrdinary := strings.CutSuffix(values.Get("X-Amz-Credential"), "/s3/aws4_request")
+	own, hasTransport := opts.HTTPClient.(*awshttp.BuildableClient)
+	if !isOrdinary || !hasTransport || values.Get("X-Amz-Algorithm") != "AWS4-HMAC-SHA256" ||
+		!strings.HasSuffix(address, "/"+key) {
+		return
+	}
 	d.base, d.region = strings.TrimSuffix(address, key), path.Base(scope)
 	d.checksums = opts.RequestChecksumCalculation != aws.RequestChecksumCalculationWhenRequired
-	d.credentials, d.http = opts.Credentials, opts.HTTPClient
-	d.signer = v4.NewSigner(func(o *v4.SignerOptions) { o.DisableURIPathEscaping = true })
-	if own, ok := d.http.(*awshttp.BuildableClient); ok {
-		d.http = own.WithTransportOptions(func(t *http.Transport) {
-			// Each connection is kept, and most files go out in one write with their header.
-			t.MaxIdleConns, t.MaxIdleConnsPerHost, t.WriteBufferSize = 0, 1024, 32<<10
-		})
+	d.credentials, d.agent = opts.Credentials, "oxmsg"
+	if opts.AppID != "" {
+		d.agent += " app/" + opts.AppID
 	}
+	d.signer = v4.NewSigner(func(o *v4.SignerOptions) { o.DisableURIPathEscaping = true })
+	d.connections = newConnections(own.GetTransport(), server)
 }
 
-// put reports whether the file has been stored.
-func (d *directWriter) put(ctx context.Context, key string, content []byte) bool {
-	ctx, cancel := context.WithTimeout(ctx, blockTimeout)
-	defer cancel()
+// serves reports whether a key can do without the driver. The client may be nil.
+func (d *directClient) serves(ctx context.Context, key string) bool {
+	if d == nil {
+		return false
+	}
 	d.once.Do(func() { d.prepare(ctx) })
-	if d.base == "" || !isOrdinaryKey(key) {
-		return false
-	}
-	request, err := d.request(ctx, key, content)
-	if err != nil {
-		return false
-	}
-	response, err := d.http.Do(request)
-	if err != nil {
-		return false
-	}
-	defer response.Body.Close()
-	_, err = io.Copy(io.Discard, response.Body)
-	return err == nil && response.StatusCode == http.StatusOK
+	return d.connections != nil && isOrdinaryKey(key)
 }
 
 // isOrdinaryKey is false for a key that the driver would store under another name.
@@ -108,23 +121,81 @@ func isOrdinaryKey(key string) bool {
 		path.Clean("/"+key) == "/"+key
 }
 
-func (d *directWriter) request(ctx context.Context, key string, content []byte) (*http.Request, error) {
+var errUnexpectedAnswer = errors.New("the answer is not the expected one")
+
+// put reports whether the file has been stored.
+func (d *directClient) put(ctx context.Context, key string, content []byte, ifAbsent bool) bool {
+	if !d.serves(ctx, key) {
+		return false
+	}
+	header := http.Header{"Content-Type": {contentType}}
+	if ifAbsent {
+		header.Set("If-None-Match", "*")
+	}
+	if d.checksums { // a bucket that locks its objects asks for one
+		crc := binary.BigEndian.AppendUint32(nil, crc32.ChecksumIEEE(content))
+		header.Set("X-Amz-Checksum-Crc32", base64.StdEncoding.EncodeToString(crc))
+	}
+	err := d.exchange(ctx, http.MethodPut, key, header, content, func(answer *http.Response) error {
+		if answer.StatusCode != http.StatusOK {
+			return errUnexpectedAnswer
+		}
+		_, err := io.Copy(io.Discard, answer.Body)
+		return err
+	})
+	return err == nil
+}
+
+// get reports whether it has filled the block that starts at an offset.
+func (d *directClient) get(ctx context.Context, key string, offset int64, b *block) bool {
+	if !d.serves(ctx, key) {
+		return false
+	}
+	header := http.Header{
+		"Range": {fmt.Sprintf("bytes=%d-%d", offset, offset+blockSize-1)}, "Accept-Encoding": {"identity"},
+	}
+	err := d.exchange(ctx, http.MethodGet, key, header, nil, func(answer *http.Response) error {
+		of, ok := versionOf(answer, offset)
+		if !ok {
+			return errUnexpectedAnswer
+		}
+		b.of, b.data = of, make([]byte, answer.ContentLength)
+		_, err := io.ReadFull(answer.Body, b.data)
+		return err
+	})
+	return err == nil
+}
+
+// versionOf reports false unless an answer has just the block that starts at an offset.
+func versionOf(answer *http.Response, offset int64) (version, bool) {
+	sent := fmt.Sprintf("bytes %d-%d/", offset, offset+answer.ContentLength-1)
+	total, isThatRange := strings.CutPrefix(answer.Header.Get("Content-Range"), sent)
+	size, errSize := strconv.ParseInt(total, 10, 64)
+	modified, errTime := http.ParseTime(answer.Header.Get("Last-Modified"))
+	ok := answer.StatusCode == http.StatusPartialContent && isThatRange && errSize == nil && errTime == nil &&
+		answer.ContentLength > 0 && answer.ContentLength == min(size-offset, blockSize)
+	return version{size, modified.Unix()}, ok
+}
+
+func (d *directClient) exchange(
+	ctx context.Context, method, key string, header http.Header, content []byte, read func(*http.Response) error,
+) error {
 	credentials, err := d.credentials.Retrieve(ctx)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	address := d.base + httpbinding.EscapePath(key, false)
-	request, err := http.NewRequestWithContext(ctx, http.MethodPut, address, bytes.NewReader(content))
+	request, err := http.NewRequestWithContext(ctx, method, address, bytes.NewReader(content))
 	if err != nil {
-		return nil, err
+		return err
 	}
 	sum := sha256.Sum256(content)
 	hash := hex.EncodeToString(sum[:])
-	request.Header.Set("Content-Type", contentType)
-	request.Header.Set("X-Amz-Content-Sha256", hash)
-	if d.checksums { // a bucket that locks its objects asks for one
-		crc := binary.BigEndian.AppendUint32(nil, crc32.ChecksumIEEE(content))
-		request.Header.Set("X-Amz-Checksum-Crc32", base64.StdEncoding.EncodeToString(crc))
+	header.Set("X-Amz-Content-Sha256", hash)
+	header.Set("User-Agent", d.agent)
+	request.Header = header
+	if err := d.signer.SignHTTP(ctx, credentials, request, hash, "s3", d.region, time.Now()); err != nil {
+		return err
 	}
-	return request, d.signer.SignHTTP(ctx, credentials, request, hash, "s3", d.region, time.Now())
+	return d.connections.exchange(request, read)
 }

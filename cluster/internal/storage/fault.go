@@ -35,12 +35,19 @@ func requestError(name string, err error) error {
 
 // A download sorts the errors of an object's body.
 type download struct {
-	io.ReadCloser
-	name string
+	body  io.ReadCloser
+	name  string
+	watch *watch
+}
+
+func (d download) Close() error {
+	defer d.watch.cancel()
+	return d.body.Close()
 }
 
 func (d download) Read(p []byte) (int, error) {
-	n, err := d.ReadCloser.Read(p)
+	defer d.watch.allow(requestTimeout)()
+	n, err := d.body.Read(p)
 	if err == io.EOF { // a wrapped EOF is a failure
 		return n, err
 	}

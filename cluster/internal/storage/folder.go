@@ -24,8 +24,26 @@ type Folder struct {
 	prefix string
 	// partSize is that of an upload in parts, or 0 for the driver's own.
 	partSize int
-	// direct, if it is not nil, writes the small files.
-	direct *directWriter
+	// direct, if it is not nil, writes the small files and reads blocks.
+	direct *directClient
+}
+
+// openBucket returns the top folder of a location's bucket, which has to be closed.
+func openBucket(ctx context.Context, buckets Buckets, at Location) (Folder, error) {
+	bucket, err := at.open(ctx, buckets)
+	if err != nil {
+		return Folder{}, err
+	}
+	return Folder{bucket: bucket, direct: newDirectClient(bucket, at)}, nil
+}
+
+func (f Folder) close() error {
+	f.direct.close()
+	return f.bucket.Close()
+}
+
+func (f Folder) attributes(ctx context.Context, name string) (*blob.Attributes, error) {
+	return timed(ctx, func(ctx context.Context) (*blob.Attributes, error) { return f.bucket.Attributes(ctx, f.prefix+name) })
 }
 
 // Sub returns a folder inside this one.
@@ -45,11 +63,9 @@ func (f Folder) PutFirst(ctx context.Context, name string, fill func(io.Writer) 
 }
 
 func (f Folder) put(ctx context.Context, name string, ifAbsent bool, fill func(io.Writer) error) error {
-	ctx, cancel := context.WithCancel(ctx)
-	defer cancel()
-	u := &upload{ctx: ctx, cancel: cancel, folder: f, name: name, ifAbsent: ifAbsent}
+	u := newUpload(ctx, f, name, ifAbsent)
+	defer u.close()
 	if err := fill(u); err != nil {
-		u.discard()
 		return err
 	}
 	return u.finish()
@@ -74,16 +90,19 @@ func (f Folder) Open(ctx context.Context, name string) (io.ReadCloser, error) {
 
 // OpenRange reads part of a file. A negative length is all the rest.
 func (f Folder) OpenRange(ctx context.Context, name string, offset, length int64) (io.ReadCloser, error) {
-	r, err := f.bucket.NewRangeReader(ctx, f.prefix+name, offset, length, ReadOptions())
+	w := newWatch(ctx)
+	defer w.allow(requestTimeout)()
+	r, err := f.bucket.NewRangeReader(w.ctx, f.prefix+name, offset, length, ReadOptions())
 	if err != nil {
+		w.cancel()
 		return nil, requestError(name, err)
 	}
-	return download{r, name}, nil
+	return download{r, name, w}, nil
 }
 
 // Modified says when a file was last written. For a folder, it takes the first file in it.
 func (f Folder) Modified(ctx context.Context, name string) (time.Time, error) {
-	attributes, err := f.bucket.Attributes(ctx, f.prefix+name)
+	attributes, err := f.attributes(ctx, name)
 	if err == nil {
 		return attributes.ModTime, nil
 	}
@@ -104,7 +123,7 @@ func (f Folder) list(ctx context.Context, delimiter string) iter.Seq2[*blob.List
 	return func(yield func(*blob.ListObject, error) bool) {
 		objects := f.bucket.List(&blob.ListOptions{Prefix: f.prefix, Delimiter: delimiter})
 		for {
-			object, err := objects.Next(ctx)
+			object, err := timed(ctx, objects.Next)
 			if err == io.EOF { //nolint:errorlint // a wrapped EOF is a failure
 				return
 			}
@@ -131,6 +150,8 @@ func (f Folder) removeAll(parent context.Context, name string) error {
 		}
 	}
 	remove := func(key string) error {
+		ctx, cancel := context.WithTimeout(ctx, requestTimeout)
+		defer cancel()
 		if err := requestError(key, f.bucket.Delete(ctx, key)); !errors.Is(err, fs.ErrNotExist) {
 			return err
 		}

@@ -23,18 +23,16 @@ type Output struct {
 
 // OpenOutput opens the folder of an export. On the disk it makes it, if need be.
 func OpenOutput(ctx context.Context, buckets Buckets, at Location) (*Output, error) {
-	bucket, err := at.open(ctx, buckets)
+	top, err := openBucket(ctx, buckets, at)
 	if err != nil {
 		return nil, err
 	}
-	top := Folder{bucket: bucket, prefix: at.prefix()}
-	work := top.Sub(stage.WorkName)
-	top.direct = newDirectWriter(bucket, at) // the working files are too few to need it
-	return &Output{Work: work, at: at, top: top}, nil
+	top.prefix = at.prefix()
+	return &Output{Work: top.Sub(stage.WorkName), at: at, top: top}, nil
 }
 
 // Close releases the bucket.
-func (o *Output) Close() error { return o.top.bucket.Close() }
+func (o *Output) Close() error { return o.top.close() }
 
 // Sink returns where the volume goes. On the disk that is not the bucket, whose driver refuses
 // a native with the extension "attrs".

@@ -6,19 +6,14 @@ import (
 	"io"
 	"io/fs"
 	"sync/atomic"
-	"time"
 
 	"gocloud.dev/blob"
 
 	"github.com/oxmsg/oxmsg/source"
 )
 
-const (
-	// blockSize is how much one request reads.
-	blockSize = 1 << 20
-	// blockTimeout ends a request that hangs, which no heartbeat would show.
-	blockTimeout = 2 * time.Minute
-)
+// blockSize is how much one request reads.
+const blockSize = 1 << 20
 
 // A Reader reads objects by blocks, through a cache.
 type Reader struct {
@@ -42,12 +37,12 @@ func (r *Reader) Fault() error {
 
 // Open opens a file of a folder.
 func (r *Reader) Open(ctx context.Context, f Folder, name string) (source.Object, error) {
-	return r.open(ctx, f.bucket, f.prefix+name, f.prefix+name)
+	return r.open(ctx, f, f.prefix+name, f.prefix+name)
 }
 
 // open reads the first block, whose answer has the size too. So a small file takes one request.
-func (r *Reader) open(ctx context.Context, bucket *blob.Bucket, key, name string) (source.Object, error) {
-	o := &object{reader: r, ctx: ctx, bucket: bucket, key: key, name: name}
+func (r *Reader) open(ctx context.Context, top Folder, key, name string) (source.Object, error) {
+	o := &object{reader: r, ctx: ctx, bucket: top.bucket, direct: top.direct, key: key, name: name}
 	first, err := o.block(0)
 	if err != nil {
 		return nil, o.failed(err)
@@ -63,6 +58,7 @@ type object struct {
 	reader    *Reader
 	ctx       context.Context
 	bucket    *blob.Bucket
+	direct    *directClient
 	key, name string
 	first     *block
 }
@@ -123,7 +119,10 @@ func (o *object) block(index int64) (*block, error) {
 }
 
 func (o *object) fetch(b *block, offset int64) error {
-	ctx, cancel := context.WithTimeout(o.ctx, blockTimeout)
+	if o.direct.get(o.ctx, o.key, offset, b) {
+		return nil
+	}
+	ctx, cancel := context.WithTimeout(o.ctx, requestTimeout)
 	defer cancel()
 	r, err := o.bucket.NewRangeReader(ctx, o.key, offset, blockSize, ReadOptions())
 	if err != nil {

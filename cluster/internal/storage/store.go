@@ -6,8 +6,6 @@ import (
 	"io/fs"
 	"strings"
 
-	"gocloud.dev/blob"
-
 	"github.com/oxmsg/oxmsg/source"
 )
 
@@ -15,7 +13,7 @@ import (
 // implements [source.Store].
 type Store struct {
 	reader  *Reader
-	buckets map[string]*blob.Bucket
+	buckets map[string]Folder
 }
 
 // OpenStore opens the buckets of the inputs. It returns nil if they are on the disk.
@@ -23,12 +21,12 @@ func OpenStore(ctx context.Context, buckets Buckets, reader *Reader, inputs []Lo
 	if len(inputs) == 0 || inputs[0].OnDisk() {
 		return nil, nil
 	}
-	s := &Store{reader: reader, buckets: make(map[string]*blob.Bucket)}
+	s := &Store{reader: reader, buckets: make(map[string]Folder)}
 	for _, in := range inputs {
-		if s.buckets[in.root()] != nil {
+		if _, isOpen := s.buckets[in.root()]; isOpen {
 			continue
 		}
-		bucket, err := in.open(ctx, buckets)
+		bucket, err := openBucket(ctx, buckets, in)
 		if err != nil {
 			return nil, errors.Join(err, s.Close())
 		}
@@ -44,7 +42,7 @@ func (s *Store) Close() error {
 	}
 	var err error
 	for _, bucket := range s.buckets {
-		err = errors.Join(err, bucket.Close())
+		err = errors.Join(err, bucket.close())
 	}
 	return err
 }
@@ -53,7 +51,7 @@ func (s *Store) Close() error {
 func (s *Store) find(name string) (top Folder, key string, err error) {
 	for root, bucket := range s.buckets {
 		if name == root || strings.HasPrefix(name, root+"/") {
-			return Folder{bucket: bucket}, strings.TrimPrefix(name[len(root):], "/"), nil
+			return bucket, strings.TrimPrefix(name[len(root):], "/"), nil
 		}
 	}
 	return Folder{}, "", &fs.PathError{Op: "open", Path: name, Err: fs.ErrNotExist}
@@ -77,7 +75,7 @@ func (s *Store) StatFile(ctx context.Context, name string) (source.Info, error) 
 	if err != nil {
 		return source.Info{}, err
 	}
-	attributes, err := top.bucket.Attributes(ctx, key)
+	attributes, err := top.attributes(ctx, key)
 	if err != nil {
 		return source.Info{}, requestError(name, err)
 	}
@@ -116,5 +114,5 @@ func (s *Store) Open(ctx context.Context, name string) (source.Object, error) {
 	if err != nil {
 		return nil, err
 	}
-	return s.reader.open(ctx, top.bucket, key, name)
+	return s.reader.open(ctx, top, key, name)
 }

@@ -1,8 +1,10 @@
 package storage
 
 import (
+	"bytes"
 	"context"
 	"errors"
+	"sync"
 
 	"gocloud.dev/blob"
 	"gocloud.dev/gcerrors"
@@ -12,30 +14,45 @@ const (
 	// contentType is that of every file. One that is guessed would let a browser run a
 	// stranger's page from the bucket.
 	contentType = "application/octet-stream"
-	// smallFile is the most that is held in memory for a direct request.
-	smallFile = 1 << 20
+	// smallFile is the most that is held in memory for a direct request. The driver would take
+	// as much, to find out whether it needs parts.
+	smallFile = 16 << 20
 )
+
+var heldBuffers = sync.Pool{New: func() any { return new(bytes.Buffer) }}
 
 // An upload is a file that is being written. It sorts the errors of its requests.
 type upload struct {
-	ctx      context.Context
-	cancel   context.CancelFunc
+	watch    *watch
 	folder   Folder
 	name     string
 	ifAbsent bool
 
 	// held is the content until there is a writer.
-	held   []byte
+	held   *bytes.Buffer
 	writer *blob.Writer
 }
 
-func (u *upload) mayBeDirect() bool { return u.writer == nil && u.folder.direct != nil && !u.ifAbsent }
+func newUpload(ctx context.Context, folder Folder, name string, ifAbsent bool) *upload {
+	held := heldBuffers.Get().(*bytes.Buffer)
+	return &upload{watch: newWatch(ctx), folder: folder, name: name, ifAbsent: ifAbsent, held: held}
+}
+
+// close ends an upload. Unless that is finished, no file appears.
+func (u *upload) close() {
+	u.watch.cancel()
+	if u.writer != nil {
+		_ = u.writer.Close()
+	}
+	u.held.Reset()
+	heldBuffers.Put(u.held)
+}
 
 func (u *upload) Write(p []byte) (int, error) {
-	if u.mayBeDirect() && len(u.held)+len(p) <= smallFile {
-		u.held = append(u.held, p...)
-		return len(p), nil
+	if u.writer == nil && u.folder.direct != nil && u.held.Len()+len(p) <= smallFile {
+		return u.held.Write(p)
 	}
+	defer u.watch.allow(partTimeout)()
 	if err := u.open(); err != nil {
 		return 0, requestError(u.name, err)
 	}
@@ -48,32 +65,25 @@ func (u *upload) open() (err error) {
 	if u.writer != nil {
 		return nil
 	}
-	u.writer, err = u.folder.bucket.NewWriter(u.ctx, u.folder.prefix+u.name, &blob.WriterOptions{
+	u.writer, err = u.folder.bucket.NewWriter(u.watch.ctx, u.folder.prefix+u.name, &blob.WriterOptions{
 		ContentType: contentType, IfNotExist: u.ifAbsent, BufferSize: u.folder.partSize, MaxConcurrency: 2,
 	})
-	if err == nil && len(u.held) > 0 {
-		_, err = u.writer.Write(u.held)
+	if err == nil && u.held.Len() > 0 {
+		_, err = u.writer.Write(u.held.Bytes())
 	}
 	return err
 }
 
-// discard ends an upload so that no file appears.
-func (u *upload) discard() {
-	u.cancel()
-	if u.writer != nil {
-		_ = u.writer.Close()
-	}
-}
-
 func (u *upload) finish() error {
-	if u.mayBeDirect() && u.folder.direct.put(u.ctx, u.folder.prefix+u.name, u.held) {
+	if u.writer == nil && u.folder.direct.put(u.watch.ctx, u.folder.prefix+u.name, u.held.Bytes(), u.ifAbsent) {
 		return nil
 	}
+	defer u.watch.allow(partTimeout)()
 	if err := u.open(); err != nil {
-		u.discard()
 		return requestError(u.name, err)
 	}
 	err := u.writer.Close()
+	u.writer = nil
 	if u.ifAbsent && errors.Is(err, gcerrors.ErrFailedPrecondition) {
 		return nil
 	}
