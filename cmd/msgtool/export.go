@@ -46,7 +46,7 @@ volumes stay as they are.`,
 	out := f.StringP("output", "o", "", "write into this `folder`")
 	volume := exportflags.Add(f)
 	workers := f.IntP("jobs", "j", 0, "process `N` files at once (default: one for each processor)")
-	dryRun := f.Bool("dry-run", false, "write only OUT/inventory: counts, the hits of each term, and the exceptions")
+	dryRun := f.Bool("dry-run", false, exportflags.DryRunUsage)
 	quiet := f.BoolP("quiet", "q", false, "show no progress and no closing count")
 	cmd.MarkFlagsOneRequired("output")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {

@@ -7,6 +7,9 @@ import (
 	"github.com/oxmsg/oxmsg/msg/export"
 )
 
+// DryRunUsage is the help for --dry-run, which each command carries out in its own way.
+const DryRunUsage = "write only OUT/inventory: counts, the hits of each term, and the exceptions"
+
 // ExceptionLine is what a command says of a document that is not whole.
 func ExceptionLine(r *export.Record) string {
 	if r.Status == export.Withheld { // which has no name

@@ -1,5 +1,7 @@
 package stage
 
+import "iter"
+
 // Rules are the settings that the plan depends on.
 type Rules struct {
 	// First is the volume's first number.
@@ -85,6 +87,21 @@ func (p *Planner) link(s *Summary, place Place) {
 	}
 	p.next = max(p.next, place.Number+s.Numbers)
 	p.threads.addFamily(place.Number, s)
+}
+
+// Linked gives entries their links, once all inputs have been planned.
+func (p *Planner) Linked(entries iter.Seq2[*Entry, error]) iter.Seq2[*Planned, error] {
+	return func(yield func(*Planned, error) bool) {
+		for e, err := range entries {
+			if err != nil {
+				yield(nil, err)
+				return
+			}
+			if !yield(&Planned{*e, p.Links(e)}, nil) {
+				return
+			}
+		}
+	}
 }
 
 // Links returns those of an entry, once all inputs have been planned.

@@ -46,12 +46,15 @@ type Stages interface {
 	// Start claims the sink for the volume, if an earlier run has not.
 	Start(ctx context.Context) error
 	// Finished reports whether the volume was finished when the stages were made.
-	// Then there is nothing to do but [Stages.Revisit].
+	// Then there is nothing to do but to Check each entry of its Ledger, and to Revisit it.
 	Finished() bool
-	// Revisit checks that a finished volume is whole, and is that of the inputs
-	// below roots, if any. It writes the files that are missing, and the load files
-	// if other fields are asked for.
-	Revisit(ctx context.Context, roots []string) error
+	Ledger(ctx context.Context) iter.Seq2[*Entry, error]
+	// Check reports whether an entry has all its files. One that has changed is an error.
+	Check(ctx context.Context, e *Entry) (complete bool, err error)
+	// Revisit checks that the volume is that of its inputs, and that its reports are
+	// right. It writes the files that are missing, and the load files if other fields are
+	// asked for.
+	Revisit(ctx context.Context, r Review) error
 
 	// Sources lists the items of the collection, by the rules of this volume.
 	Sources() *source.Set
@@ -77,7 +80,27 @@ type Stages interface {
 	// takes the volume's own entries, and does not need their records.
 	Finish(ctx context.Context, entries iter.Seq2[*Entry, error]) error
 
+	// Inventory takes the place of the last two stages in a dry run: see [Site].
+	Inventory(ctx context.Context, batches iter.Seq2[Placed, error]) error
+
 	io.Closer
+}
+
+// A Review is what a driver has found out about a finished volume.
+type Review struct {
+	// Incomplete are the entries that lack a file.
+	Incomplete []*Entry
+	// Inputs lists those that have been named, and is nil if there are none. Linked lists
+	// the entries of all volumes up to this one, as a plan over them gives them. Each can be
+	// gone through several times.
+	Inputs iter.Seq2[Input, error]
+	Linked iter.Seq2[*Planned, error]
+}
+
+// Placed are some families that [Family.Save] has stored in a dry run, and the place of each.
+type Placed struct {
+	Descriptions *gob.Decoder
+	Places       []Place
 }
 
 // A Family is an input that has been described, and is still open.
@@ -116,6 +139,8 @@ const (
 	JournalName = "journal.tmp"
 	// WorkName is the folder in which a cluster has its working files.
 	WorkName = "export.work"
+	// DryRunFindingsName is the one of those that has what a dry run withholds.
+	DryRunFindingsName = WorkName + "/dry-run.withheld.json"
 )
 
 // A Site is where an export is written, and where its inputs are.
@@ -129,4 +154,7 @@ type Site struct {
 	// of the store, or "" if it is elsewhere. A link to the sink itself is ".".
 	// The export's own files are no inputs.
 	Within func(source.Info) string
+	// DryRun asks only for an inventory of what the volume would have. Its families
+	// cannot be restored or written, and the driver does not call Start.
+	DryRun bool
 }

@@ -87,7 +87,7 @@ func (s *stages) checkEntries(parent context.Context, visit func(*stage.Entry, [
 		return result{problems, err}
 	}
 	var unread error
-	read := untilError(s.ledger(ctx, s.volume()), func(err error) { unread = err })
+	read := untilError(s.Ledger(ctx), func(err error) { unread = err })
 	workers := cmp.Or(s.opts.Workers, runtime.GOMAXPROCS(0))
 	parallel.Run(ctx, workers, 4*workers, read, check, func(e *stage.Entry, r result) {
 		if r.err == nil && ctx.Err() == nil {
@@ -102,7 +102,7 @@ func (s *stages) checkEntries(parent context.Context, visit func(*stage.Entry, [
 
 // checkReports makes the reports of a finished volume anew, and compares them with
 // those that are there. It finds the first difference in each.
-func (s *stages) checkReports(ctx context.Context, all reports, planner *stage.Planner) ([]Problem, error) {
+func (s *stages) checkReports(ctx context.Context, all reports, linked linkedEntries) ([]Problem, error) {
 	var problems []Problem
 	var files []*comparer
 	var writers []*bufio.Writer
@@ -128,14 +128,14 @@ func (s *stages) checkReports(ctx context.Context, all reports, planner *stage.P
 			writers = append(writers, bufio.NewWriter(c))
 		}
 	}
-	for e, err := range s.afterEarlier(ctx, s.ledger(ctx, s.volume())) {
+	for e, err := range linked {
 		if err := cmp.Or(err, ctx.Err()); err != nil {
 			return nil, err
 		}
 		for _, c := range files {
 			c.at = e.Number
 		}
-		if err := compared.add(writers, e, planner.Links(e)); err != nil {
+		if err := compared.add(writers, &e.Entry, e.Links); err != nil {
 			return nil, err
 		}
 		for _, w := range writers {

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"context"
 	"io"
+	"iter"
 	"runtime"
 	"slices"
 	"strings"
@@ -22,22 +23,22 @@ const inventoryName = "inventory"
 // and month, the hits of each term, the exceptions, and the inputs that are culled or
 // flagged. It does not call [Options.Exception], as no document gets a number.
 func DryRun(ctx context.Context, out string, paths []string, opts *Options) (Counts, error) {
-	checked, err := checkedOptions(opts)
-	if err != nil {
+	if _, err := checkedOptions(opts); err != nil { // before the folder is made
 		return Counts{}, err
 	}
-	checked.Images = nil // no document gets a number
 	folder := stage.Folder(out)
 	unlock, err := folder.Lock()
 	if err != nil {
 		return Counts{}, err
 	}
 	defer unlock()
-	s := &stages{opts: checked}
-	if s.site, err = folder.Site(); err != nil {
+	site, err := folder.Site()
+	if err != nil {
 		return Counts{}, err
 	}
-	if err := s.openForDryRun(ctx); err != nil {
+	site.DryRun = true
+	s, err := openStages(ctx, site, opts)
+	if err != nil {
 		return Counts{}, err
 	}
 	defer s.Close()
@@ -47,30 +48,55 @@ func DryRun(ctx context.Context, out string, paths []string, opts *Options) (Cou
 	if err := s.prepareWithholding(ctx, paths, s.adopt); err != nil {
 		return Counts{}, err
 	}
-	v := newInventory(&s.opts)
-	if v.planner, err = s.replay(s.Earlier(ctx)); err != nil {
+	planner, err := s.replay(s.Earlier(ctx))
+	if err != nil {
 		return Counts{}, err
 	}
-	err = s.putCSV(ctx, "exceptions.csv", func(exceptions *bufio.Writer) error {
+	err = s.writeInventory(ctx, func(v *inventory) error { return s.survey(ctx, paths, planner, v) })
+	return s.Counts(), err
+}
+
+// writeInventory writes the files of a dry run, whose inputs fill adds.
+func (s *stages) writeInventory(ctx context.Context, fill func(*inventory) error) error {
+	v := newInventory(&s.opts)
+	// Until then the volume must not count as finished.
+	defer func() { s.volume().Counts = &v.counts }()
+	err := s.putCSV(ctx, "exceptions.csv", func(exceptions *bufio.Writer) error {
 		return s.putCSV(ctx, "culled.csv", func(culled *bufio.Writer) error {
 			return s.putCSV(ctx, "flagged.csv", func(flagged *bufio.Writer) error {
 				v.startLists(exceptions, culled, flagged)
-				return s.survey(ctx, paths, v)
+				return fill(v)
 			})
 		})
 	})
-	if err == nil {
-		err = cmp.Or(s.putCSV(ctx, "counts.csv", v.writeCounts), s.putCSV(ctx, "terms.csv", v.writeTerms))
+	if err != nil {
+		return err
 	}
-	return v.counts, err
+	return cmp.Or(s.putCSV(ctx, "counts.csv", v.writeCounts), s.putCSV(ctx, "terms.csv", v.writeTerms))
+}
+
+func (s *stages) Inventory(ctx context.Context, batches iter.Seq2[stage.Placed, error]) error {
+	return s.writeInventory(ctx, func(v *inventory) error {
+		for batch, err := range batches {
+			if err != nil {
+				return err
+			}
+			for _, place := range batch.Places {
+				var found surveyed
+				if err := batch.Descriptions.Decode(&found); err != nil {
+					return err
+				}
+				v.add(&found, place)
+			}
+		}
+		return nil
+	})
 }
 
 // openForDryRun takes the volume for a new one, whatever the folder holds under its name.
-func (s *stages) openForDryRun(ctx context.Context) (err error) {
-	if s.volumes, err = readVolumes(ctx, s.site); err != nil {
-		return err
-	}
-	whole := *s // which knows all of the folder's files for its own
+func (s *stages) openForDryRun() error {
+	s.opts.Images = nil // no document gets a number
+	whole := *s         // which knows all of the folder's files for its own
 	s.sources = source.NewSet(whole.sourceOptions())
 	isWanted := func(v volume) bool { return strings.EqualFold(v.name(), s.opts.Volume) }
 	if i := slices.IndexFunc(s.volumes, isWanted); i >= 0 {
@@ -91,7 +117,7 @@ func (s *stages) putCSV(ctx context.Context, name string, write func(*bufio.Writ
 }
 
 // survey describes the inputs, and adds them to an inventory in their order.
-func (s *stages) survey(parent context.Context, paths []string, v *inventory) error {
+func (s *stages) survey(parent context.Context, paths []string, planner *stage.Planner, v *inventory) error {
 	ctx, fail := context.WithCancelCause(parent)
 	defer fail(nil)
 	describe := func(in stage.Input) *surveyed {
@@ -109,7 +135,7 @@ func (s *stages) survey(parent context.Context, paths []string, v *inventory) er
 		if ctx.Err() != nil {
 			return
 		}
-		v.add(found)
+		v.add(found, planner.Place(&found.Summary))
 		if s.opts.Progress != nil {
 			s.opts.Progress(v.counts)
 		}

@@ -6,36 +6,47 @@ import (
 	"maps"
 	"slices"
 	"strconv"
-	"time"
 
 	"github.com/oxmsg/oxmsg/internal/stage"
 )
 
-// surveyed is what a dry run keeps of an input.
+// surveyed is what a dry run keeps of an input. A cluster stores it as a gob.
 type surveyed struct {
-	summary   stage.Summary
-	documents []Metadata
-	date      time.Time
+	Summary   stage.Summary
+	Documents []surveyedDocument
+	Month     string
+}
+
+type surveyedDocument struct {
+	Kind                    Kind
+	Status                  Status
+	Name, Extension, Reason string
+	Size                    int64
+	TermHits                []string
 }
 
 func newSurveyed(d *described) *surveyed {
-	found := &surveyed{summary: d.summary}
-	if d.family != nil {
-		found.date = d.family.date()
-		for i := range d.family.Documents {
-			found.documents = append(found.documents, d.family.Documents[i].Metadata)
-		}
+	found := &surveyed{Summary: d.summary}
+	if d.family == nil {
+		return found
+	}
+	found.Month = formatIn(d.stages.opts.location())(d.family.date(), "2006-01")
+	for i := range d.family.Documents {
+		doc := &d.family.Documents[i]
+		found.Documents = append(found.Documents, surveyedDocument{
+			Kind: doc.Kind, Status: doc.Status, Name: doc.Name, Extension: doc.extension(), Reason: doc.Reason,
+			Size: doc.Size, TermHits: doc.TermHits,
+		})
 	}
 	return found
 }
 
 // An inventory adds up a dry run.
 type inventory struct {
-	opts    *Options
-	planner *stage.Planner
-	counts  Counts
-	groups  map[group]*groupCounts
-	hits    map[string]*termCounts
+	opts   *Options
+	counts Counts
+	groups map[group]*groupCounts
+	hits   map[string]*termCounts
 
 	exceptions, culled, flagged *bufio.Writer
 }
@@ -65,12 +76,11 @@ func (v *inventory) startLists(exceptions, culled, flagged *bufio.Writer) {
 }
 
 // groupsOf returns the rows that a document of a family counts in.
-func (v *inventory) groupsOf(found *surveyed, d *Metadata) []*groupCounts {
-	month := formatIn(v.opts.location())(found.date, "2006-01")
+func (v *inventory) groupsOf(found *surveyed, d *surveyedDocument) []*groupCounts {
 	var rows []*groupCounts
 	for _, g := range [...]group{
-		{"all", ""}, {"custodian", found.summary.Custodian}, {"kind", string(d.Kind)}, {"extension", d.extension()},
-		{"month", month},
+		{"all", ""}, {"custodian", found.Summary.Custodian}, {"kind", string(d.Kind)}, {"extension", d.Extension},
+		{"month", found.Month},
 	} {
 		if v.groups[g] == nil {
 			v.groups[g] = &groupCounts{}
@@ -80,11 +90,10 @@ func (v *inventory) groupsOf(found *surveyed, d *Metadata) []*groupCounts {
 	return rows
 }
 
-func (v *inventory) add(found *surveyed) {
-	place := v.planner.Place(&found.summary)
-	e := stage.Unwritten(found.summary, place)
+func (v *inventory) add(found *surveyed, place stage.Place) {
+	e := stage.Unwritten(found.Summary, place)
 	if place.Number != 0 {
-		e.Summary = found.summary
+		e.Summary = found.Summary
 		v.addKept(found, e)
 	}
 	v.counts.add(e)
@@ -94,7 +103,7 @@ func (v *inventory) add(found *surveyed) {
 	if e.Culled != "" {
 		writeCSV(v.culled, e.Source, e.Culled)
 	}
-	for _, row := range v.groupsOf(found, &found.documents[0]) {
+	for _, row := range v.groupsOf(found, &found.Documents[0]) {
 		row.inputs++
 		switch {
 		case e.Culled != "":
@@ -115,8 +124,8 @@ func (v *inventory) addKept(found *surveyed, e *stage.Entry) {
 		writeCSV(v.flagged, e.Source, e.Flag)
 	}
 	met := make(map[string]bool)
-	for i := range found.documents {
-		d := &found.documents[i]
+	for i := range found.Documents {
+		d := &found.Documents[i]
 		countStatus(e, d.Status)
 		if d.Status == Withheld {
 			e.Withheld = append(e.Withheld, nil) // which is only counted
@@ -136,7 +145,7 @@ func (v *inventory) addKept(found *surveyed, e *stage.Entry) {
 	for query := range met {
 		hits := v.hits[query]
 		hits.families++
-		hits.familyDocuments += int64(len(found.documents))
+		hits.familyDocuments += int64(len(found.Documents))
 		if len(met) == 1 {
 			hits.alone++
 		}

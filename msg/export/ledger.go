@@ -11,7 +11,14 @@ import (
 	"github.com/oxmsg/oxmsg/internal/stage"
 )
 
-type entries = iter.Seq2[*stage.Entry, error]
+type (
+	entries       = iter.Seq2[*stage.Entry, error]
+	linkedEntries = iter.Seq2[*stage.Planned, error]
+)
+
+func (s *stages) Ledger(ctx context.Context) iter.Seq2[*stage.Entry, error] {
+	return s.ledger(ctx, s.volume())
+}
 
 // ledger lists the entries of a finished volume.
 func (s *stages) ledger(ctx context.Context, v *volume) entries {
@@ -92,4 +99,18 @@ func (s *stages) replay(all entries) (*stage.Planner, error) {
 		planner.Replay(e)
 	}
 	return planner, nil
+}
+
+// linkedLedgers lists the entries of the finished volume and those before it, with their
+// links. Each pass first reads them all, to hold their plan in memory.
+func (s *stages) linkedLedgers(ctx context.Context) linkedEntries {
+	return func(yield func(*stage.Planned, error) bool) {
+		all := s.afterEarlier(ctx, s.Ledger(ctx))
+		planner, err := s.replay(all)
+		if err != nil {
+			yield(nil, err)
+			return
+		}
+		planner.Linked(all)(yield)
+	}
 }

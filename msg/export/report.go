@@ -8,7 +8,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
-	"iter"
 	"slices"
 	"strings"
 	"time"
@@ -297,17 +296,15 @@ func (r *row) link(line json.RawMessage, copies []Origin, thread Ref) (err error
 }
 
 // write makes all the reports in one pass, and puts them in place only when all are
-// whole. The planner has seen all the entries.
-func (rs reports) write(
-	ctx context.Context, sink stage.Sink, entries iter.Seq2[*stage.Entry, error], planner *stage.Planner,
-) error {
+// whole.
+func (rs reports) write(ctx context.Context, sink stage.Sink, entries linkedEntries) error {
 	writers := make([]*bufio.Writer, len(rs.files))
 	write := func() error {
 		for e, err := range entries {
 			if err := cmp.Or(err, ctx.Err()); err != nil {
 				return err
 			}
-			if err := rs.add(writers, e, planner.Links(e)); err != nil {
+			if err := rs.add(writers, &e.Entry, e.Links); err != nil {
 				return err
 			}
 		}

@@ -3,40 +3,61 @@ package export
 import (
 	"context"
 	"fmt"
+	"iter"
 	"slices"
 
 	"github.com/oxmsg/oxmsg/internal/stage"
 )
 
-func (s *stages) Revisit(ctx context.Context, roots []string) error {
-	// missing has the entries that lack a file, by their source.
-	missing := make(map[string][]stage.Entry)
+// revisitAlone checks a finished volume on one machine.
+func (s *stages) revisitAlone(ctx context.Context, roots []string) error {
+	review := stage.Review{Linked: s.linkedLedgers(ctx)}
+	if len(roots) > 0 {
+		review.Inputs = s.inputs(ctx, roots)
+	}
 	err := s.checkEntries(ctx, func(e *stage.Entry, problems []Problem) error {
-		for _, p := range problems {
-			if p.Text != isMissing {
-				return s.problemError(p)
-			}
-		}
 		if len(problems) > 0 {
-			source := s.comparableSource(e.Source)
-			missing[source] = append(missing[source], *e)
+			review.Incomplete = append(review.Incomplete, e)
 		}
-		return nil
+		return s.checkUnchanged(problems)
 	})
 	if err != nil {
 		return err
 	}
-	if len(roots) > 0 {
-		if err := s.checkInputs(ctx, roots); err != nil {
+	return s.Revisit(ctx, review)
+}
+
+func (s *stages) Check(ctx context.Context, e *stage.Entry) (complete bool, err error) {
+	problems, err := s.checkOutputs(ctx, e)
+	if err != nil {
+		return false, err
+	}
+	return len(problems) == 0, s.checkUnchanged(problems)
+}
+
+// checkUnchanged fails for any problem but that a file is missing.
+func (s *stages) checkUnchanged(problems []Problem) error {
+	for _, p := range problems {
+		if p.Text != isMissing {
+			return s.problemError(p)
+		}
+	}
+	return nil
+}
+
+func (s *stages) Revisit(ctx context.Context, r stage.Review) error {
+	if r.Inputs != nil {
+		if err := s.checkInputs(ctx, r.Inputs); err != nil {
+			return err
+		}
+		if err := s.restoreAll(ctx, r.Inputs, r.Incomplete); err != nil {
 			return err
 		}
 	}
-	if len(missing) > 0 {
-		if err := s.restoreAll(ctx, roots, missing); err != nil {
-			return err
-		}
+	if err := s.checkRestored(ctx, r); err != nil {
+		return err
 	}
-	return s.refreshReports(ctx)
+	return s.refreshReports(ctx, r.Linked)
 }
 
 // problemError is for a file that is not replaced, as somebody may have meant to change it.
@@ -48,13 +69,13 @@ func (s *stages) problemError(p Problem) error {
 	return fmt.Errorf("%s: %v%s", s.site.Name, p, advice)
 }
 
-func (s *stages) checkInputs(ctx context.Context, roots []string) error {
+func (s *stages) checkInputs(ctx context.Context, inputs iter.Seq2[stage.Input, error]) error {
 	finishedAt, err := s.finishedAt(ctx)
 	if err != nil {
 		return err
 	}
 	listed := newListing()
-	for in, err := range s.inputs(ctx, roots) {
+	for in, err := range inputs {
 		if err != nil {
 			return err
 		}
@@ -69,28 +90,43 @@ func (s *stages) checkInputs(ctx context.Context, roots []string) error {
 	return nil
 }
 
-func (s *stages) restoreAll(ctx context.Context, roots []string, missing map[string][]stage.Entry) error {
-	for in, err := range s.inputs(ctx, roots) {
+func (s *stages) restoreAll(ctx context.Context, inputs iter.Seq2[stage.Input, error], incomplete []*stage.Entry) error {
+	if len(incomplete) == 0 {
+		return nil
+	}
+	bySource := make(map[string][]stage.Entry)
+	for _, e := range incomplete {
+		source := s.comparableSource(e.Source)
+		bySource[source] = append(bySource[source], *e)
+	}
+	for in, err := range inputs {
 		if err != nil {
 			return err
 		}
-		if source := s.comparableSource(in.Source); len(missing[source]) > 0 {
-			if missing[source], err = s.restore(ctx, in, missing[source]); err != nil {
+		if source := s.comparableSource(in.Source); len(bySource[source]) > 0 {
+			if bySource[source], err = s.restore(ctx, in, bySource[source]); err != nil {
 				return err
 			}
 		}
 	}
-	// What is still missing could not be made as it was.
-	return s.checkEntries(ctx, func(_ *stage.Entry, problems []Problem) error {
-		switch {
+	return nil
+}
+
+// checkRestored fails for a file that is still missing, as it could not be made as it was.
+func (s *stages) checkRestored(ctx context.Context, r stage.Review) error {
+	for _, e := range r.Incomplete {
+		switch problems, err := s.checkOutputs(ctx, e); {
+		case err != nil:
+			return err
 		case len(problems) == 0:
-			return nil
-		case len(roots) == 0:
+		case r.Inputs == nil:
 			return fmt.Errorf("%w; name the inputs to have it written again", s.problemError(problems[0]))
+		default:
+			return fmt.Errorf("%w, and its input does not give the same bytes again; restore it from a copy of the volume",
+				s.problemError(problems[0]))
 		}
-		return fmt.Errorf("%w, and its input does not give the same bytes again; restore it from a copy of the volume",
-			s.problemError(problems[0]))
-	})
+	}
+	return nil
 }
 
 // restore writes the missing files of an input, and returns the other candidates. An
@@ -129,16 +165,11 @@ func (s *stages) restore(ctx context.Context, in stage.Input, candidates []stage
 }
 
 // refreshReports writes those that are missing or have other fields, and checks the rest.
-func (s *stages) refreshReports(ctx context.Context) error {
+func (s *stages) refreshReports(ctx context.Context, linked linkedEntries) error {
 	v := s.volume()
-	all := s.afterEarlier(ctx, s.ledger(ctx, v))
-	planner, err := s.replay(all)
-	if err != nil {
-		return err
-	}
 	otherFields := !slices.Equal(v.Settings.Fields, s.opts.Fields)
 	replaced := func(f report) bool { return otherFields && f.usesFields }
-	problems, err := s.checkReports(ctx, s.reports.only(func(f report) bool { return !replaced(f) }), planner)
+	problems, err := s.checkReports(ctx, s.reports.only(func(f report) bool { return !replaced(f) }), linked)
 	if err != nil {
 		return err
 	}
@@ -154,7 +185,7 @@ func (s *stages) refreshReports(ctx context.Context) error {
 	if len(stale.files) == 0 {
 		return nil
 	}
-	if err := stale.write(ctx, s.site.Sink, all, planner); err != nil || !otherFields {
+	if err := stale.write(ctx, s.site.Sink, linked); err != nil || !otherFields {
 		return err
 	}
 	return s.record(ctx, *v)

@@ -108,7 +108,7 @@ func (r *run) export(ctx context.Context) (err error) {
 }
 
 func (r *run) revisit(ctx context.Context) error {
-	if err := r.Revisit(ctx, r.paths); err != nil || r.index < len(r.volumes)-1 {
+	if err := r.revisitAlone(ctx, r.paths); err != nil || r.index < len(r.volumes)-1 {
 		return err
 	}
 	if err := r.sweep(r.volume().next()); err != nil {
@@ -146,7 +146,7 @@ func (r *run) writeVolume(ctx context.Context) error {
 	if err := r.container.end(); err != nil {
 		return err
 	}
-	return r.reports.write(ctx, r.site.Sink, r.afterEarlier(ctx, r.journal.entries), r.planner)
+	return r.reports.write(ctx, r.site.Sink, r.planner.Linked(r.afterEarlier(ctx, r.journal.entries)))
 }
 
 // A job is an input on its way. Jobs are described at once, take turns to be planned,

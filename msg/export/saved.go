@@ -40,6 +40,9 @@ func sectionSize(r *io.SectionReader) int64 {
 }
 
 func (d *described) Save(ctx context.Context, descriptions *gob.Encoder, content io.Writer) error {
+	if d.stages.site.DryRun {
+		return descriptions.Encode(newSurveyed(d))
+	}
 	saved := savedFamily{Input: d.in, Summary: d.summary}
 	for i := range d.summary.Documents {
 		doc := &d.family.Documents[i]

@@ -66,7 +66,7 @@ func fullFamily(t *testing.T) *described {
 		pages: stage.Pages{Count: 2, PDF: sectionOf("pages"), Foreign: true},
 		sheet: []string{"sheet"}, log: []string{"log"},
 	}
-	d := &described{}
+	d := &described{stages: &stages{}}
 	for _, part := range []any{&doc.Metadata, &d.in, &d.summary} {
 		fill(t, reflect.ValueOf(part).Elem())
 	}

@@ -25,7 +25,8 @@ func Stages(ctx context.Context, site stage.Site, opts *Options) (stage.Stages, 
 	return s, nil
 }
 
-// stages implement [stage.Stages]. Nothing in them changes once they are open.
+// stages implement [stage.Stages]. Nothing in them changes once they are open, but
+// for the counts of a dry run.
 type stages struct {
 	site stage.Site
 	opts Options
@@ -57,6 +58,9 @@ func openStages(ctx context.Context, site stage.Site, opts *Options) (_ *stages,
 	}
 	if s.volumes, err = readVolumes(ctx, site); err != nil {
 		return nil, err
+	}
+	if site.DryRun {
+		return s, s.openForDryRun()
 	}
 	if err := s.chooseVolume(); err != nil {
 		return nil, err
@@ -103,7 +107,8 @@ func (s *stages) Sources() *source.Set { return s.sources }
 
 func (s *stages) Finished() bool { return s.volume().isFinished() }
 
-// Counts returns those of a volume that was finished when the stages were made.
+// Counts returns those of a volume that was finished when the stages were made, or of
+// the inventory that they have written.
 func (s *stages) Counts() Counts { return *s.volume().Counts }
 
 func (s *stages) Close() error { return s.sources.Close() }

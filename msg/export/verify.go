@@ -175,11 +175,7 @@ func (v *verifier) verifyReports(ctx context.Context) error {
 		v.found(Problem{File: set.Volume, Text: "has load files that cannot be checked: " + errZone.Error()})
 		reports = reports.only(func(f report) bool { return !f.usesFields })
 	}
-	planner, err := v.replay(v.afterEarlier(ctx, v.ledger(ctx, v.volume())))
-	if err != nil {
-		return err
-	}
-	problems, err := v.checkReports(ctx, reports, planner)
+	problems, err := v.checkReports(ctx, reports, v.linkedLedgers(ctx))
 	for _, p := range problems {
 		v.found(p)
 	}

@@ -41,6 +41,14 @@ func newWithholder(list []Withholding) *withholder {
 // before, too.
 func (v *volume) findingsName() string { return v.name() + ".withheld.json" }
 
+// ownFindingsName is a working file in a dry run, which leaves the volumes as they are.
+func (s *stages) ownFindingsName() string {
+	if s.site.DryRun {
+		return stage.DryRunFindingsName
+	}
+	return s.volume().findingsName()
+}
+
 // withholdsUpTo reports whether the volume at an index withholds: it or one before has a list.
 func (s *stages) withholdsUpTo(index int) bool {
 	return slices.ContainsFunc(s.volumes[:index+1], func(v volume) bool { return v.Settings.Withhold != "" })
@@ -129,7 +137,7 @@ func (s *stages) Withhold(ctx context.Context, found stage.Findings) error {
 	}
 	all := s.withholder.found
 	if !s.isNew {
-		stored, err := s.readFindings(ctx, s.volume())
+		stored, err := s.readFindings(ctx, s.ownFindingsName())
 		if err == nil && !maps.Equal(stored.Documents, all.Documents) {
 			return changedError("") // what has been written may be a copy of what is withheld now
 		}
@@ -137,7 +145,7 @@ func (s *stages) Withhold(ctx context.Context, found stage.Findings) error {
 			return err
 		}
 	}
-	return s.site.Sink.Put(ctx, s.volume().findingsName(),
+	return s.site.Sink.Put(ctx, s.ownFindingsName(),
 		func(w io.Writer) error { return json.NewEncoder(w).Encode(all) })
 }
 
@@ -146,7 +154,7 @@ func (s *stages) adopt(ctx context.Context, found stage.Findings) error {
 	all := &stage.Findings{}
 	all.Add(found)
 	if s.index > 0 && s.withholdsUpTo(s.index-1) {
-		earlier, err := s.readFindings(ctx, &s.volumes[s.index-1])
+		earlier, err := s.readFindings(ctx, s.volumes[s.index-1].findingsName())
 		if err != nil {
 			return err
 		}
@@ -206,10 +214,10 @@ func (s *stages) checkNotProduced(ctx context.Context, found *stage.Findings) er
 	return nil
 }
 
-func (s *stages) readFindings(ctx context.Context, v *volume) (*stage.Findings, error) {
-	f, err := s.site.Sink.Open(ctx, v.findingsName())
+func (s *stages) readFindings(ctx context.Context, name string) (*stage.Findings, error) {
+	f, err := s.site.Sink.Open(ctx, name)
 	if err != nil {
-		return nil, fmt.Errorf("the survey of what %s withholds: %w", v.name(), err)
+		return nil, fmt.Errorf("the survey of what is withheld: %w", err)
 	}
 	defer f.Close()
 	data, err := io.ReadAll(f)
@@ -218,7 +226,7 @@ func (s *stages) readFindings(ctx context.Context, v *volume) (*stage.Findings, 
 	}
 	found := &stage.Findings{}
 	if err := json.Unmarshal(data, found); err != nil {
-		return nil, fmt.Errorf("%w: %s of %s: %w", oxmsg.ErrInvalid, v.findingsName(), s.site.Name, err)
+		return nil, fmt.Errorf("%w: %s of %s: %w", oxmsg.ErrInvalid, name, s.site.Name, err)
 	}
 	return found, nil
 }
@@ -229,7 +237,7 @@ func (s *stages) matcher(ctx context.Context) (_ *matcher, err error) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	if w.found == nil {
-		if w.found, err = s.readFindings(ctx, s.volume()); err != nil {
+		if w.found, err = s.readFindings(ctx, s.ownFindingsName()); err != nil {
 			return nil, err
 		}
 	}

@@ -24,6 +24,7 @@ type exporter struct {
 	keys                 cli.Keys
 	batchSize            int
 	workerTimeout        time.Duration
+	dryRun               bool
 	detach, check, quiet bool
 }
 
@@ -45,6 +46,7 @@ resume one that was canceled or has failed.`,
 	f.AddFlagSet(e.volume.Set)
 	e.keys.AddFlags(f)
 	e.keys.AddTrustFlag(f)
+	f.BoolVar(&e.dryRun, "dry-run", false, exportflags.DryRunUsage)
 	f.IntVar(&e.batchSize, "batch", job.DefaultBatchSize, "give a task at most `N` inputs")
 	f.DurationVar(&e.workerTimeout, "worker-timeout", time.Minute, "take a worker for dead after this `time` of silence")
 	f.BoolVar(&e.detach, "detach", false, "start the job, and do not wait for it")
@@ -91,7 +93,9 @@ func (e *exporter) run(ctx context.Context, args []string) error {
 		e.SetFailed()
 	}
 	e.say("%s", exportflags.ClosingCount(counts))
-	if counts.ExceptionDocuments > 0 {
+	if e.dryRun {
+		e.say("%s/inventory has the counts and the lists", at)
+	} else if counts.ExceptionDocuments > 0 {
 		e.say("%s/%s/DATA/exceptions.csv lists the exceptions", at, opts.Volume)
 	}
 	return nil
@@ -124,7 +128,7 @@ func (e *exporter) spec(args []string) (*job.Spec, *export.Options, error) {
 		return nil, nil, err
 	}
 	spec, opts, err := e.volume.Spec(inputs, keys)
-	spec.BatchSize = e.batchSize
+	spec.BatchSize, spec.DryRun = e.batchSize, e.dryRun
 	return spec, opts, err
 }
 
@@ -148,6 +152,7 @@ func checkSite(ctx context.Context, at storage.Location, spec *job.Spec, opts *e
 	if err != nil {
 		return false, err
 	}
+	site.DryRun = spec.DryRun
 	stages, err := export.Stages(ctx, site, opts)
 	if err != nil {
 		return false, err
@@ -190,7 +195,7 @@ func (e *exporter) attach(ctx context.Context, jobs *job.Client, spec *job.Spec,
 	if err := spec.Store(ctx, out); err != nil {
 		return j, err
 	}
-	if j, err = jobs.Start(ctx, e.queue, spec.Digest(), e.workerTimeout); err == nil {
+	if j, err = jobs.Start(ctx, e.queue, spec, e.workerTimeout); err == nil {
 		e.say("started the job %s", jobs.ID())
 	}
 	return j, err
@@ -201,9 +206,9 @@ func (e *exporter) failed(ctx context.Context, jobs *job.Client, wasFinished boo
 		e.Say("the job goes on; run the same command to attach to it, or cancel it")
 		return cause
 	}
-	// A check that has failed leaves nothing to resume, and the volume may be handed over as it is.
-	if j, err := jobs.Latest(ctx); wasFinished && err == nil && !j.Running {
-		return errors.Join(cause, job.Clean(ctx, jobs.Buckets, jobs.Output))
+	// A check or a dry run leaves nothing to resume, and the folder may be handed over as it is.
+	if j, err := jobs.Latest(ctx); (wasFinished || j.DryRun) && err == nil && !j.Running {
+		return errors.Join(cause, job.Clean(ctx, jobs.Buckets, jobs.Output, j))
 	}
 	return cause
 }

@@ -65,6 +65,8 @@ func (t *tool) status(ctx context.Context, jobs *job.Client, j job.Job) error {
 	}
 	counts, err := jobs.Wait(ctx, j)
 	switch {
+	case err == nil && j.DryRun:
+		return t.print("finished a dry run: " + exportflags.ClosingCount(counts))
 	case err == nil:
 		return t.print("finished: " + exportflags.ClosingCount(counts))
 	case errors.Is(err, job.ErrCanceled):

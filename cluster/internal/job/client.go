@@ -39,12 +39,17 @@ type Job struct {
 	Run string
 	// Spec is the digest of what it exports.
 	Spec               string
+	DryRun             bool
 	Running, Completed bool
 	// Canceling is set for a job that still runs, as no worker has yet heard that it is canceled.
 	Canceling bool
 }
 
-const specMemo = "spec"
+// The keys of a workflow's memo.
+const (
+	specMemo   = "spec"
+	dryRunMemo = "dry-run" // which only a dry run has
+)
 
 // Latest returns the folder's latest job.
 func (c *Client) Latest(ctx context.Context) (Job, error) {
@@ -61,13 +66,20 @@ func (c *Client) Latest(ctx context.Context) (Job, error) {
 		Completed: info.GetStatus() == enums.WORKFLOW_EXECUTION_STATUS_COMPLETED,
 	}
 	j.Canceling = j.Running && described.RawResponse.GetWorkflowExtendedInfo().GetCancelRequested()
-	return j, converter.GetDefaultDataConverter().FromPayload(info.GetMemo().GetFields()[specMemo], &j.Spec)
+	memo := info.GetMemo().GetFields()
+	j.DryRun = memo[dryRunMemo] != nil
+	return j, converter.GetDefaultDataConverter().FromPayload(memo[specMemo], &j.Spec)
 }
 
 // Start starts a job whose spec is stored, unless that is running already.
-func (c *Client) Start(ctx context.Context, queue, spec string, workerTimeout time.Duration) (Job, error) {
+func (c *Client) Start(ctx context.Context, queue string, s *Spec, workerTimeout time.Duration) (Job, error) {
+	spec := s.Digest()
+	memo := map[string]any{specMemo: spec}
+	if s.DryRun {
+		memo[dryRunMemo] = true
+	}
 	opts := client.StartWorkflowOptions{
-		ID: c.ID(), TaskQueue: queue, Memo: map[string]any{specMemo: spec},
+		ID: c.ID(), TaskQueue: queue, Memo: memo,
 		WorkflowIDConflictPolicy: enums.WORKFLOW_ID_CONFLICT_POLICY_USE_EXISTING,
 	}
 	request := Request{Output: c.Output, Spec: spec, WorkerTimeout: workerTimeout}

@@ -25,7 +25,8 @@ const indexFile = "index"
 
 func chunkFile(chunk int) string    { return fmt.Sprint("chunks/", chunk) }
 func expandedFile(chunk int) string { return fmt.Sprint("expanded/", chunk) }
-func earlierFile(batch int) string  { return fmt.Sprint("earlier/", batch) }
+func ledgerFile(batch int) string   { return fmt.Sprint("ledger/", batch) }
+func checkedFile(batch int) string  { return fmt.Sprint("checked/", batch) }
 func findingsFile(batch int) string { return fmt.Sprint("findings/", batch) }
 func suspectFile(t Task) string     { return fmt.Sprint("suspects/", t.Step, "-", t.Index) }
 func errorFile(t Task) string       { return fmt.Sprint(t.Run, "/errors/", t.Step, "-", t.Index, ".txt") }

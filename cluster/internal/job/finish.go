@@ -90,24 +90,17 @@ func (a *attempt) finish(ctx context.Context) (result, error) {
 	return a.counts(ctx)
 }
 
-func (a *attempt) revisit(ctx context.Context) (result, error) {
-	stages, err := a.freshStages(ctx)
-	if err != nil {
-		return result{}, err
-	}
-	defer stages.Close()
-	if err := stages.Revisit(ctx, a.spec.Roots()); err != nil {
-		return result{}, err
-	}
-	return a.counts(ctx)
-}
-
 func (a *attempt) counts(ctx context.Context) (result, error) {
 	stages, err := export.Stages(ctx, a.site, a.opts)
 	if err != nil {
 		return result{}, err
 	}
 	defer stages.Close()
-	// Package stage lies below the one that has the type of the counts.
-	return result{Counts: stages.(interface{ Counts() export.Counts }).Counts()}, nil
+	return resultOf(stages), nil
+}
+
+// resultOf takes the stages of package export. Package stage lies below that, and so cannot
+// name the type of the counts.
+func resultOf(stages stage.Stages) result {
+	return result{Counts: stages.(interface{ Counts() export.Counts }).Counts()}
 }

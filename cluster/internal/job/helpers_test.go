@@ -36,7 +36,8 @@ type site struct {
 	// started is told of each attempt, and may be nil.
 	started func(Task)
 	// twice does each task twice.
-	twice bool
+	twice  bool
+	dryRun bool
 	// told has all that a server and a log would have been told.
 	told transcript
 }
@@ -86,7 +87,7 @@ func (s *site) prepare(input string, args []string) (*Spec, *export.Options) {
 	fx.Check(s, flags.Set.Parse(append([]string{"--no-pdf-text"}, args...)))
 	spec, opts, err := flags.Spec([]storage.Location{fx.Must(storage.Parse(input))(s)}, &s.keys)
 	fx.Check(s, err)
-	spec.BatchSize, spec.PartSize = 3, 5
+	spec.BatchSize, spec.PartSize, spec.DryRun = 3, 5, s.dryRun
 	return spec, opts
 }
 
@@ -94,7 +95,11 @@ func (s *site) prepare(input string, args []string) (*Spec, *export.Options) {
 func (s *site) local(input string, args ...string) export.Counts {
 	s.Helper()
 	spec, opts := s.prepare(input, args)
-	return fx.Must(export.Run(s.Context(), s.path("local"), spec.Roots(), opts))(s)
+	run := export.Run
+	if s.dryRun {
+		run = export.DryRun
+	}
+	return fx.Must(run(s.Context(), s.path("local"), spec.Roots(), opts))(s)
 }
 
 func (s *site) environment() *testsuite.TestWorkflowEnvironment {

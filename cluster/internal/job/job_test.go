@@ -124,16 +124,6 @@ func TestEachTaskCanRunTwice(t *testing.T) {
 	s.wantLocalVolume("out")
 }
 
-func TestFinishedVolumeGetsItsMissingFiles(t *testing.T) {
-	s := newSite(t)
-	s.collect()
-	want := s.local(s.path("in/mail"), relative)
-	fx.Must(s.cluster("test://out", "test://in/mail", relative))(t)
-	fx.Check(t, os.Remove(s.path("out/VOL001/NATIVES/0001/DOC00000002.eml")))
-	fx.Equal(t, fx.Must(s.cluster("test://out", "test://in/mail", relative))(t), want)
-	s.wantLocalVolume("out")
-}
-
 // once reports whether a key is seen for the first time.
 type once struct{ seen sync.Map }
 

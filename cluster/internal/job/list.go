@@ -3,11 +3,9 @@ package job
 import (
 	"context"
 	"crypto/sha256"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io/fs"
-	"iter"
 
 	"github.com/oxmsg/oxmsg/internal/stage"
 	"github.com/oxmsg/oxmsg/source"
@@ -47,9 +45,6 @@ func (c *cutter[T]) flush() error {
 
 // list opens no file. It leaves that to the many tasks of the next step.
 func (a *attempt) list(ctx context.Context) (result, error) {
-	if a.stages.Finished() {
-		return result{Finished: true}, nil
-	}
 	if err := a.spec.CheckRoots(ctx, a.store); err != nil { // this worker may lack a mount
 		return result{}, err
 	}
@@ -67,7 +62,17 @@ func (a *attempt) list(ctx context.Context) (result, error) {
 		}
 	}
 	err := chunks.flush()
-	return result{Chunks: chunks.count, Surveys: len(a.opts.Withhold) > 0}, err
+	return result{Goal: a.goal(), Chunks: chunks.count, Surveys: len(a.opts.Withhold) > 0}, err
+}
+
+func (a *attempt) goal() goal {
+	switch {
+	case a.spec.DryRun:
+		return goalInventory
+	case a.stages.Finished():
+		return goalCheck
+	}
+	return goalVolume
 }
 
 // A batch names a working file of inputs, or of the entries of earlier volumes.
@@ -137,106 +142,4 @@ func changedIfGone(file stage.Input, err error) error {
 		return fmt.Errorf("%s: %w", about.Path, source.ErrChanged)
 	}
 	return err
-}
-
-// An index lists all batches in their order. Those of earlier volumes come first.
-type index struct {
-	Batches []batch
-	Earlier int
-	// Parts has the first batch of each part of the plan, and then the count of batches.
-	Parts []int
-	// Digest tells another job, or other inputs.
-	Digest string
-}
-
-func (a *attempt) makeIndex(ctx context.Context) (result, error) {
-	x := &index{}
-	if err := a.cutEarlier(ctx, x); err != nil {
-		return result{}, err
-	}
-	hash := sha256.New()
-	fmt.Fprintln(hash, a.Spec, x.Earlier)
-	get := func(ctx context.Context, chunk int) (expansion, error) {
-		return load[expansion](ctx, a.runFiles(), expandedFile(chunk))
-	}
-	for found, err := range fetch(ctx, 0, a.Chunks, get) {
-		if err != nil {
-			return result{}, err
-		}
-		x.Batches = append(x.Batches, found.Batches...)
-		hash.Write(found.Digest)
-	}
-	if err := a.stages.CheckFolders(ctx, a.allInputs(ctx, x)); err != nil {
-		return result{}, err
-	}
-	x.Digest = digest(hash.Sum(nil))
-	x.cutParts(a.spec.PartSize)
-	r := result{Earlier: x.Earlier, Batches: len(x.Batches), Parts: len(x.Parts) - 1}
-	return r, store(ctx, a.runFiles(), indexFile, x)
-}
-
-func (a *attempt) cutEarlier(ctx context.Context, x *index) error {
-	batches := cutter[*stage.Entry]{most: a.spec.BatchSize, put: func(i int, entries []*stage.Entry) error {
-		x.Batches, x.Earlier = append(x.Batches, batch{a.Run + "/" + earlierFile(i), len(entries)}), i+1
-		return store(ctx, a.runFiles(), earlierFile(i), entries)
-	}}
-	for e, err := range a.stages.Earlier(ctx) {
-		if err == nil {
-			err = batches.add(e, sizeOf(e.Records))
-		}
-		if err != nil {
-			return err
-		}
-	}
-	return batches.flush()
-}
-
-func sizeOf(records []json.RawMessage) (size int64) {
-	for _, record := range records {
-		size += int64(len(record))
-	}
-	return size
-}
-
-// cutParts makes one part even of no batches.
-func (x *index) cutParts(size int) {
-	x.Parts = []int{0}
-	count := 0
-	for i, b := range x.Batches {
-		if count >= size {
-			x.Parts, count = append(x.Parts, i), 0
-		}
-		count += b.Count
-	}
-	x.Parts = append(x.Parts, len(x.Batches))
-}
-
-func (a *attempt) index(ctx context.Context) (*index, error) {
-	a.indexMu.Lock()
-	defer a.indexMu.Unlock()
-	if a.loadedIndex == nil {
-		x, err := load[*index](ctx, a.runFiles(), indexFile)
-		if err != nil {
-			return nil, err
-		}
-		a.loadedIndex = x
-	}
-	return a.loadedIndex, nil
-}
-
-// allInputs lists those of all batches, and holds only a few batches at a time.
-func (a *attempt) allInputs(ctx context.Context, x *index) iter.Seq2[stage.Input, error] {
-	get := func(ctx context.Context, batch int) ([]stage.Input, error) {
-		return load[[]stage.Input](ctx, a.out.Work, x.Batches[batch].File)
-	}
-	return flatten(fetch(ctx, x.Earlier, len(x.Batches), get))
-}
-
-// inputs returns those of the task's batch.
-func (a *attempt) inputs(ctx context.Context) ([]stage.Input, error) {
-	x, err := a.index(ctx)
-	if err != nil {
-		return nil, err
-	}
-	return load[[]stage.Input](ctx, a.out.Work, x.Batches[a.Index].File)
 }

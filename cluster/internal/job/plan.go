@@ -20,8 +20,12 @@ func (a *attempt) splitPlan(x *index) *stage.SplitPlan {
 
 // entries returns those of a batch, as far as they are known before the plan.
 func (a *attempt) entries(ctx context.Context, x *index, batch int) ([]*stage.Entry, error) {
-	if batch < x.Earlier {
-		return load[[]*stage.Entry](ctx, a.out.Work, x.Batches[batch].File)
+	if a.isOfLedger(x, batch) {
+		entries, err := a.ledgerEntries(ctx, x, batch)
+		for _, e := range entries {
+			e.Earlier = true // so that it keeps its place
+		}
+		return entries, err
 	}
 	d, err := load[description](ctx, a.claimFiles(), describedFile(batch))
 	entries := make([]*stage.Entry, len(d.Summaries))

@@ -59,6 +59,7 @@ func (w *Worker) open(ctx context.Context, t Task) (_ *session, err error) {
 	if s.site, err = s.out.Site(s.store); err != nil {
 		return nil, err
 	}
+	s.site.DryRun = s.spec.DryRun
 	if s.stages, err = s.freshStages(ctx); err != nil {
 		return nil, err
 	}

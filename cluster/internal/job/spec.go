@@ -39,6 +39,8 @@ type Spec struct {
 	// BatchSize is the most inputs of an activity, and PartSize of a part of the plan.
 	BatchSize int `json:"batch_size"`
 	PartSize  int `json:"part_size"`
+	// DryRun asks for the inventory alone.
+	DryRun bool `json:"dry_run,omitempty"`
 }
 
 // The defaults of a [Spec].

@@ -43,6 +43,9 @@ func (a *attempt) start(ctx context.Context) (result, error) {
 			return result{}, err
 		}
 	}
+	if a.Goal == goalInventory {
+		return result{Claim: a.Run}, nil
+	}
 	if err := stages.Start(ctx); err != nil {
 		return result{}, err
 	}

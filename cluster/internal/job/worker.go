@@ -51,6 +51,7 @@ var steps = map[Step]func(*attempt, context.Context) (result, error){
 	stepIndex: (*attempt).makeIndex, stepSurvey: (*attempt).survey, stepStart: (*attempt).start,
 	stepDescribe: (*attempt).describe, stepPlan: (*attempt).plan, stepPlace: (*attempt).place,
 	stepWrite: (*attempt).write, stepJoin: (*attempt).join, stepFinish: (*attempt).finish,
+	stepCheck: (*attempt).check, stepInventory: (*attempt).inventory,
 }
 
 // Register makes r serve the workflows and the activities.
@@ -121,7 +122,7 @@ func (a *attempt) run(ctx context.Context) (r result, err error) {
 	defer a.worker.dieOfPanic(&err)
 	if a.Step == stepClean { // which needs no spec, as an attempt before may have removed it
 		a.worker.sessions.retire(func(s *session) bool { return s.run == a.Run })
-		return result{}, Clean(ctx, a.worker.Buckets, a.Output)
+		return result{}, a.clean(ctx)
 	}
 	if a.isCareful() {
 		a.worker.alone.Lock()
@@ -139,16 +140,6 @@ func (a *attempt) run(ctx context.Context) (r result, err error) {
 		err = fault // of which err may be a decoder's misreading
 	}
 	return r, err
-}
-
-// Clean removes the working files of an export.
-func Clean(ctx context.Context, buckets storage.Buckets, at storage.Location) error {
-	out, err := storage.OpenOutput(ctx, buckets, at)
-	if err != nil {
-		return err
-	}
-	defer out.Close()
-	return out.RemoveAll(ctx, stage.WorkName)
 }
 
 var errDied = errors.New("the worker has died")
@@ -204,7 +195,7 @@ func (a *attempt) classify(err error) (kind, text string) {
 		return typeFailed, "an input has changed since it was listed"
 	case errors.Is(err, oxmsg.ErrInvalid):
 		return typeInvalid, "the options do not fit the inputs or the folder"
-	case errors.Is(err, oxmsg.ErrCorrupt), a.Step == stepRevisit && !isAboutPath:
+	case errors.Is(err, oxmsg.ErrCorrupt), (a.Step == stepCheck || a.Step == stepRevisit) && !isAboutPath:
 		return typeFailed, "a file of the export is damaged or missing"
 	}
 	return typeFault, "the worker cannot read or write a file, or run a program"

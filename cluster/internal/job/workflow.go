@@ -24,10 +24,9 @@ const (
 // A Step is a kind of activity.
 type Step string
 
-// The steps, in their order.
+// The steps that make a volume, in their order.
 const (
 	stepList     Step = "list"     // cuts the files into chunks
-	stepRevisit  Step = "revisit"  // checks a volume that is finished, in place of all but the last step
 	stepExpand   Step = "expand"   // for each chunk, cuts its items into batches
 	stepIndex    Step = "index"    // numbers the batches, and groups them into parts
 	stepSurvey   Step = "survey"   // for each batch, finds what is to be withheld
@@ -39,6 +38,22 @@ const (
 	stepJoin     Step = "join"     // for each report, joins its pieces
 	stepFinish   Step = "finish"   // marks the volume as finished
 	stepClean    Step = "clean"    // removes the working files
+)
+
+// The steps of other goals.
+const (
+	stepInventory Step = "inventory" // ends a dry run, in place of write, join and finish
+	stepCheck     Step = "check"     // for each batch of a finished volume's ledger, checks its files
+	stepRevisit   Step = "revisit"   // checks its reports and inputs, and writes what is missing
+)
+
+// A goal is what a job comes to.
+type goal string
+
+const (
+	goalVolume    goal = ""
+	goalInventory goal = "inventory"
+	goalCheck     goal = "check" // of a volume that is finished
 )
 
 // A Request starts a job.
@@ -55,6 +70,7 @@ type Task struct {
 	Request
 	// Run and Claim name folders of working files.
 	Run, Claim string
+	Goal       goal `json:",omitempty"`
 	// Chunks is how many the files were cut into.
 	Chunks int
 	Step   Step
@@ -63,9 +79,9 @@ type Task struct {
 
 // A result is what an activity answers. Each step sets only what it has found out.
 type result struct {
-	Finished bool `json:",omitempty"`
-	Surveys  bool `json:",omitempty"`
-	Chunks   int  `json:",omitempty"`
+	Goal    goal `json:",omitempty"`
+	Surveys bool `json:",omitempty"`
+	Chunks  int  `json:",omitempty"`
 	// Earlier counts the batches of earlier volumes, which come first.
 	Earlier int           `json:",omitempty"`
 	Batches int           `json:",omitempty"`
@@ -128,52 +144,64 @@ func runExport(ctx workflow.Context, request Request) (export.Counts, error) {
 	if err != nil {
 		return export.Counts{}, err
 	}
-	last := stepRevisit
-	if !listed.Finished {
-		last = stepFinish
-		if err := d.makeVolume(listed); err != nil {
-			return export.Counts{}, err
-		}
+	d.task.Goal, d.task.Chunks = listed.Goal, listed.Chunks
+	if err := d.run(d.span(stepExpand, 0, listed.Chunks)); err != nil {
+		return export.Counts{}, err
 	}
-	finished, err := d.one(last)
+	index, err := d.one(stepIndex)
+	if err != nil {
+		return export.Counts{}, err
+	}
+	var last result
+	if listed.Goal == goalCheck {
+		last, err = d.checkVolume(index)
+	} else {
+		last, err = d.makeVolume(listed, index)
+	}
 	if err != nil {
 		return export.Counts{}, err
 	}
 	_, err = d.one(stepClean)
-	return finished.Counts, err
+	return last.Counts, err
 }
 
-func (d *driver) makeVolume(listed result) error {
-	d.task.Chunks = listed.Chunks
-	if err := d.run(d.span(stepExpand, 0, listed.Chunks)); err != nil {
-		return err
-	}
-	index, err := d.one(stepIndex)
-	if err != nil {
-		return err
-	}
+func (d *driver) makeVolume(listed, index result) (result, error) {
 	if listed.Surveys {
 		if err := d.run(d.span(stepSurvey, index.Earlier, index.Batches)); err != nil {
-			return err
+			return result{}, err
 		}
 	}
 	started, err := d.one(stepStart)
 	if err != nil {
-		return err
+		return result{}, err
 	}
 	d.task.Claim = started.Claim
 	spans := append([]span{d.span(stepDescribe, index.Earlier, index.Batches)}, d.planSpans(index.Parts)...)
-	spans = append(spans,
-		d.span(stepPlace, 0, index.Parts), d.span(stepWrite, 0, index.Batches), d.span(stepJoin, 0, started.Reports))
-	for _, s := range spans {
-		if err := d.run(s); err != nil {
-			return err
-		}
+	if listed.Goal == goalInventory {
+		return d.runUpTo(spans, stepInventory)
 	}
-	return nil
+	spans = append(spans, d.span(stepWrite, 0, index.Batches), d.span(stepJoin, 0, started.Reports))
+	return d.runUpTo(spans, stepFinish)
 }
 
-// planSpans numbers the plan's tasks through all rounds. Rounds of one task make one span.
+func (d *driver) checkVolume(index result) (result, error) {
+	d.task.Claim = d.task.Run
+	spans := append([]span{d.span(stepCheck, index.Earlier, index.Batches)}, d.planSpans(index.Parts)...)
+	return d.runUpTo(spans, stepRevisit)
+}
+
+// runUpTo runs spans in turn, and then a last step.
+func (d *driver) runUpTo(spans []span, last Step) (result, error) {
+	for _, s := range spans {
+		if err := d.run(s); err != nil {
+			return result{}, err
+		}
+	}
+	return d.one(last)
+}
+
+// planSpans numbers the plan's tasks through all rounds, and then has its places handed out.
+// Rounds of one task make one span.
 func (d *driver) planSpans(parts int) []span {
 	var spans []span
 	next := 0
@@ -186,7 +214,7 @@ func (d *driver) planSpans(parts int) []span {
 			spans = append(spans, s)
 		}
 	}
-	return spans
+	return append(spans, d.span(stepPlace, 0, parts))
 }
 
 func (d *driver) span(step Step, first, end int) span {

@@ -103,7 +103,7 @@ func (a *attempt) write(ctx context.Context) (result, error) {
 }
 
 func (a *attempt) reportEarlier(ctx context.Context, x *index, report func(*stage.Entry) error) error {
-	entries, err := a.entries(ctx, x, a.Index)
+	entries, err := a.ledgerEntries(ctx, x, a.Index)
 	if err != nil {
 		return err
 	}

@@ -69,7 +69,8 @@ func (t *trial) path(name string) string { return filepath.Join(t.work, name) }
 func (t *trial) run(ctx context.Context) error {
 	steps := []func(context.Context) error{t.startServers, t.makeCollection, t.exportLocally, t.upload, t.exportWithFaults}
 	if !*short {
-		steps = append(steps, t.exportToFolder, t.cancelAndResume, t.exportDeadlyFile)
+		steps = append(steps, t.exportToBucket, t.exportToFolder, t.checkAndDryRun)
+		steps = append(steps, t.cancelAndResume, t.exportDeadlyFile)
 	}
 	steps = append(steps, t.checkSecrecy)
 	for _, step := range steps {
@@ -93,9 +94,13 @@ func (t *trial) options() []string {
 	return options
 }
 
+func (t *trial) startLocalExport(more ...string) (*process, error) {
+	args := slices.Concat([]string{"export", "-o", t.path("local"), t.path("mail")}, t.options(), more)
+	return t.start("local", nil, "msgtool", args...)
+}
+
 func (t *trial) exportLocally(ctx context.Context) error {
-	args := slices.Concat([]string{"export", "-o", t.path("local"), t.path("mail")}, t.options())
-	p, err := t.start("local", nil, "msgtool", args...)
+	p, err := t.startLocalExport()
 	if err != nil {
 		return err
 	}
@@ -197,6 +202,21 @@ func (t *trial) checkSecrecy(ctx context.Context) error {
 	return nil
 }
 
+func (t *trial) exportToBucket(ctx context.Context) error {
+	t.startWorkers()
+	t.proxy.resetCounts()
+	p, err := t.startExport(t.proxy.url("calm"), t.proxy.url("mail"))
+	if err != nil {
+		return err
+	}
+	if err := p.waitForVolume(ctx); err != nil {
+		return err
+	}
+	t.sayCPU("S3")
+	t.say("%s", t.proxy.figures(t.inputBytes))
+	return t.compareBucket(ctx, "calm/")
+}
+
 func (t *trial) exportToFolder(ctx context.Context) error {
 	t.startWorkers()
 	p, err := t.startExport(t.path("folder"), t.path("mail"))
@@ -208,6 +228,33 @@ func (t *trial) exportToFolder(ctx context.Context) error {
 	}
 	t.sayCPU("folders")
 	return compareFolders(ctx, t.path("local"), t.path("folder"))
+}
+
+// checkAndDryRun has a check restore a file of the volume in the bucket, and adds a dry run.
+func (t *trial) checkAndDryRun(ctx context.Context) error {
+	if err := t.bucket.Delete(ctx, "calm/VOL001/DATA/VOL001.dat"); err != nil {
+		return err
+	}
+	t.startWorkers()
+	defer t.workers.stop()
+	for _, flag := range [...]string{"--check", "--dry-run"} {
+		p, err := t.startExport(t.proxy.url("calm"), t.proxy.url("mail"), flag)
+		if err != nil {
+			return err
+		}
+		if err := p.waitForVolume(ctx); err != nil {
+			return err
+		}
+	}
+	p, err := t.startLocalExport("--dry-run")
+	if err != nil {
+		return err
+	}
+	if err := p.waitForVolume(ctx); err != nil {
+		return err
+	}
+	t.say("checked the finished volume, and made an inventory")
+	return t.compareBucket(ctx, "calm/")
 }
 
 // cancelAndResume starts a job while no worker runs, so that it cannot end before it is canceled.

@@ -105,7 +105,8 @@ func (p *process) ended() error {
 func (p *process) waitForVolume(ctx context.Context) error {
 	err := p.wait(ctx)
 	last := p.lastLine()
-	if ctx.Err() == nil && (strings.Contains(last, " produced, ") || strings.HasSuffix(last, "lists the exceptions")) {
+	if ctx.Err() == nil && (strings.Contains(last, " produced, ") || strings.HasSuffix(last, "lists the exceptions") ||
+		strings.HasSuffix(last, "has the counts and the lists")) {
 		return nil
 	}
 	return err

@@ -105,6 +105,12 @@ func (a *answer) Write(p []byte) (int, error) {
 	return a.ResponseWriter.Write(p)
 }
 
+func (p *proxy) resetCounts() {
+	for _, count := range [...]*atomic.Int64{&p.requests, &p.faults, &p.inputReads, &p.bytes, &p.inputBytes} {
+		count.Store(0)
+	}
+}
+
 func (p *proxy) figures(input int64) string {
 	const mebibyte = 1 << 20
 	size := float64(input)
