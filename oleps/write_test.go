@@ -225,7 +225,7 @@ func TestTextAndJSON(t *testing.T) {
 		{oleps.ValueOf(math.NaN()), "NaN", `"VT_R8","value":"NaN"`},
 		{oleps.ValueOf(oxmsg.Currency(15000)), "1.5000", `"VT_CY","value":"1.5000"`},
 		{oleps.ValueOf([]byte{1}), "(1 bytes)", `"VT_BLOB","value":"AQ=="`},
-		{oleps.ValueOf("\xFF"), "\uFFFD", `"VT_LPSTR","value":"\ufffd","raw":"/w=="`},
+		{oleps.ValueOf("\xFF"), "\uFFFD", `"VT_LPSTR","value":` + string(must(json.Marshal("\xFF"))(t)) + `,"raw":"/w=="`},
 		{
 			oleps.ValueOf([]oleps.Value{oleps.ValueOf("a")}), `["a"]`,
 			`"VT_VECTOR|VT_VARIANT","value":[{"type":"VT_LPSTR","value":"a"}]`,
