@@ -175,11 +175,11 @@ func Read(ctx context.Context, r io.ReaderAt, size int64, opts *Options) (*Docum
 		settings = *opts
 	}
 	settings.Limits = settings.Limits.ForInput(size).WithContext(ctx)
-	input := &watchedReader{r: r}
+	input := &watchedReader{r: r, size: size}
 	x := newExtraction(ctx, &settings)
 	err := x.read(io.NewSectionReader(input, 0, size))
-	if input.err != nil {
-		err = input.err
+	if failure := input.watch.Err(); failure != nil {
+		err = fmt.Errorf("reading the document: %w", failure)
 	}
 	if err == nil {
 		err = x.finish()
@@ -245,14 +245,11 @@ func (x *extraction) pdf(r *io.SectionReader) error {
 // A watchedReader keeps the first error of its input, which the decoders above
 // it could not tell from damage.
 type watchedReader struct {
-	r   io.ReaderAt
-	err error
+	r     io.ReaderAt
+	size  int64
+	watch spool.Watch
 }
 
 func (w *watchedReader) ReadAt(p []byte, offset int64) (int, error) {
-	n, err := w.r.ReadAt(p, offset)
-	if n < len(p) && w.err == nil {
-		w.err = fmt.Errorf("reading the document: %w", err)
-	}
-	return n, err
+	return w.watch.ReadAt(w.r, w.size, p, offset)
 }

@@ -2,7 +2,6 @@ package msg
 
 import (
 	"errors"
-	"fmt"
 	"io"
 	"os"
 	"sync/atomic"
@@ -15,9 +14,9 @@ import (
 // A file is what a message shares with those embedded in it: the input and the
 // names of its named properties.
 type file struct {
-	input   atomic.Pointer[input]
-	size    int64
-	failure atomic.Pointer[error]
+	input atomic.Pointer[input]
+	size  int64
+	watch spool.Watch
 
 	names *namedprops.Map
 	// nameStorage is the storage that names came from, if that is sound.
@@ -31,23 +30,10 @@ type input struct {
 
 // ReadAt reads from the input and remembers the first error.
 func (f *file) ReadAt(p []byte, offset int64) (int, error) {
-	n, err := f.input.Load().ReadAt(p, offset)
-	if n == len(p) || err == nil || errors.Is(err, io.EOF) && offset+int64(n) >= f.size {
-		return n, err
-	}
-	if errors.Is(err, io.EOF) {
-		err = fmt.Errorf("the input has become shorter than %d bytes: %w", f.size, io.ErrUnexpectedEOF)
-	}
-	f.failure.CompareAndSwap(nil, new(err))
-	return n, err
+	return f.watch.ReadAt(f.input.Load().ReaderAt, f.size, p, offset)
 }
 
-func (f *file) err() error {
-	if err := f.failure.Load(); err != nil {
-		return *err
-	}
-	return nil
-}
+func (f *file) err() error { return f.watch.Err() }
 
 // Close closes the input.
 func (f *file) Close() error { return f.input.Load().closer.Close() }

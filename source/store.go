@@ -6,6 +6,8 @@ import (
 	"io"
 	"io/fs"
 	"time"
+
+	"github.com/oxmsg/oxmsg/internal/spool"
 )
 
 // A Store holds files by name: the disk, a bucket, or anything else that can read
@@ -81,17 +83,12 @@ type checked struct {
 }
 
 func (c checked) ReadAt(p []byte, offset int64) (int, error) {
-	n, err := c.r.ReadAt(p, offset)
-	switch {
-	case n == len(p):
-		return n, nil
-	case err != nil && err != io.EOF: //nolint:errorlint // a wrapped EOF, as from a connection, is a failure
-		if errors.Is(err, io.EOF) {
-			err = errors.New(err.Error()) // or a caller would take it for the end
-		}
-		return n, withPath(c.name, err)
-	case offset+int64(n) < c.size:
-		return n, withPath(c.name, ErrChanged)
+	n, err := spool.ReadAt(c.r, c.size, p, offset)
+	if err == nil || errors.Is(err, io.EOF) {
+		return n, err
 	}
-	return n, io.EOF
+	if _, isShorter := errors.AsType[*spool.ShorterError](err); isShorter {
+		err = ErrChanged
+	}
+	return n, withPath(c.name, err)
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/crc"
+	"github.com/oxmsg/oxmsg/internal/spool"
 )
 
 // A File is an open node database. Any number of goroutines may use it.
@@ -210,14 +211,10 @@ func (f *File) holds(offset int64, size int) bool { return offset >= 0 && offset
 
 // readAt fills p from within the file. Any error is one of I/O.
 func (f *File) readAt(p []byte, offset int64) error {
-	n, err := f.input.ReadAt(p, offset)
-	switch {
-	case n == len(p):
-		return nil
-	case err == nil || errors.Is(err, io.EOF):
-		err = fmt.Errorf("the input has become shorter than %d bytes: %w", f.size, io.ErrUnexpectedEOF)
+	if _, err := spool.ReadAt(f.input, f.size, p, offset); err != nil {
+		return inputError{err}
 	}
-	return inputError{err}
+	return nil
 }
 
 // An inputError comes from the reader under a file. Even if that is itself a

@@ -3,17 +3,16 @@ package prop
 import (
 	"bytes"
 	"encoding/binary"
-	"errors"
 	"fmt"
 	"io"
 	"math"
 	"slices"
 	"sync"
-	"sync/atomic"
 
 	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/cfb"
 	"github.com/oxmsg/oxmsg/internal/codepage"
+	"github.com/oxmsg/oxmsg/internal/spool"
 )
 
 // A Source is data that is read on demand. A [*bytes.Reader], an
@@ -53,19 +52,11 @@ func (m *memory) ReadAt(p []byte, offset int64) (int, error) {
 // a getter has no way to return one.
 type foreign struct {
 	Source
-	failure atomic.Pointer[error]
+	watch spool.Watch
 }
 
 func (f *foreign) ReadAt(p []byte, offset int64) (int, error) {
-	n, err := f.Source.ReadAt(p, offset)
-	if n == len(p) || err == nil || offset < 0 || errors.Is(err, io.EOF) && offset+int64(n) >= f.Size() {
-		return n, err
-	}
-	if errors.Is(err, io.EOF) {
-		err = fmt.Errorf("a value has become shorter than %d bytes: %w", f.Size(), io.ErrUnexpectedEOF)
-	}
-	f.failure.CompareAndSwap(nil, new(err))
-	return n, err
+	return f.watch.ReadAt(f.Source, f.Size(), p, offset)
 }
 
 // isFallible reports whether err can ever return an error.
@@ -81,9 +72,7 @@ func (v Value) isFallible() bool {
 func (v Value) err() error {
 	switch src := v.data.(type) {
 	case *foreign:
-		if err := src.failure.Load(); err != nil {
-			return *err
-		}
+		return src.watch.Err()
 	case *list:
 		for _, item := range src.items {
 			if err := item.err(); err != nil {
