@@ -53,7 +53,7 @@ func openHeap(r ndb.Reader, node ndb.Node) (*Heap, error) {
 		return nil, ndb.Corruptf("node %#x holds no heap", node.ID)
 	}
 	h := &Heap{reader: r, data: data, first: first, client: first[3], root: le.Uint32(first[4:])}
-	h.Subnodes, err = r.Subnodes(node.Subnodes)
+	h.Subnodes, err = r.Subnodes(node)
 	return h, err
 }
 

@@ -96,7 +96,7 @@ func FuzzFile(f *testing.F) {
 		}
 		r := ndb.Reader{File: file, Meter: &teststore.Meter{}, Report: func(error) {}}
 		fx.Must(file.Nodes(func(node ndb.Node) bool {
-			subnodes, _ := r.Subnodes(node.Subnodes)
+			subnodes, _ := r.Subnodes(node)
 			for _, n := range append(subnodes, node) {
 				if data, err := r.Data(n.Data); err == nil {
 					fx.Equal(t, fx.Must(io.Copy(out, io.NewSectionReader(data, 0, data.Size())))(t), data.Size())
@@ -105,4 +105,15 @@ func FuzzFile(f *testing.F) {
 			return true
 		}))(t)
 	})
+}
+
+func TestLostSubnodesAreNamedForWhatTheirNodeIs(t *testing.T) {
+	store := teststore.New(teststore.Options{}).Bytes()
+	r := ndb.Reader{File: fx.Must(ndb.Open(bytes.NewReader(store), int64(len(store)), nil))(t), Meter: &teststore.Meter{}}
+	const missing = 0x7FFFFFF2
+	for kind, want := range map[ndb.NodeType]string{ndb.TypeMessage: "recipients", ndb.TypeContents: "rows"} {
+		_, err := r.Subnodes(ndb.Node{ID: 0x400 | ndb.NodeID(kind), Subnodes: missing})
+		fx.Fails(t, err, oxmsg.ErrCorrupt)
+		fx.Contains(t, err.Error(), want)
+	}
 }

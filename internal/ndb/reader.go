@@ -95,20 +95,25 @@ func (r Reader) branch(id BlockID, kind byte, lowest, highest int) (branch, erro
 // Subnodes are the subnodes of a node, in order of id.
 type Subnodes []Node
 
-// Subnodes reads the subnode tree that starts at a block.
-func (r Reader) Subnodes(root BlockID) (Subnodes, error) {
-	if root == 0 {
+// Subnodes reads the tree of a node's subnodes.
+func (r Reader) Subnodes(node Node) (Subnodes, error) {
+	if node.Subnodes == 0 {
 		return nil, nil
 	}
-	list, err := r.appendSubnodes(nil, root, 1)
+	listed := "any recipients, attachments and large values"
+	if t := node.ID.Type(); t == TypeFolder || t == TypeHierarchy || t == TypeContents {
+		listed = "any rows and large values"
+	}
+	list, err := r.appendSubnodes(nil, node.Subnodes, 1, listed)
 	slices.SortStableFunc(list, func(a, b Node) int { return cmp.Compare(a.ID, b.ID) })
 	return list, err
 }
 
-func (r Reader) appendSubnodes(list Subnodes, id BlockID, highest int) (Subnodes, error) {
+// appendSubnodes takes words for what the tree lists, to say what is lost with it.
+func (r Reader) appendSubnodes(list Subnodes, id BlockID, highest int, listed string) (Subnodes, error) {
 	b, err := r.branch(id, subnodeTree, 0, highest)
 	if IsDamage(err) {
-		err = fmt.Errorf("%w, and with it any recipients, attachments and large values that it lists", err)
+		err = fmt.Errorf("%w, and with it %s that it lists", err, listed)
 	}
 	if err != nil {
 		return list, r.Tolerate(err)
@@ -117,7 +122,7 @@ func (r Reader) appendSubnodes(list Subnodes, id BlockID, highest int) (Subnodes
 	for entry := range slices.Chunk(b.entries, b.width) {
 		if b.level == 0 {
 			list = append(list, r.File.Format.nodeAt(entry))
-		} else if list, err = r.appendSubnodes(list, r.File.Format.blockAt(entry, 1), 0); err != nil {
+		} else if list, err = r.appendSubnodes(list, r.File.Format.blockAt(entry, 1), 0, listed); err != nil {
 			return nil, err
 		}
 	}
