@@ -48,6 +48,9 @@ type Stages interface {
 	// Finished reports whether the volume was finished when the stages were made.
 	// Then there is nothing to do but to Check each entry of its Ledger, and to Revisit it.
 	Finished() bool
+	// Latest reports whether the sink has no volume after this one.
+	Latest() bool
+	// Ledger lists the entries of a finished volume.
 	Ledger(ctx context.Context) iter.Seq2[*Entry, error]
 	// Check reports whether an entry has all its files. One that has changed is an error.
 	Check(ctx context.Context, e *Entry) (complete bool, err error)

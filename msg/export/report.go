@@ -78,7 +78,7 @@ func (s *stages) reportsWith(fields []Field, zone *time.Location) (reports, erro
 	if s.index > 0 {
 		files = append(files, overlayReport(data+v.name()+"_overlay.dat", fields))
 	}
-	if s.index == len(s.volumes)-1 {
+	if s.Latest() {
 		files = append(files, report{Report: stage.Report{Name: manifestName}, document: writeLine, earlier: writeLine})
 	}
 	return reports{files, columns, numbering}, nil

@@ -108,7 +108,7 @@ func (r *run) export(ctx context.Context) (err error) {
 }
 
 func (r *run) revisit(ctx context.Context) error {
-	if err := r.revisitAlone(ctx, r.paths); err != nil || r.index < len(r.volumes)-1 {
+	if err := r.revisitAlone(ctx, r.paths); err != nil || !r.Latest() {
 		return err
 	}
 	if err := r.sweep(r.volume().next()); err != nil {

@@ -107,6 +107,8 @@ func (s *stages) Sources() *source.Set { return s.sources }
 
 func (s *stages) Finished() bool { return s.volume().isFinished() }
 
+func (s *stages) Latest() bool { return s.index == len(s.volumes)-1 }
+
 // Counts returns those of a volume that was finished when the stages were made, or of
 // the inventory that they have written.
 func (s *stages) Counts() Counts { return *s.volume().Counts }

@@ -208,7 +208,7 @@ func (e *exporter) failed(ctx context.Context, jobs *job.Client, wasFinished boo
 	}
 	// A check or a dry run leaves nothing to resume, and the folder may be handed over as it is.
 	if j, err := jobs.Latest(ctx); (wasFinished || j.DryRun) && err == nil && !j.Running {
-		return errors.Join(cause, job.Clean(ctx, jobs.Buckets, jobs.Output, j))
+		return errors.Join(cause, job.CleanOwn(ctx, jobs.Buckets, jobs.Output, j))
 	}
 	return cause
 }

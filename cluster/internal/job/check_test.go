@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	fx "github.com/oxmsg/oxmsg/internal/fixture"
+	"github.com/oxmsg/oxmsg/internal/stage"
 )
 
 var secondVolume = []string{relative, "--custodian-folders", "--volume", "VOL002", "--dedupe", "global"}
@@ -71,4 +72,26 @@ func TestCheckEndsAtWhatItCannotMend(t *testing.T) {
 			fx.Contains(t, fmt.Sprint(err), want)
 		})
 	}
+}
+
+func TestCheckLeavesALaterVolumeThatWasStopped(t *testing.T) {
+	s := newSite(t)
+	s.collect()
+	fx.Must(s.cluster("test://out", "test://in/mail", relative))(t)
+	s.worker.wrap = func(stages stage.Stages) stage.Stages { return unfinishing{stages} }
+	_, err := s.cluster("test://out", "test://in/more", secondVolume...)
+	fx.Contains(t, fmt.Sprint(err), "invalid")
+	s.worker.wrap = nil
+	want := fx.Tree(t, s.path("out"))
+	fx.Must(s.cluster("test://out", "test://in/mail", relative))(t)
+	s.wantFiles(want, fx.Tree(t, s.path("out")))
+}
+
+func TestCheckCleansUpAfterAJobThatFinishedTheVolume(t *testing.T) {
+	s := newSite(t)
+	s.finished()
+	s.write("out/export.work/"+claimFile, "left")
+	s.write("out/export.work/old/packs/0-1", "left")
+	fx.Must(s.cluster(s.path("out"), s.path("in/more"), secondVolume...))(t)
+	s.wantLocalVolume("out")
 }

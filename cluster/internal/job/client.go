@@ -32,7 +32,12 @@ var (
 )
 
 // ID returns that of the folder's workflow.
-func (c *Client) ID() string { return "oxmsg-" + digest([]byte(c.Output.String())) }
+func (c *Client) ID() string { return "oxmsg-" + digest([]byte(c.Output.Place())) }
+
+func (c *Client) server() string { return digest([]byte(c.Output.Endpoint())) }
+
+// errOtherServer is not told apart by the ID, as two endpoints may be one server.
+var errOtherServer = errors.New("a job is writing to a folder of this name at another endpoint; give the same one")
 
 // A Job is a run of the workflow, as it was when it was looked up.
 type Job struct {
@@ -49,6 +54,7 @@ type Job struct {
 const (
 	specMemo   = "spec"
 	dryRunMemo = "dry-run" // which only a dry run has
+	serverMemo = "server"  // a digest of the output's endpoint
 )
 
 // Latest returns the folder's latest job.
@@ -67,6 +73,16 @@ func (c *Client) Latest(ctx context.Context) (Job, error) {
 	}
 	j.Canceling = j.Running && described.RawResponse.GetWorkflowExtendedInfo().GetCancelRequested()
 	memo := info.GetMemo().GetFields()
+	server := c.server() // which stays for a job that has no such memo
+	if err := converter.GetDefaultDataConverter().FromPayload(memo[serverMemo], &server); err != nil {
+		return Job{}, err
+	}
+	switch {
+	case server != c.server() && j.Running:
+		return Job{}, errOtherServer
+	case server != c.server():
+		return Job{}, ErrNoJob
+	}
 	j.DryRun = memo[dryRunMemo] != nil
 	return j, converter.GetDefaultDataConverter().FromPayload(memo[specMemo], &j.Spec)
 }
@@ -74,7 +90,7 @@ func (c *Client) Latest(ctx context.Context) (Job, error) {
 // Start starts a job whose spec is stored, unless that is running already.
 func (c *Client) Start(ctx context.Context, queue string, s *Spec, workerTimeout time.Duration) (Job, error) {
 	spec := s.Digest()
-	memo := map[string]any{specMemo: spec}
+	memo := map[string]any{specMemo: spec, serverMemo: c.server()}
 	if s.DryRun {
 		memo[dryRunMemo] = true
 	}

@@ -180,8 +180,13 @@ func (r *runs) RegisterActivityWithOptions(_ any, options activity.RegisterOptio
 
 func (s *site) wantLocalVolume(folder string) {
 	s.Helper()
-	if diff := cmp.Diff(fx.Tree(s, s.path("local")), fx.Tree(s, s.path(folder))); diff != "" {
-		s.Fatalf("the volumes differ (-local +cluster):\n%s", diff)
+	s.wantFiles(fx.Tree(s, s.path("local")), fx.Tree(s, s.path(folder)))
+}
+
+func (s *site) wantFiles(want, got map[string]string) {
+	s.Helper()
+	if diff := cmp.Diff(want, got); diff != "" {
+		s.Fatalf("the folders differ (-want +got):\n%s", diff)
 	}
 }
 

@@ -47,5 +47,5 @@ func TestDryRunLeavesAStoppedJobAsItIs(t *testing.T) {
 			delete(got, name)
 		}
 	}
-	fx.Equal(t, got, want)
+	s.wantFiles(want, got)
 }

@@ -45,6 +45,9 @@ func (c *cutter[T]) flush() error {
 
 // list opens no file. It leaves that to the many tasks of the next step.
 func (a *attempt) list(ctx context.Context) (result, error) {
+	if err := a.dropStaleClaim(ctx); err != nil {
+		return result{}, err
+	}
 	if err := a.spec.CheckRoots(ctx, a.store); err != nil { // this worker may lack a mount
 		return result{}, err
 	}

@@ -1,6 +1,7 @@
 package job
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -159,8 +160,9 @@ func (s *session) closeIfDone() {
 // runFiles are the working files of this run alone.
 func (a *attempt) runFiles() storage.Folder { return a.out.Work.Sub(a.Run) }
 
-// claimFiles are the working files that a later run over the same inputs can use.
-func (a *attempt) claimFiles() storage.Folder { return a.out.Work.Sub(a.Claim) }
+// claimFiles are the working files that a later run over the same inputs can use. A check
+// and a dry run claim nothing, and keep them with their own.
+func (a *attempt) claimFiles() storage.Folder { return a.out.Work.Sub(cmp.Or(a.Claim, a.Run)) }
 
 // ownFile names a file that no other attempt writes. It counts once a commit names it.
 func (a *attempt) ownFile(kind string) string {

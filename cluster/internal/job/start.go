@@ -44,7 +44,7 @@ func (a *attempt) start(ctx context.Context) (result, error) {
 		}
 	}
 	if a.Goal == goalInventory {
-		return result{Claim: a.Run}, nil
+		return result{}, nil
 	}
 	if err := stages.Start(ctx); err != nil {
 		return result{}, err

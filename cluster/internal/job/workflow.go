@@ -185,7 +185,6 @@ func (d *driver) makeVolume(listed, index result) (result, error) {
 }
 
 func (d *driver) checkVolume(index result) (result, error) {
-	d.task.Claim = d.task.Run
 	spans := append([]span{d.span(stepCheck, index.Earlier, index.Batches)}, d.planSpans(index.Parts)...)
 	return d.runUpTo(spans, stepRevisit)
 }

@@ -53,9 +53,7 @@ type directClient struct {
 // to keys or requests.
 func newDirectClient(bucket *blob.Bucket, at Location) *directClient {
 	var client *s3.Client
-	query, err := url.ParseQuery(at.Query)
-	if err != nil || at.Scheme != "s3" || query.Has("prefix") || query.Has("ssetype") || query.Has("kmskeyid") ||
-		!bucket.As(&client) {
+	if at.Scheme != "s3" || at.setting("prefix")+at.setting("ssetype")+at.setting("kmskeyid") != "" || !bucket.As(&client) {
 		return nil
 	}
 	return &directClient{client: client, bucket: at.Bucket}
@@ -116,9 +114,7 @@ func (d *directClient) serves(ctx context.Context, key string) bool {
 
 // isOrdinaryKey is false for a key that the driver would store under another name.
 func isOrdinaryKey(key string) bool {
-	isControl := func(r rune) bool { return r < ' ' }
-	return utf8.ValidString(key) && !strings.ContainsFunc(key, isControl) && !strings.Contains(key, "../") &&
-		path.Clean("/"+key) == "/"+key
+	return utf8.ValidString(key) && !isEscaped(key) && path.Clean("/"+key) == "/"+key
 }
 
 var errUnexpectedAnswer = errors.New("the answer is not the expected one")

@@ -3,6 +3,7 @@ package storage
 import (
 	"context"
 	"crypto/x509"
+	"encoding/xml"
 	"errors"
 	"fmt"
 	"io"
@@ -56,9 +57,13 @@ func (f *fakeS3) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	switch {
 	case f.refusals >= 0 || err != nil:
 		w.WriteHeader(http.StatusForbidden)
+	case query.Has("list-type"):
+		f.list(w, query.Get("prefix"))
+	case !exists && (r.Method == http.MethodGet || r.Method == http.MethodHead) && f.spoil == nil:
+		w.WriteHeader(http.StatusNotFound)
 	case r.Method == http.MethodGet && isDirect && f.spoil != nil:
 		f.spoil(w, r)
-	case r.Method == http.MethodGet:
+	case r.Method == http.MethodGet || r.Method == http.MethodHead:
 		f.reads = append(f.reads, isDirect)
 		http.ServeContent(w, r, "", time.Unix(1e9, 0), strings.NewReader(stored))
 	case exists && r.Header.Get("If-None-Match") == "*":
@@ -75,6 +80,28 @@ func (f *fakeS3) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	case r.Method == http.MethodPut:
 		f.store(r, string(content), isDirect)
 	}
+}
+
+// list gives what is directly in a folder.
+func (f *fakeS3) list(w io.Writer, prefix string) {
+	type object struct {
+		Key, LastModified string
+		Size              int
+	}
+	var answer struct {
+		XMLName        xml.Name `xml:"ListBucketResult"`
+		Contents       []object
+		CommonPrefixes []struct{ Prefix string }
+	}
+	for path, content := range f.files {
+		rest, isBelow := strings.CutPrefix(path, "/matter/"+prefix)
+		if folder, _, isDeeper := strings.Cut(rest, "/"); isBelow && isDeeper {
+			answer.CommonPrefixes = append(answer.CommonPrefixes, struct{ Prefix string }{prefix + folder + "/"})
+		} else if isBelow {
+			answer.Contents = append(answer.Contents, object{prefix + rest, "2001-09-09T01:46:40Z", len(content)})
+		}
+	}
+	_ = xml.NewEncoder(w).Encode(answer) // the client notices a failure
 }
 
 func (f *fakeS3) store(r *http.Request, content string, isDirect bool) {

@@ -26,6 +26,8 @@ type Folder struct {
 	partSize int
 	// direct, if it is not nil, writes the small files and reads blocks.
 	direct *directClient
+	// literal is set for inputs in S3.
+	literal *literalKeys
 }
 
 // openBucket returns the top folder of a location's bucket, which has to be closed.
@@ -43,7 +45,13 @@ func (f Folder) close() error {
 }
 
 func (f Folder) attributes(ctx context.Context, name string) (*blob.Attributes, error) {
-	return timed(ctx, func(ctx context.Context) (*blob.Attributes, error) { return f.bucket.Attributes(ctx, f.prefix+name) })
+	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
+	defer cancel()
+	key := f.prefix + name
+	if f.literal != nil {
+		return f.literal.attributes(ctx, key)
+	}
+	return f.bucket.Attributes(ctx, key)
 }
 
 // Sub returns a folder inside this one.
@@ -121,11 +129,14 @@ func (f Folder) Modified(ctx context.Context, name string) (time.Time, error) {
 // list gives all files below the folder, or with the delimiter "/" what is directly in it.
 func (f Folder) list(ctx context.Context, delimiter string) iter.Seq2[*blob.ListObject, error] {
 	return func(yield func(*blob.ListObject, error) bool) {
-		objects := f.bucket.List(&blob.ListOptions{Prefix: f.prefix, Delimiter: delimiter})
+		objects := f.bucket.List(f.literal.adjustList(&blob.ListOptions{Prefix: f.prefix, Delimiter: delimiter}))
 		for {
 			object, err := timed(ctx, objects.Next)
 			if err == io.EOF { //nolint:errorlint // a wrapped EOF is a failure
 				return
+			}
+			if err == nil {
+				f.literal.adjustListed(object)
 			}
 			if !yield(object, requestError(f.prefix, err)) || err != nil {
 				return

@@ -97,6 +97,20 @@ func (l Location) String() string {
 	return strings.TrimSuffix(l.root()+"/"+l.Path, "/")
 }
 
+// Place is the same for two locations that are the same folder on one server.
+func (l Location) Place() string {
+	l.Path = l.setting("prefix") + l.Path
+	return l.String()
+}
+
+// Endpoint returns the server that the URL names, or "" for the usual one.
+func (l Location) Endpoint() string { return l.setting("endpoint") }
+
+func (l Location) setting(name string) string {
+	query, _ := url.ParseQuery(l.Query) // which Parse has encoded
+	return query.Get(name)
+}
+
 func (l Location) root() string { return l.Scheme + "://" + l.Bucket }
 
 // prefix is how the keys below the location start.

@@ -7,8 +7,6 @@ import (
 	"io/fs"
 	"sync/atomic"
 
-	"gocloud.dev/blob"
-
 	"github.com/oxmsg/oxmsg/source"
 )
 
@@ -37,12 +35,14 @@ func (r *Reader) Fault() error {
 
 // Open opens a file of a folder.
 func (r *Reader) Open(ctx context.Context, f Folder, name string) (source.Object, error) {
-	return r.open(ctx, f, f.prefix+name, f.prefix+name)
+	top := f
+	top.prefix = ""
+	return r.open(ctx, top, f.prefix+name, f.prefix+name)
 }
 
 // open reads the first block, whose answer has the size too. So a small file takes one request.
 func (r *Reader) open(ctx context.Context, top Folder, key, name string) (source.Object, error) {
-	o := &object{reader: r, ctx: ctx, bucket: top.bucket, direct: top.direct, key: key, name: name}
+	o := &object{reader: r, ctx: ctx, top: top, key: key, name: name}
 	first, err := o.block(0)
 	if err != nil {
 		return nil, o.failed(err)
@@ -57,8 +57,7 @@ func (r *Reader) open(ctx context.Context, top Folder, key, name string) (source
 type object struct {
 	reader    *Reader
 	ctx       context.Context
-	bucket    *blob.Bucket
-	direct    *directClient
+	top       Folder // of the bucket
 	key, name string
 	first     *block
 }
@@ -119,15 +118,15 @@ func (o *object) block(index int64) (*block, error) {
 }
 
 func (o *object) fetch(b *block, offset int64) error {
-	if o.direct.get(o.ctx, o.key, offset, b) {
+	if o.top.direct.get(o.ctx, o.key, offset, b) {
 		return nil
 	}
 	ctx, cancel := context.WithTimeout(o.ctx, requestTimeout)
 	defer cancel()
-	r, err := o.bucket.NewRangeReader(ctx, o.key, offset, blockSize, ReadOptions())
+	r, err := o.top.bucket.NewRangeReader(ctx, o.key, offset, blockSize, o.top.literal.adjustRead(ReadOptions(), o.key))
 	if err != nil {
 		// A range is refused if it starts at the end, as any does in an empty object.
-		now, errNow := o.bucket.Attributes(ctx, o.key)
+		now, errNow := o.top.attributes(ctx, o.key)
 		if errNow != nil || now.Size > offset {
 			return err
 		}

@@ -30,6 +30,7 @@ func OpenStore(ctx context.Context, buckets Buckets, reader *Reader, inputs []Lo
 		if err != nil {
 			return nil, errors.Join(err, s.Close())
 		}
+		bucket.literal = newLiteralKeys(bucket.bucket, in)
 		s.buckets[in.root()] = bucket
 	}
 	return s, nil
@@ -104,6 +105,9 @@ func (s *Store) List(ctx context.Context, name string) ([]source.Info, error) {
 			Name: name + "/" + strings.TrimSuffix(own, "/"), IsFolder: object.IsDir,
 			Size: object.Size, Modified: object.ModTime,
 		})
+	}
+	if len(infos) == 0 && folder.literal == nil && isEscaped(folder.prefix) {
+		return nil, invalidf("%q: the driver for this cloud cannot list a folder with such a name; rename it", name)
 	}
 	return infos, nil
 }

@@ -74,6 +74,10 @@ func (t *trial) makeCollection(ctx context.Context) error {
 	if err := t.pack("bob", "mail/bob/mail.zip"); err != nil {
 		return err
 	}
+	// The driver for S3 would escape both parts of this name.
+	if err := t.write("mail/Acme Inc../a__0x41__.mbox", []byte(madeUp(5*quarter))); err != nil {
+		return err
+	}
 	if err := t.write("withhold.csv", []byte("source,reason\nann/Inbox.mbox/000001.eml,Privileged\n")); err != nil {
 		return err
 	}

@@ -12,6 +12,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/aws/aws-sdk-go-v2/service/s3"
 	"gocloud.dev/blob"
 
 	"github.com/oxmsg/oxmsg/cluster/internal/storage"
@@ -68,7 +69,10 @@ func (t *trial) uploadFolder(ctx context.Context, folder string) (size int64, er
 		return 0, err
 	}
 	return size, eachFile(ctx, t.path(folder), names, func(name string, content []byte) error {
-		return t.bucket.WriteAll(ctx, folder+"/"+name, content, nil)
+		// The driver would escape some names, which other programs do not.
+		input := &s3.PutObjectInput{Bucket: new(bucketName), Key: new(folder + "/" + name), Body: bytes.NewReader(content)}
+		_, err := t.s3().PutObject(ctx, input)
+		return err
 	})
 }
 

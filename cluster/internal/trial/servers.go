@@ -128,11 +128,14 @@ func (t *trial) waitForTemporal(ctx context.Context) error {
 	})
 }
 
-func (t *trial) makeBucket(ctx context.Context) error {
-	var c *s3.Client
+func (t *trial) s3() (c *s3.Client) {
 	t.bucket.As(&c)
+	return c
+}
+
+func (t *trial) makeBucket(ctx context.Context) error {
 	return t.weed.until(ctx, func() bool {
-		_, _ = c.CreateBucket(ctx, &s3.CreateBucketInput{Bucket: new(bucketName)}) // the write shows whether it is there
+		_, _ = t.s3().CreateBucket(ctx, &s3.CreateBucketInput{Bucket: new(bucketName)}) // the write shows whether it is there
 		return t.bucket.WriteAll(ctx, "ready", []byte("yes"), nil) == nil
 	})
 }
