@@ -14,6 +14,7 @@ import (
 	"github.com/oxmsg/oxmsg/internal/mime"
 	"github.com/oxmsg/oxmsg/msg/prop"
 	"github.com/oxmsg/oxmsg/msg/rtf"
+	"github.com/oxmsg/oxmsg/namedprops"
 )
 
 // A Format is the form that a body was written in.
@@ -231,11 +232,7 @@ func (m *Message) body(c *Content, limits oxmsg.Limits) (toRender []byte, err er
 	case c.Text != "":
 		c.Format = FormatText
 	}
-	bodies := []prop.ID{prop.Body.ID(), prop.Html.ID(), prop.RtfCompressed.ID()}
-	if c.Format == FormatNone && slices.ContainsFunc(bodies, func(id prop.ID) bool { return isWithheld(m, id) }) {
-		const text = "the program that saved the message stored an error in place of its body"
-		m.Warn(oxmsg.Warning{Kind: oxmsg.Lost, Text: text})
-	}
+	m.warnIfBodyIsAbsent(c.Format)
 	if c.Text == "" && c.HTML != "" {
 		if c.Text, err = htmltext.PlainWithin(c.HTML, limits); err != nil {
 			return nil, err
@@ -243,6 +240,25 @@ func (m *Message) body(c *Content, limits oxmsg.Limits) (toRender []byte, err er
 	}
 	c.HTML = htmltext.DeclareUTF8(c.HTML)
 	return toRender, nil
+}
+
+// headerItem is not zero while Outlook has only the header of mail that is on an IMAP or
+// Exchange server. MS-OXPROPS does not list it: Outlook's reference calls it dispidHeaderItem.
+var headerItem = prop.NewKey[int32](prop.Named(namedprops.Numbered(prop.SetCommon, 0x8578)))
+
+// warnIfBodyIsAbsent tells a body that exists elsewhere from one that is empty.
+func (m *Message) warnIfBodyIsAbsent(found Format) {
+	bodies := []prop.ID{prop.Body.ID(), prop.Html.ID(), prop.RtfCompressed.ID()}
+	var text string
+	switch {
+	case headerItem.Or(m, 0) != 0 || m.IsClass("IPM.Remote"):
+		text = "Outlook had downloaded only the header; the body and any attachments were still on the server"
+	case found == FormatNone && slices.ContainsFunc(bodies, func(id prop.ID) bool { return isWithheld(m, id) }):
+		text = "the program that saved the message stored an error in place of its body"
+	default:
+		return
+	}
+	m.Warn(oxmsg.Warning{Kind: oxmsg.Lost, Text: text})
 }
 
 // readRTF fills c from the RTF body, and returns that if it is native and has
@@ -297,6 +313,7 @@ func (m *Message) replaceBody(format Format, text string) {
 	m.removeTagged(bodyProperties[:]...)
 	m.removeTagged(rtfSyncProperties[:]...)
 	m.removeNamed(isCopyOfBody)
+	headerItem.Remove(m)
 	prop.Body.Put(m, text)
 	prop.NativeBody.Put(m, int32(format))
 	prop.MessageEditorFormat.Put(m, editorFormats[format])

@@ -9,6 +9,8 @@ import (
 	"github.com/oxmsg/oxmsg/cfb"
 	fx "github.com/oxmsg/oxmsg/internal/fixture"
 	"github.com/oxmsg/oxmsg/msg"
+	"github.com/oxmsg/oxmsg/msg/prop"
+	"github.com/oxmsg/oxmsg/namedprops"
 	"github.com/oxmsg/oxmsg/oleobj"
 	"github.com/oxmsg/oxmsg/oleps"
 )
@@ -153,4 +155,28 @@ func TestWhichFilesAreInline(t *testing.T) {
 	}.Open(t).Content())(t)
 	fx.Equal(t, fmt.Sprint(fx.Names(c.Inline), fx.Names(c.Files), c.Inline[1].ContentID),
 		"[a.png logo.png] [b.png]logo.png")
+}
+
+func TestMailOfWhichOnlyTheHeaderWasDownloadedHasLostItsBody(t *testing.T) {
+	flag := prop.NewKey[int32](prop.Named(namedprops.Numbered(prop.SetCommon, 0x8578)))
+	for name, c := range map[string]struct {
+		change func(*msg.Message)
+		lost   bool
+	}{
+		"a header":        {func(m *msg.Message) { flag.Put(m, 1) }, true},
+		"a remote header": {func(m *msg.Message) { m.SetClass("IPM.Remote") }, true},
+		"whole mail":      {func(m *msg.Message) { flag.Put(m, 0) }, false},
+		"with a new body": {func(m *msg.Message) {
+			flag.Put(m, 1)
+			m.SetText("New.")
+		}, false},
+	} {
+		t.Run(name, func(t *testing.T) {
+			m := msg.New()
+			c.change(m)
+			m = fx.Must(msg.Parse(fx.Save(t, m), nil))(t)
+			fx.Must(m.Content())(t)
+			fx.Equal(t, strings.Contains(fmt.Sprint(m.Warnings()), "downloaded only the header"), c.lost)
+		})
+	}
 }
