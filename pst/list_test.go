@@ -81,6 +81,29 @@ func TestRolesDoNotDependOnTheLanguage(t *testing.T) {
 	}, got)
 }
 
+func TestInboxOfAStoreThatPointsToNone(t *testing.T) {
+	pointer := prop.Property{ID: prop.Tagged(0x36D0), Value: prop.Of(make([]byte, 24))}
+	for want, names := range map[string][]string{
+		"Posta in arrivo": {"Bozze", "Posta in arrivo"},
+		"ВХОДЯЩИЕ":        {"ВХОДЯЩИЕ"},
+		"Inbox":           {"Caixa de Entrada", "Inbox", "Posteingang"},
+		"Old/Copy":        {"Plans"},
+	} {
+		b := teststore.New(teststore.Options{})
+		b.Folder(b.Folder(b.Top, "Old"), "Copy", pointer)
+		for _, name := range names {
+			b.Folder(b.Top, name)
+		}
+		var got []string
+		for _, f := range list(t, read(t, b.Bytes())).Folders {
+			if f.Role == pst.Inbox {
+				got = append(got, strings.Join(f.Path(), "/"))
+			}
+		}
+		same(t, "the inbox", []string{want}, got)
+	}
+}
+
 func TestANSIFolderNamesTakeTheCodePageOfTheItems(t *testing.T) {
 	b := teststore.New(teststore.Options{Format: teststore.ANSI})
 	// The builder writes these as the bytes that stand for 会議 in code page 932.

@@ -28,7 +28,11 @@ const (
 const usualTopFolder ndb.NodeID = 0x8022
 
 // specialFolders are the folders that a store points to, or 0.
-type specialFolders struct{ top, inbox, outbox, sent, drafts, deleted, junk ndb.NodeID }
+type specialFolders struct {
+	top, outbox, sent, drafts, deleted, junk ndb.NodeID
+	// inboxes are the inbox, and any copies that were imported from other stores.
+	inboxes []ndb.NodeID
+}
 
 // nodeOfEntryID returns the node that an entry id of this store ends in (MS-PST
 // 2.4.3.2), or 0 for an id of another form.
@@ -49,7 +53,7 @@ func (s *specialFolders) noteFolder(f *folder, list ltp.Properties) error {
 		return err
 	}
 	if id := ndb.NodeID(f.ID); id != ndb.RootFolderNode {
-		s.inbox = cmp.Or(s.inbox, id)
+		s.inboxes = append(s.inboxes, id)
 	}
 	s.drafts = cmp.Or(s.drafts, nodeOfEntryID(drafts))
 	additional, err := bytesOf(list, additionalEntryIDs)
@@ -108,8 +112,41 @@ func (l *lister) topFolder() *folder {
 	return cmp.Or(fullest, l.folders[usualTopFolder], l.folders[ndb.RootFolderNode])
 }
 
-// assignRoles goes by the English names where the store points to no folder, as
-// one that was made by exporting does not.
+// inboxNames are what Outlook calls the inbox in its commonest languages, in lower case.
+var inboxNames = []string{
+	"inbox", "posteingang", "boîte de réception", "bandeja de entrada", "posta in arrivo", "caixa de entrada",
+	"postvak in", "inkorgen", "inkorg", "indbakke", "innboks", "saapuneet", "skrzynka odbiorcza", "doručená pošta",
+	"beérkezett üzenetek", "gelen kutusu", "εισερχόμενα", "входящие", "вхідні", "受信トレイ", "收件箱", "收件匣",
+	"받은 편지함",
+}
+
+// chooseInbox returns 0 if there is none. One that points to other folders is sure,
+// unless it lies in a subfolder, as the copy of another store's does.
+func (l *lister) chooseInbox(top *folder) ndb.NodeID {
+	for _, id := range l.special.inboxes {
+		if l.folders[id].parent == ndb.NodeID(top.ID) {
+			return id
+		}
+	}
+	if named := top.childNamed(inboxNames); named != nil {
+		return ndb.NodeID(named.ID)
+	}
+	return cmp.Or(l.special.inboxes...)
+}
+
+// childNamed returns the subfolder with the earliest of some names in lower case, or nil.
+func (f *folder) childNamed(names []string) *folder {
+	var found *folder
+	for _, child := range f.children {
+		if i := slices.Index(names, strings.ToLower(child.Name)); i >= 0 {
+			found, names = child, names[:i]
+		}
+	}
+	return found
+}
+
+// assignRoles goes by the usual names where the store points to no folder, as one
+// that was made by exporting does not.
 func (l *lister) assignRoles(top *folder) {
 	top.Role = Top
 	for _, special := range [...]struct {
@@ -117,19 +154,14 @@ func (l *lister) assignRoles(top *folder) {
 		node  ndb.NodeID
 		names []string
 	}{
-		{Inbox, l.special.inbox, []string{"inbox"}},
+		{Inbox, l.chooseInbox(top), nil},
 		{Outbox, l.special.outbox, []string{"outbox"}},
 		{Sent, l.special.sent, []string{"sent items"}},
 		{Drafts, l.special.drafts, []string{"drafts"}},
 		{Deleted, l.special.deleted, []string{"deleted items"}},
 		{Junk, l.special.junk, []string{"junk email", "junk e-mail"}},
 	} {
-		f := l.folders[special.node]
-		for _, child := range top.children {
-			if f == nil && slices.Contains(special.names, strings.ToLower(child.Name)) {
-				f = child
-			}
-		}
+		f := cmp.Or(l.folders[special.node], top.childNamed(special.names))
 		if f != nil && f.Role == "" {
 			f.Role = special.role
 		}
