@@ -4,6 +4,8 @@ import (
 	"archive/tar"
 	"bytes"
 	"compress/gzip"
+	"fmt"
+	"strings"
 	"testing"
 
 	fx "github.com/oxmsg/oxmsg/internal/fixture"
@@ -52,6 +54,19 @@ func TestLostItemIsNamedAndCountedOnce(t *testing.T) {
 	_, said := fx.Run(t, run, "", 1, "-j", "2", "-o", "out", fx.Write(t, "a.pst", b.Bytes()))
 	fx.Contains(t, said, "a.pst/Inbox/"+lost.String()+".msg: ", "a.pst: lost: Inbox: ", "RE: Plan",
 		"1 converted, 1 failed")
+}
+
+func TestEveryLossOfAStoreIsShownAndTheCountSaysSo(t *testing.T) {
+	t.Chdir(t.TempDir())
+	b := teststore.New(teststore.Options{})
+	const folders = 15
+	for i := range folders {
+		folder := b.Folder(b.Top, fmt.Sprint("Folder ", i))
+		delete(b.Nodes, b.Add(folder, fx.Mail()))
+	}
+	_, said := fx.Run(t, run, "", 1, "-o", "out", fx.Write(t, "a.pst", b.Bytes()))
+	fx.Equal(t, strings.Count(said, "a.pst: lost: Folder "), folders)
+	fx.Contains(t, said, "0 converted, 15 failed; more may be lost with the damage to 1 store")
 }
 
 func TestUnlistedItemIsConvertedWithAWarning(t *testing.T) {

@@ -227,7 +227,9 @@ func (r *conversionRun) report(j job, done result) {
 	case errors.Is(done.err, context.Canceled):
 		return
 	case j.faults != nil:
-		r.env.Warn(name, j.faults)
+		if r.env.WarnOfStore(name, j.faults) {
+			r.counts.damagedStores++
+		}
 		return
 	case errors.Is(done.err, source.ErrPartial):
 		r.env.Fail(name, done.err) // it is about a container, whose items are counted
@@ -249,7 +251,11 @@ func (r *conversionRun) report(j job, done result) {
 	}
 }
 
-type tally struct{ converted, partial, skipped, failed int }
+type tally struct {
+	converted, partial, skipped, failed int
+	// damagedStores may have lost items of which nothing is left to count.
+	damagedStores int
+}
 
 func (t tally) total() int { return t.converted + t.partial + t.skipped + t.failed }
 
@@ -261,5 +267,9 @@ func (t tally) String() string {
 	if t.skipped > 0 {
 		s += fmt.Sprintf(", %d skipped", t.skipped)
 	}
-	return s + fmt.Sprintf(", %d failed", t.failed)
+	s += fmt.Sprintf(", %d failed", t.failed)
+	if t.damagedStores > 0 {
+		s += "; more may be lost with the damage to " + Plural(int64(t.damagedStores), "store")
+	}
+	return s
 }

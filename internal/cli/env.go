@@ -158,6 +158,23 @@ const mostWarnings = 10
 // Warn prints the warnings about a file, and reports whether content was lost.
 // If so, the exit status says so too.
 func (e *Env) Warn(path string, warnings []oxmsg.Warning) (lost bool) {
+	return e.warn(path, warnings, mostWarnings)
+}
+
+// WarnOfStore is [Env.Warn] for the faults of a whole store. Each loss may stand for many
+// items, so all are shown.
+func (e *Env) WarnOfStore(path string, warnings []oxmsg.Warning) (lost bool) {
+	losses := 0
+	for _, w := range warnings {
+		if w.Kind == oxmsg.Lost {
+			losses++
+		}
+	}
+	return e.warn(path, warnings, max(losses, mostWarnings))
+}
+
+// warn shows the losses first.
+func (e *Env) warn(path string, warnings []oxmsg.Warning, most int) (lost bool) {
 	shown := 0
 	for _, word := range [...]string{"lost", "warning"} {
 		for _, w := range warnings {
@@ -165,7 +182,7 @@ func (e *Env) Warn(path string, warnings []oxmsg.Warning) (lost bool) {
 				continue
 			}
 			lost = lost || w.Kind == oxmsg.Lost
-			if shown < mostWarnings || e.Verbose {
+			if shown < most || e.Verbose {
 				e.Say("%s: %s: %v", label(path), word, w)
 				shown++
 			}

@@ -110,7 +110,7 @@ func (in *Inputs) Each(
 			return err
 		}
 		if next.faults != nil {
-			env.Warn(ItemName(next.Item), next.faults)
+			env.WarnOfStore(ItemName(next.Item), next.faults)
 			continue
 		}
 		if err := work(l.set, next.Item, next.err); err != nil {

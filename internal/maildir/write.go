@@ -118,8 +118,10 @@ func (w *Writer) prepare(folder string) error {
 		return nil
 	}
 	if folder != "" {
-		if err := errors.Join(w.prepare(""), w.prepare(folder[:strings.LastIndexByte(folder, '.')])); err != nil {
-			return err
+		for _, above := range [...]string{"", folder[:strings.LastIndexByte(folder, '.')]} {
+			if err := w.prepare(above); err != nil {
+				return err
+			}
 		}
 	}
 	path := filepath.Join(w.root, folder)
