@@ -29,7 +29,7 @@ func ReadAt(r io.ReaderAt, size int64, p []byte, offset int64) (int, error) {
 		return n, err
 	case offset+int64(n) >= size:
 		return n, io.EOF
-	case err != nil && err != io.EOF: //nolint:errorlint // a wrapped EOF, as from a connection, says more
+	case err != nil && err != io.EOF: // a wrapped EOF, as from a connection, says more
 		return n, errors.New(err.Error())
 	}
 	return n, &ShorterError{size}
