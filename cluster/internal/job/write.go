@@ -115,8 +115,12 @@ func (a *attempt) reportEarlier(ctx context.Context, x *index, report func(*stag
 	return nil
 }
 
-// packCache has room for two blocks of each family that is being written.
-const packCache = 2 * storage.AtOnce << 20
+const (
+	// familiesAtOnce is how many a task writes. That is nearly all waiting, two requests long.
+	familiesAtOnce = 32
+	// packCache has room for two blocks of each of them.
+	packCache = 2 * familiesAtOnce << 20
+)
 
 // A restored family is one of a pack, with its place.
 type restored struct {
@@ -157,6 +161,6 @@ func (a *attempt) writeFamilies(ctx context.Context, placed []placement, report 
 		defer r.family.Close()
 		return r.family.Write(ctx, r.place)
 	}
-	err = inOrder(ctx, storage.AtOnce, families, write, report, nil)
+	err = inOrder(ctx, familiesAtOnce, families, write, report, nil)
 	return cmp.Or(reader.Fault(), err)
 }

@@ -1,14 +1,13 @@
 package storage
 
 import (
-	"bytes"
 	"context"
 	"crypto/sha256"
 	"encoding/base64"
-	"encoding/binary"
 	"encoding/hex"
 	"errors"
 	"fmt"
+	"hash"
 	"hash/crc32"
 	"io"
 	"net/http"
@@ -120,7 +119,7 @@ func isOrdinaryKey(key string) bool {
 var errUnexpectedAnswer = errors.New("the answer is not the expected one")
 
 // put reports whether the file has been stored.
-func (d *directClient) put(ctx context.Context, key string, content []byte, ifAbsent bool) bool {
+func (d *directClient) put(ctx context.Context, key string, content *held, ifAbsent bool) bool {
 	if !d.serves(ctx, key) {
 		return false
 	}
@@ -129,7 +128,7 @@ func (d *directClient) put(ctx context.Context, key string, content []byte, ifAb
 		header.Set("If-None-Match", "*")
 	}
 	if d.checksums { // a bucket that locks its objects asks for one
-		crc := binary.BigEndian.AppendUint32(nil, crc32.ChecksumIEEE(content))
+		crc := digest(crc32.NewIEEE(), content)
 		header.Set("X-Amz-Checksum-Crc32", base64.StdEncoding.EncodeToString(crc))
 	}
 	err := d.exchange(ctx, http.MethodPut, key, header, content, func(answer *http.Response) error {
@@ -150,7 +149,7 @@ func (d *directClient) get(ctx context.Context, key string, offset int64, b *blo
 	header := http.Header{
 		"Range": {fmt.Sprintf("bytes=%d-%d", offset, offset+blockSize-1)}, "Accept-Encoding": {"identity"},
 	}
-	err := d.exchange(ctx, http.MethodGet, key, header, nil, func(answer *http.Response) error {
+	err := d.exchange(ctx, http.MethodGet, key, header, &held{}, func(answer *http.Response) error {
 		of, ok := versionOf(answer, offset)
 		if !ok {
 			return errUnexpectedAnswer
@@ -174,24 +173,31 @@ func versionOf(answer *http.Response, offset int64) (version, bool) {
 }
 
 func (d *directClient) exchange(
-	ctx context.Context, method, key string, header http.Header, content []byte, read func(*http.Response) error,
+	ctx context.Context, method, key string, header http.Header, content *held, read func(*http.Response) error,
 ) error {
 	credentials, err := d.credentials.Retrieve(ctx)
 	if err != nil {
 		return err
 	}
 	address := d.base + httpbinding.EscapePath(key, false)
-	request, err := http.NewRequestWithContext(ctx, method, address, bytes.NewReader(content))
+	request, err := http.NewRequestWithContext(ctx, method, address, nil)
 	if err != nil {
 		return err
 	}
-	sum := sha256.Sum256(content)
-	hash := hex.EncodeToString(sum[:])
-	header.Set("X-Amz-Content-Sha256", hash)
+	if content.size > 0 {
+		request.Body, request.ContentLength = io.NopCloser(content.reader()), int64(content.size)
+	}
+	sum := hex.EncodeToString(digest(sha256.New(), content))
+	header.Set("X-Amz-Content-Sha256", sum)
 	header.Set("User-Agent", d.agent)
 	request.Header = header
-	if err := d.signer.SignHTTP(ctx, credentials, request, hash, "s3", d.region, time.Now()); err != nil {
+	if err := d.signer.SignHTTP(ctx, credentials, request, sum, "s3", d.region, time.Now()); err != nil {
 		return err
 	}
 	return d.connections.exchange(request, read)
+}
+
+func digest(h hash.Hash, content *held) []byte {
+	_ = content.writeTo(h) // a hash takes everything
+	return h.Sum(nil)
 }

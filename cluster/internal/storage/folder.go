@@ -15,7 +15,7 @@ import (
 	"github.com/oxmsg/oxmsg/internal/parallel"
 )
 
-// AtOnce is how many requests one task has under way.
+// AtOnce is how many requests a task has under way, unless it writes families.
 const AtOnce = 8
 
 // A Folder is the keys of a bucket that have a prefix. It implements stage.Sink.

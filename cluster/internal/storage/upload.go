@@ -1,10 +1,8 @@
 package storage
 
 import (
-	"bytes"
 	"context"
 	"errors"
-	"sync"
 
 	"gocloud.dev/blob"
 	"gocloud.dev/gcerrors"
@@ -19,8 +17,6 @@ const (
 	smallFile = 16 << 20
 )
 
-var heldBuffers = sync.Pool{New: func() any { return new(bytes.Buffer) }}
-
 // An upload is a file that is being written. It sorts the errors of its requests.
 type upload struct {
 	watch    *watch
@@ -29,13 +25,12 @@ type upload struct {
 	ifAbsent bool
 
 	// held is the content until there is a writer.
-	held   *bytes.Buffer
+	held   held
 	writer *blob.Writer
 }
 
 func newUpload(ctx context.Context, folder Folder, name string, ifAbsent bool) *upload {
-	held := heldBuffers.Get().(*bytes.Buffer)
-	return &upload{watch: newWatch(ctx), folder: folder, name: name, ifAbsent: ifAbsent, held: held}
+	return &upload{watch: newWatch(ctx), folder: folder, name: name, ifAbsent: ifAbsent}
 }
 
 // close ends an upload. Unless that is finished, no file appears.
@@ -44,13 +39,13 @@ func (u *upload) close() {
 	if u.writer != nil {
 		_ = u.writer.Close()
 	}
-	u.held.Reset()
-	heldBuffers.Put(u.held)
+	u.held.release()
 }
 
 func (u *upload) Write(p []byte) (int, error) {
-	if u.writer == nil && u.folder.direct != nil && u.held.Len()+len(p) <= smallFile {
-		return u.held.Write(p)
+	if u.writer == nil && u.folder.direct != nil && u.held.size+len(p) <= smallFile {
+		u.held.add(p)
+		return len(p), nil
 	}
 	defer u.watch.allow(partTimeout)()
 	if err := u.open(); err != nil {
@@ -68,14 +63,15 @@ func (u *upload) open() (err error) {
 	u.writer, err = u.folder.bucket.NewWriter(u.watch.ctx, u.folder.prefix+u.name, &blob.WriterOptions{
 		ContentType: contentType, IfNotExist: u.ifAbsent, BufferSize: u.folder.partSize, MaxConcurrency: 2,
 	})
-	if err == nil && u.held.Len() > 0 {
-		_, err = u.writer.Write(u.held.Bytes())
+	if err != nil {
+		return err
 	}
-	return err
+	defer u.held.release()
+	return u.held.writeTo(u.writer)
 }
 
 func (u *upload) finish() error {
-	if u.writer == nil && u.folder.direct.put(u.watch.ctx, u.folder.prefix+u.name, u.held.Bytes(), u.ifAbsent) {
+	if u.writer == nil && u.folder.direct.put(u.watch.ctx, u.folder.prefix+u.name, &u.held, u.ifAbsent) {
 		return nil
 	}
 	defer u.watch.allow(partTimeout)()
