@@ -45,9 +45,20 @@ func FuzzParse(f *testing.F) {
 		}
 		equal(t, "sets", len(after), len(before))
 		for i := range min(len(after), len(before)) {
-			equal(t, "properties", len(after[i]), len(before[i]))
+			equal(t, "properties", ordinary(after[i]), ordinary(before[i]))
 		}
 	})
+}
+
+// ordinary counts the properties whose identifiers are not reserved. One that is
+// reserved is listed only as long as its value cannot be read.
+func ordinary(properties []oleps.Property) (count int) {
+	for _, p := range properties {
+		if p.ID >= 2 && p.ID < 0x80000000 {
+			count++
+		}
+	}
+	return count
 }
 
 // FuzzScrub checks that any summary can be scrubbed, to one that is sound.

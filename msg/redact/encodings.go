@@ -184,7 +184,7 @@ func (m *matcher) inRun(run string) bool {
 		return m.inBytes(even)
 	}
 	run = strings.ReplaceAll(strings.ReplaceAll(run, "-", "+"), "_", "/")
-	for skip := range 4 {
+	for skip := range min(4, len(run)) {
 		data, _ := base64.RawStdEncoding.DecodeString(run[skip:]) // likewise
 		if m.inBytes(data) {
 			return true
