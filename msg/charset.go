@@ -206,10 +206,12 @@ func (m *Message) htmlCodePage(page []byte) int {
 	if stated == codepage.UTF16 { // it would have shown at the start
 		stated = 0
 	}
-	evidence := codepage.Evidence{
-		Stated: []int{stated, htmltext.CodePage(page)},
-		Hinted: append([]int{codepage.UTF8, m.text.codePage}, statedCodePages(m)...),
+	evidence := codepage.Evidence{Stated: []int{stated}}
+	if codepage.IsASCII(page) && evidence.Choose(page) == stated { // no other evidence can count
+		return stated
 	}
+	evidence.Stated = append(evidence.Stated, htmltext.CodePage(page))
+	evidence.Hinted = append([]int{codepage.UTF8, m.text.codePage}, statedCodePages(m)...)
 	return evidence.Choose(page)
 }
 
