@@ -80,7 +80,8 @@ func (c *connection) exchange(request *http.Request, read func(*http.Response) e
 	if err := c.SetDeadline(time.Now().Add(requestTimeout)); err != nil {
 		return false, err
 	}
-	if err := request.Write(c.out); err != nil {
+	// The writer's type is hidden, as net/http would flush the header before a body that might be slow.
+	if err := request.Write(struct{ *bufio.Writer }{c.out}); err != nil {
 		return false, err
 	}
 	if err := c.out.Flush(); err != nil {
