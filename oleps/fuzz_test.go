@@ -50,11 +50,12 @@ func FuzzParse(f *testing.F) {
 	})
 }
 
-// ordinary counts the properties whose identifiers are not reserved. One that is
-// reserved is listed only as long as its value cannot be read.
+// ordinary counts the properties other than a set's code page, locale and behavior.
+// Those are listed only as long as their values cannot be read.
 func ordinary(properties []oleps.Property) (count int) {
+	const codePage, locale, behavior = 1, 0x80000000, 0x80000003
 	for _, p := range properties {
-		if p.ID >= 2 && p.ID < 0x80000000 {
+		if p.ID != codePage && p.ID != locale && p.ID != behavior {
 			count++
 		}
 	}
