@@ -7,8 +7,10 @@ import (
 
 	"github.com/oxmsg/oxmsg"
 	fx "github.com/oxmsg/oxmsg/internal/fixture"
+	"github.com/oxmsg/oxmsg/internal/testenv"
 	"github.com/oxmsg/oxmsg/msg"
 	"github.com/oxmsg/oxmsg/msg/prop"
+	"github.com/oxmsg/oxmsg/namedprops"
 )
 
 func TestLongValueIsPaidForIfItIsInterpreted(t *testing.T) {
@@ -46,4 +48,16 @@ func TestBodyPaysForItsSizeAsUTF8(t *testing.T) {
 	}
 	fx.Check(t, with("a"))
 	fx.Fails(t, with("€"), oxmsg.ErrLimit, "Work")
+}
+
+func TestLongNameIsHeldOnce(t *testing.T) {
+	key := prop.NewKey[int32](prop.Named(namedprops.Named(prop.SetPublicStrings, strings.Repeat("n", 200_000))))
+	m := msg.Blank(nil)
+	for range 2000 {
+		key.Put(m.NewRecipient(), 7)
+	}
+	data := fx.Save(t, m)
+	testenv.BoundCost(t, len(data))
+	rows := fx.Must(msg.Parse(data, nil))(t).Recipients()
+	fx.Equal(t, key.Or(rows[len(rows)-1], 0), 7)
 }

@@ -116,6 +116,8 @@ type reader struct {
 	// damaged is set if the compound file had faults, so that whatever is
 	// missing was probably once there.
 	damaged bool
+	// ids has those of the named properties so far, so that a long name is held once.
+	ids []prop.ID
 
 	// These are reused by one table after the other.
 	values []numbered

@@ -177,12 +177,22 @@ func startsEntries(data []byte, offset int) bool {
 }
 
 func (t *table) id(tag prop.Tag) prop.ID {
-	if tag.Number() >= namedprops.FirstID {
-		if name, ok := t.file.names.Name(tag.Number()); ok {
-			return prop.Named(name)
-		}
+	number := tag.Number()
+	if number < namedprops.FirstID {
+		return prop.Tagged(number)
 	}
-	return prop.Tagged(tag.Number())
+	name, ok := t.file.names.Name(number)
+	if !ok {
+		return prop.Tagged(number)
+	}
+	if t.ids == nil {
+		t.ids = make([]prop.ID, t.file.names.Len())
+	}
+	id := &t.ids[number-namedprops.FirstID]
+	if *id == (prop.ID{}) {
+		*id = prop.Named(name)
+	}
+	return *id
 }
 
 // value finds the value of an entry, whose last 8 bytes are bits.

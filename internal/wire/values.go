@@ -72,3 +72,15 @@ func ToOLEDate(t time.Time) float64 {
 func Section(data []byte) *io.SectionReader {
 	return io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data)))
 }
+
+// Memory is bytes that never change. A reader that knows the type takes them
+// without a copy.
+type Memory struct{ Bytes []byte }
+
+// Size returns the number of bytes.
+func (m *Memory) Size() int64 { return int64(len(m.Bytes)) }
+
+// ReadAt implements [io.ReaderAt].
+func (m *Memory) ReadAt(p []byte, offset int64) (int, error) {
+	return bytes.NewReader(m.Bytes).ReadAt(p, offset)
+}

@@ -95,7 +95,7 @@ func shortName(name string) string {
 func Describe(id ID, t Type) (Info, bool) {
 	candidates := theCatalogue().byID[id]
 	// Those from 0x8000 belong to the address book, not to messages.
-	if len(candidates) == 0 || id.number >= namedprops.FirstID {
+	if number, _ := id.Number(); len(candidates) == 0 || number >= namedprops.FirstID {
 		return Info{}, false
 	}
 	for _, info := range candidates {
@@ -119,19 +119,20 @@ func (p Property) Label() string {
 // set and name, such as `Appointment:8208` or `PublicStrings:"Keywords"`. A set
 // that MS-OXPROPS does not name is given by its GUID.
 func (id ID) String() string {
-	if !id.named {
+	name, named := id.Name()
+	if !named {
 		return fmt.Sprintf("%04X", id.number)
 	}
-	set := strings.ToUpper(id.name.Set.String())
+	set := strings.ToUpper(name.Set.String())
 	for _, s := range sets {
-		if s.guid == id.name.Set {
+		if s.guid == name.Set {
 			set = s.name
 		}
 	}
-	if id.name.IsString {
-		return set + ":" + strconv.Quote(id.name.Text)
+	if name.IsString {
+		return set + ":" + strconv.Quote(name.Text)
 	}
-	return fmt.Sprintf("%s:%04X", set, id.name.LID)
+	return fmt.Sprintf("%s:%04X", set, name.LID)
 }
 
 // Lookup finds the property that a person means. It takes a name in any letter

@@ -37,12 +37,13 @@ var goTypes = map[Type]string{
 }
 
 func generate() []byte {
-	var guids, list, keys strings.Builder
+	var guids, prefixes, list, keys strings.Builder
 	for line := range strings.Lines(table) {
 		if columns := strings.Fields(line); columns[0] == "set" {
 			guid := uuid.MustParse(columns[2])
 			fmt.Fprintf(&guids, "Set%s = uuid.UUID%s\n", columns[1],
 				strings.TrimPrefix(fmt.Sprintf("%#v", guid), "uuid.UUID"))
+			fmt.Fprintf(&prefixes, "in%s = \"%s\"\n", columns[1], escaped(guid))
 			fmt.Fprintf(&list, "{%q, Set%[1]s},\n", columns[1])
 		}
 	}
@@ -63,12 +64,14 @@ import (
 	"time"
 
 	"github.com/google/uuid"
-
-	"github.com/oxmsg/oxmsg/namedprops"
 )
 
-// The GUIDs of the property sets (MS-OXPROPS 1.3.2), for [namedprops.Name].
+// The GUIDs of the property sets (MS-OXPROPS 1.3.2), for [github.com/oxmsg/oxmsg/namedprops.Name].
 var (
+%s)
+
+// The same GUIDs, as the name in an ID starts.
+const (
 %s)
 
 var sets = [...]set{
@@ -77,19 +80,27 @@ var sets = [...]set{
 // The keys of the properties that stored items use.
 var (
 %s)
-`, &guids, &list, &keys)
+`, &guids, &prefixes, &list, &keys)
+}
+
+func escaped(guid uuid.UUID) string {
+	var text strings.Builder
+	for _, b := range guid {
+		fmt.Fprintf(&text, `\x%02x`, b)
+	}
+	return text.String()
 }
 
 // literal writes an ID so that the compiler can lay it out, with nothing left
 // to do at start-up.
 func literal(id ID) string {
-	if !id.named {
+	name, named := id.Name()
+	if !named {
 		return fmt.Sprintf("ID{number: 0x%04X}", id.number)
 	}
 	set, _, _ := strings.Cut(id.String(), ":")
-	if id.name.IsString {
-		return fmt.Sprintf("ID{named: true, name: namedprops.Name{Set: Set%s, IsString: true, Text: %q}}", set,
-			id.name.Text)
+	if name.IsString {
+		return fmt.Sprintf("ID{name: in%s + %q, isString: true}", set, name.Text)
 	}
-	return fmt.Sprintf("ID{named: true, name: namedprops.Name{Set: Set%s, LID: 0x%04X}}", set, id.name.LID)
+	return fmt.Sprintf("ID{name: in%s, number: 0x%04X}", set, name.LID)
 }

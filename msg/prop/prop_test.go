@@ -60,3 +60,19 @@ func TestFlagsAreObeyed(t *testing.T) {
 	fx.Check(t, prop.Body.Set(bag, "d"))
 	fx.Equal(t, prop.Subject.Or(bag, "")+prop.Body.Or(bag, ""), "ad")
 }
+
+func TestIDsKeepTheirNamesApart(t *testing.T) {
+	seen := map[prop.ID]bool{prop.Tagged(0): true, prop.Tagged(7): true}
+	for _, set := range []uuid.UUID{{}, {15: 1}, prop.SetCommon} {
+		for _, name := range []namedprops.Name{
+			namedprops.Numbered(set, 0), namedprops.Numbered(set, 7), namedprops.Numbered(set, 1<<16|7),
+			namedprops.Named(set, ""), namedprops.Named(set, "\x00"), namedprops.Named(set, "Größe"),
+		} {
+			id := prop.Named(name)
+			fx.Equal(t, fmt.Sprint(id.Name()), fmt.Sprint(name, true))
+			fx.Equal(t, fmt.Sprint(id.Number()), "0 false")
+			fx.Equal(t, seen[id], false)
+			seen[id] = true
+		}
+	}
+}

@@ -101,19 +101,18 @@ func (t Type) IsText() bool { return t.Element() == TypeString || t.Element() ==
 // Width returns how many bytes one value of the type has, or one value in a
 // list. It is 0 where that varies.
 func (t Type) Width() int {
-	switch t.Element() {
-	case TypeBool:
-		return 1
-	case TypeInt16:
-		return 2
-	case TypeInt32, TypeFloat32, TypeErrorCode:
-		return 4
-	case TypeFloat64, TypeCurrency, TypeFloatingTime, TypeInt64, TypeTime:
-		return 8
-	case TypeGUID:
-		return 16
+	if element := t.Element(); int(element) < len(widths) {
+		return int(widths[element])
 	}
 	return 0
+}
+
+var widths = [...]uint8{
+	TypeBool:  1,
+	TypeInt16: 2,
+	TypeInt32: 4, TypeFloat32: 4, TypeErrorCode: 4,
+	TypeFloat64: 8, TypeCurrency: 8, TypeFloatingTime: 8, TypeInt64: 8, TypeTime: 8,
+	TypeGUID: 16,
 }
 
 // IsFixed reports whether a value of the type fits in the 8 bytes of

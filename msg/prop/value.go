@@ -13,6 +13,7 @@ import (
 	"github.com/oxmsg/oxmsg/cfb"
 	"github.com/oxmsg/oxmsg/internal/codepage"
 	"github.com/oxmsg/oxmsg/internal/spool"
+	"github.com/oxmsg/oxmsg/internal/wire"
 )
 
 // A Source is data that is read on demand. A [*bytes.Reader], an
@@ -32,21 +33,12 @@ type Value struct {
 	typ      Type
 	codePage uint16
 	bits     uint64
-	// data is nil, a *cfb.Entry, a *memory, a *foreign or a *list: always a
-	// pointer, so that values are comparable.
+	// data is nil, a *cfb.Entry, a *wire.Memory, a *foreign or a *list: always
+	// a pointer, so that values are comparable.
 	data Source
 }
 
-// memory is a source whose bytes need no reading.
-type memory struct{ all []byte }
-
-func newMemory(data []byte) *memory { return &memory{data} }
-
-func (m *memory) Size() int64 { return int64(len(m.all)) }
-
-func (m *memory) ReadAt(p []byte, offset int64) (int, error) {
-	return bytes.NewReader(m.all).ReadAt(p, offset)
-}
+func newMemory(data []byte) *wire.Memory { return &wire.Memory{Bytes: data} }
 
 // foreign is a source of the caller's. It remembers its first read error, since
 // a getter has no way to return one.
@@ -103,10 +95,11 @@ func Fixed(t Type, bits uint64) Value {
 // fixed-width values and unknown types. For [TypeString8], add the code page
 // with [Value.InCodePage].
 func Stored(t Type, src Source) Value {
-	if _, ok := src.(*cfb.Entry); !ok && src != nil {
-		src = &foreign{Source: src}
+	switch src.(type) {
+	case nil, *cfb.Entry, *wire.Memory:
+		return Value{typ: t, data: src}
 	}
-	return Value{typ: t, data: src}
+	return Value{typ: t, data: &foreign{Source: src}}
 }
 
 // StoredBytes is [Stored] for bytes that are in memory. They are not copied, and
@@ -204,8 +197,8 @@ func (v Value) Bytes() ([]byte, error) {
 	switch src := v.data.(type) {
 	case nil:
 		return binary.LittleEndian.AppendUint64(nil, v.bits)[:size], nil
-	case *memory:
-		return src.all, nil
+	case *wire.Memory:
+		return src.Bytes, nil
 	case *cfb.Entry:
 		return src.Bytes()
 	}
@@ -283,7 +276,7 @@ func (v Value) text() (string, error) {
 		return codepage.Decode(int(v.codePage), bytes.TrimRight(data, "\x00")), nil
 	}
 	data = data[:len(data)&^1]
-	for bytes.HasSuffix(data, []byte{0, 0}) {
+	for len(data) > 0 && data[len(data)-1]|data[len(data)-2] == 0 {
 		data = data[:len(data)-2]
 	}
 	return codepage.DecodeUTF16(data), nil
