@@ -75,7 +75,7 @@ type budget struct {
 }
 
 // A purpose is what an item pays for.
-type purpose uint8
+type purpose uint16
 
 const (
 	forSummary purpose = iota
@@ -93,12 +93,12 @@ const (
 type payment struct {
 	group     uint32
 	purpose   purpose
-	magnitude uint8
+	magnitude uint16 // which fills a word, the quickest key for a map
 }
 
 func paymentOf(id NodeID, p purpose, amount int64) (key payment, bit uint64) {
 	index := uint32(id) >> 5 // without the node's type
-	return payment{index / 64, p, uint8(bits.Len64(uint64(amount)))}, 1 << (index % 64)
+	return payment{index / 64, p, uint16(bits.Len64(uint64(amount)))}, 1 << (index % 64)
 }
 
 func newBudget(limits oxmsg.Limits) *budget {

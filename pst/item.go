@@ -12,6 +12,7 @@ import (
 	"github.com/oxmsg/oxmsg/internal/codepage"
 	"github.com/oxmsg/oxmsg/internal/ltp"
 	"github.com/oxmsg/oxmsg/internal/ndb"
+	"github.com/oxmsg/oxmsg/internal/wire"
 	"github.com/oxmsg/oxmsg/msg"
 	"github.com/oxmsg/oxmsg/msg/prop"
 )
@@ -26,6 +27,7 @@ type itemReader struct {
 	enclosing []ndb.Node
 	// objects are the compound files of OLE objects.
 	objects       []io.Closer
+	spare         []wire.Memory // for keep
 	warnedOfNames bool
 
 	// Warnings are kept until there is a result to give them to.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"strconv"
 	"sync"
 	"sync/atomic"
 
@@ -19,7 +20,7 @@ import (
 type NodeID uint32
 
 // String returns the number in decimal, as other readers of stores show it.
-func (id NodeID) String() string { return fmt.Sprint(uint32(id)) }
+func (id NodeID) String() string { return strconv.FormatUint(uint64(id), 10) }
 
 // A Store is an open PST or OST file. Any number of goroutines may use it.
 type Store struct {

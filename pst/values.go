@@ -8,6 +8,7 @@ import (
 	"github.com/oxmsg/oxmsg/cfb"
 	"github.com/oxmsg/oxmsg/internal/ltp"
 	"github.com/oxmsg/oxmsg/internal/ndb"
+	"github.com/oxmsg/oxmsg/internal/wire"
 	"github.com/oxmsg/oxmsg/msg/prop"
 	"github.com/oxmsg/oxmsg/namedprops"
 )
@@ -31,11 +32,13 @@ func (it *itemReader) properties(h *ltp.Heap, cells []ltp.Cell, path string) ([]
 			it.warn(oxmsg.Malformed, at, "a property without a type or a number is left out")
 			continue
 		}
-		id, err := it.propertyID(at)
-		if err != nil {
-			return nil, err
+		p := prop.Property{ID: prop.Tagged(cell.Number), Flags: prop.FlagsDefault}
+		var err error
+		if cell.Number >= namedprops.FirstID {
+			if p.ID, err = it.namedID(at); err != nil {
+				return nil, err
+			}
 		}
-		p := prop.Property{ID: id, Flags: prop.FlagsDefault}
 		if p.Value, err = it.value(h, cell, at); err == nil {
 			props = append(props, p)
 			continue
@@ -48,16 +51,12 @@ func (it *itemReader) properties(h *ltp.Heap, cells []ltp.Cell, path string) ([]
 	return props, nil
 }
 
-func (it *itemReader) propertyID(at place) (prop.ID, error) {
-	number := at.tag.Number()
-	if number < namedprops.FirstID {
-		return prop.Tagged(number), nil
-	}
+func (it *itemReader) namedID(at place) (prop.ID, error) {
 	names, err := it.store.nameMap(it.file)
 	if err != nil {
 		return prop.ID{}, err
 	}
-	id := names.id(number)
+	id := names.id(at.tag.Number())
 	switch _, nameless := id.Number(); {
 	case it.warnedOfNames:
 	case names.fault != nil:
@@ -75,25 +74,27 @@ func (it *itemReader) value(h *ltp.Heap, cell ltp.Cell, at place) (prop.Value, e
 	if typ == prop.TypeObject {
 		return it.object(h, cell, at)
 	}
-	if own, ok := cell.Inline(); ok {
-		return fixedValue(typ, own)
+	if cell.Inline {
+		return fixedValue(typ, cell.Bits, int(cell.Size))
 	}
 	v, err := h.Value(cell)
 	switch {
 	case ndb.IsDamage(err) && !typ.Known():
 		it.warn(oxmsg.Unsupported, at, "the type is unknown, and the four bytes of the cell are taken for the value")
-		return prop.Fixed(typ, uint64(cell.Bits())), nil
+		return prop.Fixed(typ, cell.Bits), nil
 	case err != nil:
 		return prop.Value{}, err
 	case typ.IsFixed() && v.InSubnode():
 		return prop.Value{}, ndb.Corruptf("it has 0 of %d bytes", typ.Width())
 	case typ.IsFixed():
-		return fixedValue(typ, v.Bytes)
+		var bits [8]byte
+		size := copy(bits[:], v.Bytes)
+		return fixedValue(typ, le.Uint64(bits[:]), size)
 	case typ.IsList() && typ.Known() && typ.Width() == 0:
 		return it.list(h, typ, v)
 	case !v.InSubnode():
 		// Any number of cells may lead to the same bytes.
-		return prop.StoredBytes(typ, v.Bytes), it.tally.Found(len(v.Bytes))
+		return prop.Stored(typ, it.keep(v.Bytes)), it.tally.Found(len(v.Bytes))
 	}
 	data, err := it.reader(at).Data(v.Node.Data)
 	if err != nil {
@@ -102,12 +103,22 @@ func (it *itemReader) value(h *ltp.Heap, cell ltp.Cell, at place) (prop.Value, e
 	return prop.Stored(typ, data), nil
 }
 
-func fixedValue(typ prop.Type, data []byte) (prop.Value, error) {
-	var bits [8]byte
-	if n := copy(bits[:], data); n < typ.Width() && n > 0 {
-		return prop.Value{}, ndb.Corruptf("it has %d of %d bytes", n, typ.Width())
+// keep makes a source of bytes. An item has a hundred or so, which are allocated together.
+func (it *itemReader) keep(data []byte) *wire.Memory {
+	if len(it.spare) == 0 {
+		it.spare = make([]wire.Memory, 32)
 	}
-	return prop.Fixed(typ, le.Uint64(bits[:])), nil
+	kept := &it.spare[0]
+	kept.Bytes, it.spare = data, it.spare[1:]
+	return kept
+}
+
+// fixedValue takes a value of which size bytes are stored.
+func fixedValue(typ prop.Type, bits uint64, size int) (prop.Value, error) {
+	if size < typ.Width() && size > 0 {
+		return prop.Value{}, ndb.Corruptf("it has %d of %d bytes", size, typ.Width())
+	}
+	return prop.Fixed(typ, bits), nil
 }
 
 // list reads a list of strings or binary values.

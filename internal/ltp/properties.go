@@ -7,24 +7,32 @@ import (
 // A Cell is a property as a list or a row has it, with its value not yet found.
 type Cell struct {
 	Number, Type uint16
-	// data is the value itself if inline is set, and otherwise its id.
-	data   []byte
-	inline bool
+	// Inline says that Bits has the first Size bytes of the value. Otherwise it has
+	// the value's id.
+	Inline bool
+	Size   uint8
+	Bits   uint64
+}
+
+func newCell(number, typ uint16, data []byte, inline bool) Cell {
+	c := Cell{Number: number, Type: typ, Inline: inline, Size: uint8(min(len(data), 8))}
+	if c.Size == 4 {
+		c.Bits = uint64(le.Uint32(data))
+		return c
+	}
+	for i, b := range data[:c.Size] {
+		c.Bits |= uint64(b) << (8 * i)
+	}
+	return c
 }
 
 // Value finds the value of a cell of the heap.
 func (h *Heap) Value(c Cell) (Value, error) {
-	if c.inline {
-		return Value{Bytes: c.data}, nil
+	if c.Inline {
+		return Value{Bytes: le.AppendUint64(nil, c.Bits)[:c.Size]}, nil
 	}
-	return h.value(le.Uint32(c.data))
+	return h.value(uint32(c.Bits))
 }
-
-// Inline returns the value if the cell holds that itself.
-func (c Cell) Inline() (value []byte, ok bool) { return c.data, c.inline }
-
-// Bits returns the four bytes of a cell that is not inline.
-func (c Cell) Bits() uint32 { return le.Uint32(c.data) }
 
 // Object finds the subnode that holds the value of a cell of type PtypObject
 // (MS-PST 2.3.3.5).
@@ -87,11 +95,13 @@ func ReadProperties(r ndb.Reader, node ndb.Node) (Properties, error) {
 	cells := make([]Cell, len(records)/size)
 	for i := range cells {
 		record := records[i*size:][:size]
-		c := Cell{Number: le.Uint16(record), Type: le.Uint16(record[2:]), data: record[4:]}
-		if n := width(c.Type); n > 0 && n <= 4 {
-			c.data, c.inline = c.data[:n], true
+		typ, data := le.Uint16(record[2:]), record[4:]
+		n := width(typ)
+		inline := n > 0 && n <= len(data)
+		if inline {
+			data = data[:n]
 		}
-		cells[i] = c
+		cells[i] = newCell(le.Uint16(record), typ, data, inline)
 	}
 	return Properties{h, cells}, nil
 }

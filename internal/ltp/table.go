@@ -126,7 +126,7 @@ func (t *Table) Cells(list []Cell, row Row) ([]Cell, error) {
 	list = slices.Grow(list, len(t.columns))
 	for _, c := range t.columns {
 		if data[t.present+c.bit/8]&(0x80>>(c.bit%8)) != 0 {
-			list = append(list, Cell{c.number, c.typ, data[c.offset:][:c.size], width(c.typ) > 0})
+			list = append(list, newCell(c.number, c.typ, data[c.offset:][:c.size], width(c.typ) > 0))
 		}
 	}
 	return list, nil
