@@ -40,7 +40,8 @@ type Step struct {
 // String returns the item's path for people to read, with slashes. For an item in
 // a container, the entry's path is added: "bob/mail.zip/inbox/a.msg".
 func (r Ref) String() string {
-	parts := []string{strings.ToValidUTF8(filepath.ToSlash(r.Root), "\uFFFD")}
+	parts := make([]string, 1, 8)
+	parts[0] = strings.ToValidUTF8(filepath.ToSlash(r.Root), "\uFFFD")
 	for _, step := range r.Steps {
 		parts = append(append(parts, step.Folder...), step.Name)
 	}

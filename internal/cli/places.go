@@ -33,6 +33,9 @@ type places struct {
 type storePlace struct {
 	ref    source.Ref
 	suffix string // such as " (2)"
+	// folders are those of the latest item, and path is where they are below the output.
+	folders []string
+	path    string
 }
 
 func (c *Conversion) plan(paths []string, inputs *listing) (*places, error) {
@@ -137,25 +140,31 @@ func (p *places) outputStem(item source.Item) string {
 		return filepath.FromSlash(trimExtension(item.Rel))
 	}
 	folders := item.Folder()
-	steps := item.Ref.Steps
 	if isInStore(item) {
-		own := len(folders) - len(steps[len(steps)-1].Folder) - 1
-		store := source.Ref{Root: item.Ref.Root, Steps: steps[:len(steps)-1]}
-		folders[own] += p.storeSuffix(store, safeFolder(folders[:own+1], fromDisk))
+		return filepath.Join(p.folderInStore(item.Ref, folders, fromDisk), safefile.Clean(name))
 	}
 	return filepath.Join(safeFolder(folders, fromDisk), safefile.Clean(name))
 }
 
-// storeSuffix keeps the mail of two stores with one name apart, as Outlook gives many
-// the same. The items of a store come one after the other.
-func (p *places) storeSuffix(store source.Ref, folder string) string {
+// folderInStore is [safeFolder] for an item of a store. It keeps the mail of two stores
+// with one name apart, as Outlook gives many the same. The items of a store come one
+// after the other, and so do those of a folder.
+func (p *places) folderInStore(item source.Ref, folders []string, fromDisk int) string {
+	last := len(item.Steps) - 1
+	store := source.Ref{Root: item.Root, Steps: item.Steps[:last]}
+	own := len(folders) - len(item.Steps[last].Folder) - 1
 	isSame := func(a, b source.Step) bool { return a.Index == b.Index }
 	if store.Root != p.last.ref.Root || !slices.EqualFunc(store.Steps, p.last.ref.Steps, isSame) {
+		folder := safeFolder(folders[:own+1], fromDisk)
 		// The extension keeps a dot in the name from being taken for one.
 		unique := p.stores.Unique(folder + ".pst")
-		p.last = storePlace{store, strings.TrimSuffix(unique[len(folder):], ".pst")}
+		p.last = storePlace{ref: store, suffix: strings.TrimSuffix(unique[len(folder):], ".pst")}
 	}
-	return p.last.suffix
+	folders[own] += p.last.suffix
+	if !slices.Equal(folders, p.last.folders) {
+		p.last.folders, p.last.path = folders, safeFolder(folders, fromDisk)
+	}
+	return p.last.path
 }
 
 // SafeFolder joins the names of folders from a container into a safe path.

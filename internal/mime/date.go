@@ -151,6 +151,9 @@ func (d *dateParser) numericZone(s string) int {
 
 // atoi reads digits. Too many give a number that is out of every range.
 func atoi(digits string) int {
+	if digits == "" { // which is common, and would cost an error
+		return 0
+	}
 	n, _ := strconv.Atoi(digits[:min(len(digits), 8)])
 	return n
 }

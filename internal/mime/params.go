@@ -155,10 +155,11 @@ func (f *Fields) Params(name, token string, params ...Param) {
 			continue
 		}
 		value := oneLine(p.Value)
-		text := p.Name + "=" + quote(value)
-		if !isFileName(p.Name) && isToken(value) && !strings.ContainsAny(value, "*'%") {
-			text = p.Name + "=" + value
+		written := value
+		if isFileName(p.Name) || !isToken(value) || strings.ContainsAny(value, "*'%") {
+			written = quote(value)
 		}
+		text := p.Name + "=" + written
 		// Readers disagree on what backslashes and encoded words in quotes mean.
 		if len(text) > maxToken || !isPlain(value) || strings.Contains(value, "=?") || strings.HasSuffix(value, `\`) {
 			f.extendedParam(p.Name, value)

@@ -110,7 +110,8 @@ func (h *headerWriter) addressField(stored mime.Field, list []mime.Address, unch
 // merge completes the stored entries with what the properties know of the same
 // people, and adds those that they lack.
 func merge(stored []mime.Address, people []msg.Address) (merged []mime.Address, changed bool) {
-	if len(stored) == 1 && len(people) == 1 && stored[0] == mailbox(people[0]) && isInternet(stored[0].Email) {
+	if len(people) == 0 ||
+		len(stored) == 1 && len(people) == 1 && stored[0] == mailbox(people[0]) && isInternet(stored[0].Email) {
 		return stored, false
 	}
 	merged = slices.Grow(slices.Clone(stored), max(len(people)-len(stored), 0))

@@ -306,12 +306,19 @@ func (h *headerWriter) receipts() {
 // named writes the fields that are kept as named properties: MS-OXCMAIL 2.1.3.2.4.
 func (h *headerWriter) named() {
 	var present map[string]bool
+	searches := 0
 	for p := range h.m.Props().All() {
 		name, ok := p.ID.Name()
 		if !ok || name.Set != prop.SetInternetHeaders || name.Text == "" {
 			continue
 		}
 		if isReserved(mime.Field{Name: name.Text}) {
+			continue
+		}
+		// Most repeat a stored field. A few searches are quicker than making the set.
+		const mostSearches = 64
+		searches++
+		if searches <= mostSearches && h.stored.Has(name.Text) {
 			continue
 		}
 		if present == nil {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"net/mail"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -14,6 +15,7 @@ import (
 	"github.com/oxmsg/oxmsg/msg"
 	"github.com/oxmsg/oxmsg/msg/eml"
 	"github.com/oxmsg/oxmsg/msg/prop"
+	"github.com/oxmsg/oxmsg/namedprops"
 )
 
 func convert(tb testing.TB, m *msg.Message, opts *eml.WriteOptions) string {
@@ -234,4 +236,21 @@ func TestPictureIsCitedInTheCaseOfItsID(t *testing.T) {
 	}.Open(t), nil)
 	fx.Contains(t, out, `"cid:logo.png"`, `"cid:chart@example"`, "Content-ID: <logo.png>",
 		"Content-ID: <chart@example>")
+}
+
+func TestNamedFieldsNeverRepeatStoredOnes(t *testing.T) {
+	m := fx.Mail()
+	var stored strings.Builder
+	for i := range 100 {
+		name := "X-Step-" + strconv.Itoa(i)
+		prop.NewKey[string](prop.Named(namedprops.Named(prop.SetInternetHeaders, name))).Put(m, "named")
+		if i%10 != 0 {
+			stored.WriteString(name + ": stored\r\n")
+		}
+	}
+	prop.TransportMessageHeaders.Put(m, stored.String())
+	var out strings.Builder
+	fx.Check(t, eml.Write(t.Context(), &out, m, nil))
+	fx.Equal(t, strings.Count(out.String(), ": stored\r\n"), 90)
+	fx.Equal(t, strings.Count(out.String(), ": named\r\n"), 10)
 }

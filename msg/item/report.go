@@ -95,7 +95,7 @@ func (r *Report) texts() []textField {
 func ReadReport(m *msg.Message) (*Report, error) {
 	r := loadReport(m)
 	if r.Outcome == "" {
-		return nil, fmt.Errorf("%w: the class is %q, not that of a report", oxmsg.ErrFormat, m.Class())
+		return nil, &classError{found: m.Class(), wanted: "that of a report"}
 	}
 	return finished(m, r)
 }

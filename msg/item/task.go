@@ -99,8 +99,7 @@ func IsTask(m *msg.Message) bool { return m.IsClass(classTask) || m.IsClass(clas
 // class the error wraps [oxmsg.ErrFormat].
 func ReadTask(m *msg.Message) (*Task, error) {
 	if !IsTask(m) {
-		return nil, fmt.Errorf("%w: the class is %q, not %s or %s", oxmsg.ErrFormat, m.Class(), classTask,
-			classTaskRequest)
+		return nil, &classError{found: m.Class(), wanted: classTask + " or " + classTaskRequest}
 	}
 	var kind TaskKind
 	for i, class := range taskClasses {
