@@ -10,6 +10,7 @@ import (
 	"strconv"
 
 	"github.com/oxmsg/oxmsg/msg"
+	"github.com/oxmsg/oxmsg/msg/internal/mapi"
 	"github.com/oxmsg/oxmsg/msg/prop"
 )
 
@@ -95,7 +96,7 @@ func attachmentHash(ctx context.Context, a *msg.Attachment, depth int) (string, 
 func bagHash(ctx context.Context, bag *prop.Bag, ignore func(prop.ID) bool) (string, error) {
 	var lines []string
 	for p := range bag.All() {
-		if ignore(p.ID) {
+		if ignore(p.ID) || mapi.IsOwn(p.ID) { // these count by their shared copy
 			continue
 		}
 		value, err := comparableValue(ctx, p.Value)

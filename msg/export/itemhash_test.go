@@ -61,3 +61,15 @@ func TestItemsThatDifferInOneValueAreNotDuplicates(t *testing.T) {
 		})
 	}
 }
+
+// Ledgers hold this hash, by which later volumes know the invitation.
+func TestInvitationKeepsItsDuplicateHash(t *testing.T) {
+	const invitation = "From: ann@example.com\r\nTo: bob@example.com\r\nSubject: Invitation: Plan @ Fri\r\n" +
+		"Date: Mon, 3 Mar 2025 09:00:00 +0000\r\nContent-Type: text/calendar; method=REQUEST\r\n\r\n" +
+		"BEGIN:VCALENDAR\r\nVERSION:2.0\r\nMETHOD:REQUEST\r\nBEGIN:VEVENT\r\nUID:1\r\nSUMMARY:Plan\r\n" +
+		"DTSTART;TZID=Europe/Rome:20250307T090000\r\nDTEND;TZID=America/Toronto:20250307T120000\r\n" +
+		"END:VEVENT\r\nEND:VCALENDAR\r\n"
+	t.Chdir(t.TempDir())
+	exportTo(t, "out", nil, fx.Write(t, "a.eml", invitation))
+	fx.Equal(t, records(t, "out")[0].DuplicateHash, "1:02892483ec5878ce21ea2f4e500ac4afbee3afd764ba4fd5bd3742aa9833cd1f")
+}

@@ -15,6 +15,8 @@ import (
 	"github.com/oxmsg/oxmsg/msg"
 	"github.com/oxmsg/oxmsg/msg/ical"
 	"github.com/oxmsg/oxmsg/msg/item"
+	"github.com/oxmsg/oxmsg/msg/prop"
+	"github.com/oxmsg/oxmsg/namedprops"
 )
 
 // The files are ours, in the manner of each program.
@@ -166,6 +168,44 @@ func TestApplyKeepsTheMail(t *testing.T) {
 	})
 	same(t, must(ical.Apply(invitation("Another text"), data, nil)), false)
 	lint(t, m)
+}
+
+// flight returns an invitation whose event has a shorter name than its mail, and
+// ends in another zone.
+func flight() *msg.Message {
+	m := msg.New()
+	m.SetSubject("Invitation: Plan @ Fri 7 Mar")
+	times := "DTSTART;TZID=Europe/Rome:20250307T090000 DTEND;TZID=America/Toronto:20250307T120000"
+	must(ical.Apply(m, calendar("METHOD:REQUEST"+event(times)), nil))
+	return m
+}
+
+func summaryAndEndZone(m *msg.Message) []any {
+	m = saved(m)
+	return []any{bytes.Contains(written(m), []byte("\nSUMMARY:Plan\r")), must(item.ReadAppointment(m)).EndZone.Name}
+}
+
+func TestSummaryAndEndZoneAreKeptApart(t *testing.T) {
+	m := flight()
+	same(t, summaryAndEndZone(m), []any{true, "America/Toronto"})
+	m.SetSubject("Another Plan")
+	same(t, summaryAndEndZone(m), []any{false, "America/Toronto"})
+}
+
+func TestSummaryAndEndZoneOfEarlierReleases(t *testing.T) {
+	stored := func(text string) *msg.Message {
+		m := flight()
+		for _, name := range []string{"urn:oxmsg:summary", "urn:oxmsg:end-zone"} {
+			m.Props().Remove(prop.Named(namedprops.Named(prop.SetPublicStrings, name)))
+		}
+		prop.NewKey[string](prop.Named(namedprops.Numbered(prop.SetPublicStrings, 0))).Put(m, text)
+		return m
+	}
+	same(t, summaryAndEndZone(stored("America/Toronto")), []any{false, "America/Toronto"})
+	m := stored("Plan")
+	same(t, summaryAndEndZone(m), []any{true, "Eastern Standard Time"})
+	m.SetSubject("Another Plan")
+	same(t, summaryAndEndZone(m), []any{false, "Eastern Standard Time"})
 }
 
 // FuzzRead checks that every item that is read can be saved, and gives a

@@ -9,6 +9,7 @@ import (
 
 	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/msg"
+	"github.com/oxmsg/oxmsg/msg/internal/mapi"
 	"github.com/oxmsg/oxmsg/msg/prop"
 )
 
@@ -218,9 +219,9 @@ func (a *Appointment) storeTimes(m *msg.Message) {
 		}
 	}
 	store(m, prop.TimeZoneDescription, name)
-	endZoneName.Remove(m)
+	mapi.EndZoneKey.Remove(m)
 	if a.EndZone != nil && windowsName(a.EndZone.Name) != "" {
-		endZoneName.Put(m, a.EndZone.Name)
+		mapi.EndZoneKey.Put(m, a.EndZone.Name)
 	}
 	storeList(m, prop.AppointmentTimeZoneDefinitionStartDisplay, start, len(start))
 	storeList(m, prop.AppointmentTimeZoneDefinitionEndDisplay, end, len(end))

@@ -9,6 +9,7 @@ import (
 	"github.com/oxmsg/oxmsg/internal/codepage"
 	"github.com/oxmsg/oxmsg/internal/wire"
 	"github.com/oxmsg/oxmsg/msg"
+	"github.com/oxmsg/oxmsg/msg/internal/mapi"
 	"github.com/oxmsg/oxmsg/msg/prop"
 )
 
@@ -166,7 +167,7 @@ func loadZone(m *msg.Message, key prop.Key[[]byte], parse func([]byte) (*TimeZon
 	// Where the key stands for an IANA zone, that one's name is stored beside it.
 	name := prop.TimeZoneDescription.Or(m, "")
 	if key.ID() == prop.AppointmentTimeZoneDefinitionEndDisplay.ID() {
-		name = endZoneName.Or(m, name)
+		name = mapi.EndZoneKey.Or(m, name)
 	}
 	if z != nil && z.Name != "" && windowsName(name) == z.Name {
 		z.Name = name

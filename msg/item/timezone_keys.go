@@ -4,14 +4,7 @@ import (
 	_ "embed" // for the table of names
 	"strings"
 	"sync"
-
-	"github.com/oxmsg/oxmsg/msg/prop"
-	"github.com/oxmsg/oxmsg/namedprops"
 )
-
-// endZoneName is to the end of an appointment what PidLidTimeZoneDescription is to its start.
-var endZoneName = prop.NewKey[string](
-	prop.Named(namedprops.Name{Set: prop.SetPublicStrings, Text: "urn:oxmsg:end-zone"}))
 
 // windowsTable has a line for each Windows zone: its name, a tab, and IANA names with
 // spaces between them.

@@ -4,7 +4,6 @@ import (
 	"strings"
 
 	"github.com/oxmsg/oxmsg/msg/prop"
-	"github.com/oxmsg/oxmsg/namedprops"
 )
 
 // meetingPrefixes are what Outlook, in its commonest languages, and other calendars put
@@ -24,11 +23,6 @@ func MeetingPrefix(subject string) string {
 	}
 	return word + ": "
 }
-
-// SummaryKey holds the SUMMARY of an invitation whose mail has a longer subject, such as
-// "Invitation: Plan @ Wed 10 Jul". Outlook has only one property for the two.
-var SummaryKey = prop.NewKey[string](
-	prop.Named(namedprops.Name{Set: prop.SetPublicStrings, Text: "urn:oxmsg:summary"}))
 
 // Summary returns the name of an event, given the subject of its message.
 func Summary(h prop.Holder, subject string) string {
