@@ -59,7 +59,10 @@ func (b *bitmap) decodeDirect(img *image.NRGBA) {
 			alphas |= b.decodeFields(dst, src)
 			continue
 		}
-		for ; len(dst) >= 4 && len(src) >= 3; dst, src = dst[4:], src[size:] {
+		for ; len(dst) >= 4 && len(src) >= 4; dst, src = dst[4:], src[size:] {
+			binary.LittleEndian.PutUint32(dst, binary.BigEndian.Uint32(src)>>8|0xFF<<24)
+		}
+		if len(dst) >= 4 && len(src) >= 3 {
 			dst[0], dst[1], dst[2], dst[3] = src[2], src[1], src[0], 0xFF
 		}
 	}

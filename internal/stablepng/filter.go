@@ -56,9 +56,7 @@ func (f *rowFilter) best() []byte {
 	least := int64(math.MaxInt64)
 	for _, kind := range [...]byte{filterUp, filterPaeth, filterNone, filterSub, filterAverage} {
 		f.trial[word-1] = kind
-		f.apply(kind, f.trial[word:])
-		clear(f.trial[word+f.size:])
-		if sum := magnitude(f.trial[word:], least); sum < least {
+		if sum := f.try(kind, least); sum < least {
 			least = sum
 			f.chosen, f.trial = f.trial, f.chosen
 		}
@@ -69,9 +67,24 @@ func (f *rowFilter) best() []byte {
 	return f.chosen[word-1:][:1+f.size]
 }
 
-func (f *rowFilter) apply(kind byte, dst []byte) {
-	row, left := f.row[word:], f.row[word-f.pixelSize:]
-	up, upLeft := f.above[word:], f.above[word-f.pixelSize:]
+// try filters the row into trial, and returns the magnitude of the result. It may stop
+// once that has reached enough.
+func (f *rowFilter) try(kind byte, enough int64) (sum int64) {
+	const pieceSize = 32 * word
+	dst := f.trial[word:]
+	for at := 0; at < len(dst) && sum < enough; at += pieceSize {
+		piece := dst[at:min(at+pieceSize, len(dst))]
+		f.apply(kind, piece, at)
+		clear(piece[min(f.size-at, len(piece)):])
+		sum += magnitude(piece)
+	}
+	return sum
+}
+
+// apply filters a piece of the row.
+func (f *rowFilter) apply(kind byte, dst []byte, at int) {
+	row, left := f.row[word+at:], f.row[word+at-f.pixelSize:]
+	up, upLeft := f.above[word+at:], f.above[word+at-f.pixelSize:]
 	switch kind {
 	case filterNone:
 		copy(dst, row)
@@ -123,15 +136,14 @@ func atLeast(x, y uint64) uint64 { return ((x | laneOnes<<15) - y) >> 15 & laneO
 // subtract keeps the high bits out of the subtraction, so that no byte borrows.
 func subtract(x, y uint64) uint64 { return ((x | highBits) - y&^highBits) ^ (x^^y)&highBits }
 
-// magnitude adds up the absolute values of signed bytes, which fill whole words. It
-// may stop once it has reached enough.
-func magnitude(data []byte, enough int64) int64 {
-	var sum int64
-	for i := 0; i <= len(data)-word && sum < enough; i += word {
-		x := le.Uint64(data[i : i+word])
+// magnitude adds up the absolute values of signed bytes, which fill at most 32 words.
+func magnitude(data []byte) int64 {
+	var lanes uint64
+	for ; len(data) >= word; data = data[word:] {
+		x := le.Uint64(data)
 		negative := x >> 7 & lowBits
 		x = (x ^ negative*0xFF) + negative
-		sum += int64((x&evenBytes + x>>8&evenBytes) * laneOnes >> 48)
+		lanes += x&evenBytes + x>>8&evenBytes
 	}
-	return sum
+	return int64(lanes * laneOnes >> 48)
 }

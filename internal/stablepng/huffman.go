@@ -1,6 +1,7 @@
 package stablepng
 
 import (
+	"math"
 	"math/bits"
 	"slices"
 )
@@ -84,21 +85,25 @@ func codeLengths(weights []int32, longest int) []uint8 {
 	levels := min(longest, len(weights)-1)
 	// leavesAmong[level][n] counts the leaves among the first n items of a level.
 	var leavesAmong [longestCode][2 * mostSymbols]uint16
-	var lists [2][2 * mostSymbols]int32
-	var below []int32
+	// Each list of weights ends in one that is never taken, so merging needs no other test.
+	const never = math.MaxInt32
+	var leafWeights, packages [mostSymbols + 1]int32
+	leafWeights[copy(leafWeights[:], weights)] = never
+	var items [2 * mostSymbols]int32
+	count := 0 // of the items in the level below
 	for level := range levels {
-		items, leaves := lists[level%2][:0], 0
-		for leaves < len(weights) || len(below) >= 2 {
-			if len(below) < 2 || leaves < len(weights) && weights[leaves] < below[0]+below[1] {
-				items = append(items, weights[leaves])
-				leaves++
-			} else {
-				items = append(items, below[0]+below[1])
-				below = below[2:]
-			}
-			leavesAmong[level][len(items)] = uint16(leaves)
+		for i := range count / 2 {
+			packages[i] = items[2*i] + items[2*i+1]
 		}
-		below = items
+		packages[count/2] = never
+		count = count/2 + len(weights)
+		leaves := 0
+		for n := range count {
+			leaf, pair := leafWeights[leaves], packages[n-leaves]
+			items[n] = min(leaf, pair)
+			leaves += int(uint32(leaf-pair) >> 31) // one if the leaf is lighter
+			leavesAmong[level][n+1] = uint16(leaves)
+		}
 	}
 	// A symbol's code has one bit for each level in which it is taken.
 	for level, taken := levels-1, 2*len(weights)-2; level >= 0; level-- {
