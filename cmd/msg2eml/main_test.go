@@ -138,3 +138,16 @@ func TestRealObjectsComeOutAsFiles(t *testing.T) {
 	}
 	fx.Equal(t, []int{len(files), len(seen)}, []int{19, len(starts)})
 }
+
+func TestRerunKeepsThePermissionsOfOutputs(t *testing.T) {
+	t.Chdir(t.TempDir())
+	fx.Write(t, "in/a.msg", mailWith(t, "first", ""))
+	fx.Check(t, os.Mkdir("out", 0o777))
+	fx.Run(t, run, "", 0, "-o", "out", "in")
+	fx.Check(t, os.Chmod("out/a.eml", 0o600))
+	before := fx.Must(os.Stat("out/a.eml"))(t).Mode()
+	fx.Write(t, "in/a.msg", mailWith(t, "second", ""))
+	fx.Run(t, run, "", 0, "-o", "out", "in")
+	fx.Contains(t, fx.Tree(t, "out")["a.eml"], "Subject: second")
+	fx.Equal(t, fx.Must(os.Stat("out/a.eml"))(t).Mode(), before)
+}

@@ -203,7 +203,11 @@ func (r *conversionRun) convert(j job) result {
 		done.spooled = &spool.Spool{}
 		done.delivery, done.err = r.Deliver(j.Item, m, done.spooled)
 	} else {
-		done.err = r.env.Write(j.output, func(w io.Writer) error { return r.Write(w, m) }, r.Replacing)
+		how := r.Replacing
+		if r.places.fresh {
+			how = &safefile.Options{New: true}
+		}
+		done.err = r.env.Write(j.output, func(w io.Writer) error { return r.Write(w, m) }, how)
 	}
 	done.warnings = m.Warnings()
 	if r.Remarks != nil {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"path"
 	"path/filepath"
@@ -23,7 +24,9 @@ type places struct {
 	folder      string
 	walked      bool // a folder was among the inputs
 	used        bool // file has been handed out
-	names       safefile.Names
+	// fresh says that the output was missing or an empty folder, and so has nothing to replace.
+	fresh bool
+	names safefile.Names
 
 	// stores has the folders of the PST files so far, and last is the latest of them.
 	stores safefile.Names
@@ -62,6 +65,7 @@ func (c *Conversion) plan(paths []string, inputs *listing) (*places, error) {
 	default:
 		p.file, p.mayBeFolder = c.Output, !strings.EqualFold(filepath.Ext(c.Output), c.To)
 	}
+	p.fresh = c.Output != "" && isVacant(c.Output)
 	p.protect(inputs.files)
 	return p, nil
 }
@@ -69,6 +73,21 @@ func (c *Conversion) plan(paths []string, inputs *listing) (*places, error) {
 func isFolder(path string) bool {
 	info, err := os.Stat(path)
 	return err == nil && info.IsDir() && path != Std
+}
+
+// isVacant reports whether a path is free, or is a folder without entries.
+func isVacant(path string) bool {
+	if !isFolder(path) {
+		_, err := os.Lstat(path)
+		return errors.Is(err, os.ErrNotExist)
+	}
+	folder, err := os.Open(path)
+	if err != nil {
+		return false
+	}
+	defer folder.Close()
+	_, err = folder.Readdirnames(1)
+	return errors.Is(err, io.EOF)
 }
 
 // protect takes the names of inputs that an output could have.

@@ -21,6 +21,8 @@ const TempPrefix = ".oxmsg-"
 type Options struct {
 	// MakeFolder makes the folders above a new file, if they are missing.
 	MakeFolder bool
+	// New says that the path was free a moment ago, which spares a look at it.
+	New bool
 	// Sync makes the new content reach the disk before it replaces an existing
 	// file. Set it where that file may be the only copy.
 	Sync bool
@@ -34,6 +36,9 @@ type Options struct {
 // extended attributes, as far as this process may set them, and a symbolic link
 // its target. A device or a pipe is simply written to.
 func Write(path string, fill func(io.Writer) error, opts *Options) error {
+	if opts != nil && opts.New {
+		return create(path, fill, Options{MakeFolder: opts.MakeFolder})
+	}
 	old, err := os.Lstat(path)
 	if err == nil && old.Mode()&fs.ModeSymlink != 0 {
 		old, err = os.Stat(path)
