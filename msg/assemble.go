@@ -2,6 +2,7 @@ package msg
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/oxmsg/oxmsg"
 	"github.com/oxmsg/oxmsg/msg/internal/mapi"
@@ -65,6 +66,7 @@ func assemble(parts *Parts, opts Options) (*Message, error) {
 	if err := m.fill(&m.object, parts.Props); err != nil {
 		return nil, err
 	}
+	m.recipients = slices.Grow(m.recipients, len(parts.Recipients))
 	for _, props := range parts.Recipients {
 		r := &Recipient{owner: m}
 		if err := m.fill(&r.object, props); err != nil {

@@ -112,14 +112,10 @@ const rtfTag = 0x10090102
 func (m *Message) bodyLimits() oxmsg.Limits { return m.opts.Limits.ForTask("body") }
 
 func (m *Message) rtfOptions(limits oxmsg.Limits) *rtf.Options {
-	opts := &rtf.Options{Limits: limits, Warn: func(w oxmsg.Warning) {
+	return &rtf.Options{Limits: limits, CodePage: m.knownCodePage(), Warn: func(w oxmsg.Warning) {
 		w.Tag = rtfTag
 		m.Warn(w)
 	}}
-	if m.text.codePage != 0 || len(statedCodePages(m)) > 0 {
-		opts.CodePage = m.CodePage()
-	}
-	return opts
 }
 
 // rtfHead returns the start of the RTF body, or nil.

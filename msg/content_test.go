@@ -180,3 +180,12 @@ func TestMailOfWhichOnlyTheHeaderWasDownloadedHasLostItsBody(t *testing.T) {
 		})
 	}
 }
+
+func TestClassFollowsItsProperty(t *testing.T) {
+	m := msg.New()
+	fx.Equal(t, m.Class(), "IPM.Note")
+	prop.MessageClass.Put(m, " IPM.Task ")
+	fx.Equal(t, m.Class(), "IPM.Task")
+	prop.MessageClass.Remove(m)
+	fx.Equal(t, m.Class(), "IPM.Note")
+}

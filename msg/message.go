@@ -52,6 +52,7 @@ type Message struct {
 	headers atomic.Pointer[storedHeaders]
 
 	mailboxes atomic.Pointer[directory]
+	class     atomic.Pointer[storedClass]
 }
 
 // object is what a message, a recipient and an attachment have in common.
@@ -178,10 +179,23 @@ func (m *Message) takeClosers() []io.Closer {
 // Class returns the message class, such as "IPM.Note" or "IPM.Contact". It is
 // "IPM.Note" if the message has none.
 func (m *Message) Class() string {
-	if class := strings.TrimSpace(prop.MessageClass.Or(m, "")); class != "" {
-		return class
+	value := valueOf(m, prop.MessageClass.ID())
+	if known := m.class.Load(); known != nil && known.value == value {
+		return known.name
 	}
-	return classNote
+	text, readable := prop.As[string](value)
+	name := cmp.Or(strings.TrimSpace(text), classNote)
+	if readable {
+		m.class.Store(&storedClass{value, name})
+	}
+	return name
+}
+
+// A storedClass is the decoded form of one value of the class, which converters ask
+// for dozens of times.
+type storedClass struct {
+	value prop.Value
+	name  string
 }
 
 const (
@@ -210,13 +224,16 @@ func (m *Message) Attachments() []*Attachment { return slices.Clone(m.attachment
 // CodePage returns the Windows code page of the message's 8-bit text. A Unicode
 // message has one too, for text inside its binary values.
 func (m *Message) CodePage() int {
+	return cmp.Or(m.knownCodePage(), codepage.Western)
+}
+
+// knownCodePage is [Message.CodePage], or 0 if the message tells of none.
+func (m *Message) knownCodePage() int {
 	if m.text.codePage != 0 {
 		return m.text.codePage
 	}
-	if stated := statedCodePages(m); len(stated) > 0 {
-		return stated[0]
-	}
-	return codepage.Western
+	stated := statedCodePages(m)
+	return cmp.Or(stated[:]...)
 }
 
 // IsUnicode reports whether the message stores its strings as Unicode.

@@ -166,6 +166,10 @@ func quote(value string) string {
 // escape puts mark before each of the special characters, makes every kind of
 // line break mark and n, and leaves out the other control characters.
 func escape(s, special string, mark byte) string {
+	isUnusual := func(r rune) bool { return r < ' ' || r > '~' }
+	if !strings.ContainsFunc(s, isUnusual) && !strings.ContainsAny(s, special) {
+		return s
+	}
 	var b strings.Builder
 	b.Grow(len(s))
 	for i, r := range s {

@@ -11,7 +11,12 @@ import (
 // ParseDate reads a date in the form of RFC 5322, in its obsolete forms, or as
 // programs write it instead: asctime, ISO 8601, or with AM and PM. The result
 // has the offset that the text gives, or is in UTC.
-func ParseDate(s string) (time.Time, bool) { return scanDate(s).result() }
+func ParseDate(s string) (time.Time, bool) {
+	if s == "" {
+		return time.Time{}, false
+	}
+	return scanDate(s).result()
+}
 
 // ParseUserDate is [ParseDate] for a date that somebody typed. It refuses one
 // such as 03/04/2026, which can be read in two ways, and one with a number that it

@@ -8,6 +8,9 @@ import "github.com/oxmsg/oxmsg/msg/prop"
 // compressed file can have more of such values than its budget pays for.
 func ValueCost(p *prop.Property) int64 {
 	const usualLength, perCharacter = 2 << 10, 32
+	if p.Value.Type().IsFixed() {
+		return 0
+	}
 	length := p.Value.Size()
 	if p.Value.Type().Element() == prop.TypeString {
 		length /= 2
