@@ -65,20 +65,14 @@ func ownCodePage(m *Message) int {
 }
 
 // statedCodePages lists what the message says about its 8-bit strings, best
-// first, with 0 for what is missing or unknown. PidTagInternetCodepage names the
-// charset that the mail travelled in, so it tells only the script.
-func statedCodePages(m *Message) [3]int {
-	stated := [...]int{
+// first. PidTagInternetCodepage names the charset that the mail travelled in,
+// so it tells only the script.
+func statedCodePages(m *Message) []int {
+	return slices.DeleteFunc([]int{
 		ownCodePage(m),
 		codepage.ForLocale(uint32(prop.MessageLocaleId.Or(m, 0))),
 		codepage.ANSI(int(prop.InternetCodepage.Or(m, 0))),
-	}
-	for i, cp := range stated {
-		if cp != 0 && !codepage.Known(cp) {
-			stated[i] = 0
-		}
-	}
-	return stated
+	}, func(cp int) bool { return !codepage.Known(cp) })
 }
 
 // chooseCodePage weighs what the message states against its text, and reports
@@ -93,8 +87,7 @@ func (m *Message) chooseCodePage(outer int) (cp int, shifted bool) {
 	}
 	sample, shifted := m.textSample()
 	if len(sample) == 0 {
-		stated := statedCodePages(m)
-		return cmp.Or(cmp.Or(stated[:]...), outer, codepage.Western), shifted
+		return cmp.Or(append(statedCodePages(m), outer, codepage.Western)...), shifted
 	}
 	evidence := codepage.Evidence{Stated: []int{ownCodePage(m)}, Hinted: m.codePageHints(outer)}
 	return evidence.Choose(sample), shifted
@@ -218,9 +211,7 @@ func (m *Message) htmlCodePage(page []byte) int {
 		return stated
 	}
 	evidence.Stated = append(evidence.Stated, htmltext.CodePage(page))
-	ofStrings := statedCodePages(m)
-	hints := slices.DeleteFunc(ofStrings[:], func(cp int) bool { return cp == 0 })
-	evidence.Hinted = append([]int{codepage.UTF8, m.text.codePage}, hints...)
+	evidence.Hinted = append([]int{codepage.UTF8, m.text.codePage}, statedCodePages(m)...)
 	return evidence.Choose(page)
 }
 

@@ -232,8 +232,7 @@ func (m *Message) knownCodePage() int {
 	if m.text.codePage != 0 {
 		return m.text.codePage
 	}
-	stated := statedCodePages(m)
-	return cmp.Or(stated[:]...)
+	return cmp.Or(statedCodePages(m)...)
 }
 
 // IsUnicode reports whether the message stores its strings as Unicode.

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"io"
+	"path"
 	"slices"
 	"strconv"
 
@@ -38,14 +39,6 @@ type itemReader struct {
 type place struct {
 	path string
 	tag  prop.Tag
-}
-
-// below returns the path of a message's recipient or attachment.
-func below(path, kind string, number int) string {
-	if path == "" {
-		return kind + " " + strconv.Itoa(number)
-	}
-	return path + "/" + kind + " " + strconv.Itoa(number)
 }
 
 // warningCost is the work of one warning.
@@ -146,7 +139,7 @@ func (it *itemReader) recipients(subnodes ndb.Subnodes, at string) ([][]prop.Pro
 	recipients := make([][]prop.Property, 0, len(t.Rows))
 	var cells []ltp.Cell
 	for i, row := range t.Rows {
-		own := below(at, "recipient", i+1)
+		own := path.Join(at, "recipient "+strconv.Itoa(i+1))
 		var props []prop.Property
 		if cells, err = t.Cells(cells[:0], row); err == nil {
 			props, err = it.properties(t.Heap, cells, own)
@@ -183,7 +176,7 @@ func (it *itemReader) attachments(all ndb.Subnodes, at string, limits oxmsg.Limi
 			continue
 		}
 		seen[row.ID] = true
-		own := place{path: below(at, "attachment", len(seen))}
+		own := place{path: path.Join(at, "attachment "+strconv.Itoa(len(seen)))}
 		a, err := it.attachment(all, row.ID, own.path, limits)
 		switch {
 		case err != nil && i < listed:

@@ -21,7 +21,8 @@ const TempPrefix = ".oxmsg-"
 type Options struct {
 	// MakeFolder makes the folders above a new file, if they are missing.
 	MakeFolder bool
-	// New says that the path was free a moment ago, which spares a look at it.
+	// New says that the path is taken to be free, which spares a look at it. A file
+	// that is there after all is replaced without Sync, Approve or its permissions.
 	New bool
 	// Sync makes the new content reach the disk before it replaces an existing
 	// file. Set it where that file may be the only copy.
